@@ -1,0 +1,85 @@
+"""Band-pass and notch, as one zero-phase FIR filter of MNE's design."""
+
+from dataclasses import replace
+
+import mne
+import numpy as np
+from scipy.signal import oaconvolve
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.recording import Recording
+from vepcore.settings import FilterSettings
+
+__all__ = ["filter_recording", "pass_band"]
+
+# The upper edge leaves this share of Nyquist free for the filter to roll off in.
+_ROLL_OFF = 0.1
+
+
+def pass_band(settings: FilterSettings, sfreq: float) -> tuple[float, float]:
+    """The band in Hz that the filter lets through at this sampling rate."""
+    if not settings.enabled:
+        return 0.0, sfreq / 2
+    low, high = settings.band
+    high = min(high, (1 - _ROLL_OFF) * sfreq / 2)
+    if low >= high:
+        raise InputError(
+            f"The band starts at {low:g} Hz, but a recording sampled at {sfreq:g} Hz holds "
+            f"nothing usable above {high:g} Hz. Lower the band, or correct the sampling rate."
+        )
+    return low, high
+
+
+def filter_recording(recording: Recording, settings: FilterSettings) -> Recording:
+    """The recording with each span filtered by itself; what lies outside the spans becomes zero."""
+    if not settings.enabled:
+        return recording
+    kernel, notes = _design(settings, recording.sfreq)
+    filtered = np.zeros_like(recording.data, dtype=np.float64)
+    lengths = recording.spans[:, 1] - recording.spans[:, 0]
+    for length in np.unique(lengths):
+        starts = recording.spans[lengths == length, 0]
+        for source, target in zip(recording.data, filtered, strict=True):
+            rows = _convolve(np.stack([source[start : start + length] for start in starts]), kernel)
+            for start, row in zip(starts, rows, strict=True):
+                target[start : start + length] = row
+    low = settings.band[0]
+    if low and lengths.max() < 3 * recording.sfreq / low:
+        notes.append(
+            f"The data come in stretches of at most {lengths.max() / recording.sfreq:.3g} s, short "
+            f"for a high-pass at {low:g} Hz: their slowest part is distorted."
+        )
+    return replace(recording, data=filtered, notes=(*recording.notes, *notes))
+
+
+def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[str]]:
+    low, high = pass_band(settings, sfreq)
+    notes = []
+    if high < settings.band[1]:
+        notes.append(f"The band ends at {high:g} Hz, to stay under Nyquist ({sfreq / 2:g} Hz).")
+    kernel = mne.filter.create_filter(None, sfreq, low or None, high, verbose="error")
+    mains = settings.notch
+    if mains + 1 >= sfreq / 2 and mains:
+        notes.append(f"The {mains:g} Hz notch is left out: it is not under Nyquist.")
+    elif 0 < mains < high + max(high / 4, 2.0):
+        # Further up, the low-pass has already removed the mains.
+        reach = mains / 400 + 0.5
+        notch = mne.filter.create_filter(
+            None,
+            sfreq,
+            mains + reach,
+            mains - reach,
+            l_trans_bandwidth=0.5,
+            h_trans_bandwidth=0.5,
+            verbose="error",
+        )
+        kernel = np.convolve(kernel, notch)
+    return kernel, notes
+
+
+def _convolve(rows: FloatArray, kernel: FloatArray) -> FloatArray:
+    """Filter each row, mirrored at its ends so that no step enters the filter."""
+    half = len(kernel) // 2
+    padded = np.pad(rows, [(0, 0), (half, half)], mode="reflect")
+    return np.asarray(oaconvolve(padded, kernel[None], mode="valid", axes=1))

@@ -1,0 +1,86 @@
+"""The one settings object shared by the dashboard, the command line and the Python API.
+
+Sections are frozen and hashable, so they serve as cache keys. A field that may be None defaults
+to None, because TOML has no such value and leaves the key out.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vepcore.settings.checks import require
+from vepcore.settings.count import CountSettings
+from vepcore.settings.filtering import FilterSettings
+from vepcore.settings.flicker import ConditionSettings, SpectrumSettings, VepSettings
+from vepcore.settings.ica import IcaSettings, StabilitySettings
+from vepcore.settings.p300 import P300Settings
+from vepcore.settings.reading import ReadSettings
+from vepcore.settings.toml import decode_toml, dump_toml, parse_section, read_bytes
+
+__all__ = [
+    "ConditionSettings",
+    "CountSettings",
+    "FilterSettings",
+    "IcaSettings",
+    "P300Settings",
+    "ReadSettings",
+    "Settings",
+    "SpectrumSettings",
+    "StabilitySettings",
+    "VepSettings",
+]
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every choice that an analysis makes. `seed` fixes all its randomness."""
+
+    seed: int = 0
+    read: ReadSettings = ReadSettings()
+    filter: FilterSettings = FilterSettings()
+    conditions: ConditionSettings = ConditionSettings()
+    count: CountSettings = CountSettings()
+    ica: IcaSettings = IcaSettings()
+    stability: StabilitySettings = StabilitySettings()
+    spectrum: SpectrumSettings = SpectrumSettings()
+    vep: VepSettings = VepSettings()
+    p300: P300Settings = P300Settings()
+
+    def __post_init__(self) -> None:
+        require(0 <= self.seed < 2**32, "seed", self.seed, "from 0 to 4294967295")
+
+    def get(self, path: str) -> Any:
+        """The value at a dotted path such as "vep.tau"."""
+        value = self
+        for name in path.split("."):
+            value = getattr(value, name)
+        return value
+
+    def updated(self, changes: dict[str, Any]) -> "Settings":
+        """A copy with new values at dotted paths: `settings.updated({"vep.tau": 0.5})`."""
+        return parse_section(Settings, _nested(changes), base=self)
+
+    def to_toml(self) -> str:
+        return dump_toml(self, FORMAT_VERSION)
+
+    @classmethod
+    def from_toml(cls, content: str | bytes) -> "Settings":
+        """Settings from TOML; what it leaves out keeps its default."""
+        return parse_section(cls, decode_toml(content, FORMAT_VERSION))
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Settings":
+        return cls.from_toml(read_bytes(Path(path)))
+
+
+def _nested(changes: dict[str, Any]) -> dict[str, Any]:
+    tree: dict[str, Any] = {}
+    for path, value in changes.items():
+        *sections, name = path.split(".")
+        branch = tree
+        for section in sections:
+            branch = branch.setdefault(section, {})
+        branch[name] = value
+    return tree

@@ -1,0 +1,114 @@
+"""Frozen dataclasses to and from TOML, with every key and type checked."""
+
+import codecs
+import difflib
+import math
+import numbers
+import tomllib
+import types
+from dataclasses import asdict, is_dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import tomli_w
+
+from vepcore.errors import InputError
+from vepcore.settings.checks import require
+
+T = TypeVar("T")
+
+_hints = cache(get_type_hints)
+_IN_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+
+
+def dump_toml(section: Any, version: int) -> str:
+    table = asdict(section, dict_factory=lambda items: {k: v for k, v in items if v is not None})
+    return tomli_w.dumps({"format_version": version, **table})
+
+
+def decode_toml(content: str | bytes, version: int) -> dict[str, Any]:
+    """The table in a TOML file of at most this format version, without its version key."""
+    try:
+        table = tomllib.loads(_text(content))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"The file is not valid TOML: {error}. Mend that line.") from error
+    found = table.pop("format_version", None)
+    if type(found) is not int or found < 1:
+        raise InputError(
+            f"The file has no format version. Start it with format_version = {version}"
+        )
+    if found > version:
+        raise InputError(
+            f"The file has format version {found} and this vepcore reads up to {version}. "
+            "Upgrade vepcore."
+        )
+    return table
+
+
+def _text(content: str | bytes) -> str:
+    if isinstance(content, bytes):
+        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        try:
+            content = content.decode("utf-16" if wide else "utf-8")
+        except UnicodeDecodeError as error:
+            raise InputError("The file is not UTF-8 text. Save it as UTF-8.") from error
+    return "\n".join(content.removeprefix("\ufeff").replace("\r\n", "\n").split("\r"))
+
+
+def parse_section(kind: type[T], table: Any, base: Any = None, where: str = "") -> T:
+    """`base`, or the defaults of the dataclass `kind`, with the values of `table` put in."""
+    if isinstance(table, kind):
+        return table
+    require(isinstance(table, dict), where.rstrip("."), table, "a section")
+    base = kind() if base is None else base
+    hints = _hints(kind)
+    changes = {}
+    for name, value in table.items():
+        if name not in hints:
+            close = difflib.get_close_matches(name, hints, n=1)
+            fix = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(hints)}."
+            raise InputError(f"There is no setting {where}{name}. {fix}")
+        if is_dataclass(hints[name]):
+            changes[name] = parse_section(
+                hints[name], value, getattr(base, name), f"{where}{name}."
+            )
+        else:
+            changes[name] = _parse_value(hints[name], value, where + name)
+    return replace(base, **changes)
+
+
+def _parse_value(hint: Any, value: Any, name: str) -> Any:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin in (Union, types.UnionType):
+        (inner,) = (argument for argument in arguments if argument is not type(None))
+        return None if value is None else _parse_value(inner, value, name)
+    if origin is Literal:
+        require(value in arguments, name, value, f"one of {', '.join(map(str, arguments))}")
+        return value
+    if origin is tuple:
+        require(isinstance(value, list | tuple), name, value, "a list in square brackets")
+        if arguments[-1] is Ellipsis:
+            arguments = arguments[:1] * len(value)
+        require(len(value) == len(arguments), name, value, f"a list of {len(arguments)} values")
+        return tuple(_parse_value(a, v, name) for a, v in zip(arguments, value, strict=True))
+    if is_dataclass(hint):
+        return parse_section(hint, value, where=f"{name}.")  # type: ignore[arg-type]
+    require(_fits(hint, value), name, value, _IN_WORDS[hint])
+    return hint(value)
+
+
+def _fits(hint: type, value: Any) -> bool:
+    if hint is bool or isinstance(value, bool):
+        return hint is type(value)
+    if hint is float:
+        return isinstance(value, numbers.Real) and math.isfinite(value)
+    # Event codes are text, but people write them as numbers.
+    return isinstance(value, numbers.Integral | hint)

@@ -1,0 +1,83 @@
+"""Remembering the steps of an analysis, so that a changed setting redoes only what it affects."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import fields, is_dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+__all__ = ["Progress", "StepCache", "silent"]
+
+T = TypeVar("T")
+
+Progress = Callable[[float, str], None]
+"""Told the fraction done, 0 to 1, and what is being done."""
+
+# What an entry is charged on top of its arrays, so that small results are bounded too.
+_ENTRY_BYTES = 16_384
+
+
+def silent(fraction: float, text: str) -> None:
+    """The `Progress` that shows nothing."""
+
+
+class StepCache:
+    """Results by key, the least recently used dropped beyond `max_bytes`.
+
+    Threads that ask for the same key at once wait for one computation. Results are shared, not
+    copied: they must not be changed. An array held by several results is counted once.
+    """
+
+    def __init__(self, max_bytes: float = float("inf")) -> None:
+        self.max_bytes = max_bytes
+        self._entries: OrderedDict[Hashable, tuple[Any, dict[int, int]]] = OrderedDict()
+        self._computing: dict[Hashable, threading.Lock] = {}
+        self._lock = threading.RLock()
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._entries
+
+    @property
+    def n_bytes(self) -> int:
+        with self._lock:
+            sizes = {i: n for _, held in self._entries.values() for i, n in held.items()}
+            return sum(sizes.values()) + _ENTRY_BYTES * len(self._entries)
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The result stored under `key`, computed first if there is none."""
+        with self._lock:
+            turn = self._computing.setdefault(key, threading.Lock())
+        try:
+            with turn:
+                with self._lock:
+                    if key in self._entries:
+                        self._entries.move_to_end(key)
+                        return self._entries[key][0]
+                result = compute()
+                self._store(key, result)
+                return result
+        finally:
+            with self._lock:
+                self._computing.pop(key, None)
+
+    def _store(self, key: Hashable, result: Any) -> None:
+        held = {id(array): array.nbytes for array in _buffers(result)}
+        with self._lock:
+            self._entries[key] = (result, held)
+            while len(self._entries) > 1 and self.n_bytes > self.max_bytes:
+                self._entries.popitem(last=False)
+
+
+def _buffers(value: Any) -> Iterator[np.ndarray]:
+    """The arrays that `value` keeps alive; a view keeps its whole base."""
+    if isinstance(value, np.ndarray):
+        yield value.base if isinstance(value.base, np.ndarray) else value
+    elif is_dataclass(value):
+        yield from _buffers([getattr(value, field.name) for field in fields(value)])
+    elif isinstance(value, dict):
+        yield from _buffers(list(value.values()))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _buffers(item)
