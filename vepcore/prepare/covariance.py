@@ -60,6 +60,6 @@ def eigenspectrum(segments: Segments, header_rank: int | None = None) -> Eigensp
         raise InputError(
             "Every channel is flat in the chosen data. Choose other channels or times."
         )
-    values = values[::-1].clip(min=values[-1] * np.finfo(float).eps)
+    values = values[::-1].clip(min=values[-1] * len(values) * np.finfo(float).eps)
     rank = find_rank(values, segments.n_samples, header_rank)
     return Eigenspectrum(mean, covariance, values, vectors[:, ::-1], segments.n_samples, rank)
