@@ -11,7 +11,7 @@ from vepcore.errors import InputError
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
 
-__all__ = ["filter_recording", "pass_band"]
+__all__ = ["filter_recording", "pass_band", "thinning_step"]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
@@ -29,6 +29,18 @@ def pass_band(settings: FilterSettings, sfreq: float) -> tuple[float, float]:
             f"nothing usable above {high:g} Hz. Lower the band, or correct the sampling rate."
         )
     return low, high
+
+
+def thinning_step(sfreq: float, max_frequency: float | None) -> int:
+    """The largest stride at which data low-passed at `max_frequency` do not alias into the band."""
+    if max_frequency is None:
+        return 1
+    return max(1, int(sfreq / (2 * max_frequency + 2 * _upper_transition(max_frequency))))
+
+
+def _upper_transition(high: float) -> float:
+    """Width in Hz over which MNE's low-pass rolls off."""
+    return max(high / 4, 2.0)
 
 
 def filter_recording(recording: Recording, settings: FilterSettings) -> Recording:
@@ -62,7 +74,7 @@ def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[st
     mains = settings.notch
     if mains + 1 >= sfreq / 2 and mains:
         notes.append(f"The {mains:g} Hz notch is left out: it is not under Nyquist.")
-    elif 0 < mains < high + max(high / 4, 2.0):
+    elif 0 < mains < high + _upper_transition(high):
         # Further up, the low-pass has already removed the mains.
         reach = mains / 400 + 0.5
         notch = mne.filter.create_filter(

@@ -92,11 +92,15 @@ class Segments:
             parts.append(self.at(spans[spans[:, 1] > spans[:, 0]]))
         return parts
 
-    def project(self, filters: FloatArray) -> "Segments":
-        """The segments through spatial `filters`, shape (n_outputs, n_channels), end to end."""
-        ends = np.cumsum(self.lengths)
-        spans = np.column_stack([ends - self.lengths, ends])
-        outputs = np.empty((len(filters), self.n_samples))
+    def project(self, filters: FloatArray, step: int = 1) -> "Segments":
+        """Every `step`-th sample through spatial `filters`, shape (n_outputs, n_channels).
+
+        The result holds only these segments, end to end.
+        """
+        lengths = -(-self.lengths // step)
+        ends = np.cumsum(lengths)
+        spans = np.column_stack([ends - lengths, ends])
+        outputs = np.empty((len(filters), lengths.sum()))
         for (start, stop), segment in zip(spans, self, strict=True):
-            outputs[:, start:stop] = filters @ segment
-        return Segments(outputs, spans, self.sfreq)
+            outputs[:, start:stop] = filters @ np.ascontiguousarray(segment[:, ::step])
+        return Segments(outputs, spans, self.sfreq / step)

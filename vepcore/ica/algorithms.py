@@ -1,0 +1,86 @@
+"""FastICA, Infomax and Picard behind one call, each with an honest account of why it stopped."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.ica.fastica import fastica, nearest_rotation
+from vepcore.ica.solution import Solution
+from vepcore.ica.whitening import sphere
+from vepcore.settings.ica import IcaMethod
+
+__all__ = ["METHOD_NAMES", "solve"]
+
+METHOD_NAMES = {"fastica": "FastICA", "infomax": "Infomax", "picard": "Picard"}
+
+
+def solve(
+    samples: FloatArray, method: IcaMethod, rng: np.random.Generator, max_iter: int, patience: int
+) -> Solution:
+    """Unmix nearly white `samples`, shape (n_components, n_samples), from a random start."""
+    if len(samples) == 1:
+        return Solution(np.ones((1, 1)), 0, "converged")
+    white, sphering = sphere(samples)
+    start = nearest_rotation(rng.standard_normal((len(samples), len(samples))))
+    if method == "fastica":
+        solution = fastica(white, start, max_iter, patience)
+    elif method == "infomax":
+        solution = _infomax(white, start, max_iter, rng)
+    else:
+        solution = _picard(white, start, max_iter)
+    return replace(solution, weights=solution.weights @ sphering)
+
+
+class _PassCounter(np.random.Generator):
+    """Counts Infomax's passes by its one shuffle per pass, since MNE reports only its limit."""
+
+    n_passes = 0
+
+    def uniform(self, *arguments: Any, size: Any = None) -> Any:  # type: ignore[override]
+        if size is None:
+            return super().uniform(*arguments)
+        self.n_passes += 1
+        return super().uniform(size=size)
+
+
+def _infomax(
+    samples: FloatArray, start: FloatArray, max_iter: int, rng: np.random.Generator
+) -> Solution:
+    """Extended Infomax, stopped as EEGLAB stops it: when the weights no longer change."""
+    from mne.preprocessing import infomax
+
+    counter = _PassCounter(rng.bit_generator)
+    weights = infomax(
+        samples.T.astype(float, order="C"),
+        weights=start.copy(),
+        w_change=1e-7,
+        n_small_angle=None,
+        max_iter=max_iter,
+        rng=counter,
+        verbose=False,
+    )
+    return Solution(
+        weights, counter.n_passes, "limit" if counter.n_passes >= max_iter else "converged"
+    )
+
+
+def _picard(samples: FloatArray, start: FloatArray, max_iter: int) -> Solution:
+    """Picard on extended Infomax's model, which is the one ICLabel was trained on."""
+    from picard import picard
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Picard did not converge")
+        _, weights, _, last = picard(
+            samples.astype(float),
+            ortho=False,
+            extended=True,
+            whiten=False,
+            w_init=start,
+            max_iter=max_iter,
+            tol=1e-5,
+            return_n_iter=True,
+        )
+    return Solution(weights, last + 1, "limit" if last + 1 >= max_iter else "converged")

@@ -1,0 +1,63 @@
+"""Symmetric FastICA with the log cosh contrast, in float32 over cache-sized blocks."""
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.ica.solution import Solution
+
+__all__ = ["fastica", "nearest_rotation"]
+
+_TOLERANCE = 1e-4
+# A block of samples and its sources stay together in a core's second-level cache.
+_BLOCK_VALUES = 32_768
+# SD per sample of y·g(y) − g′(y) for a Gaussian y whose variance is held at 1.
+_GAUSSIAN_SD = 0.17
+
+
+def nearest_rotation(matrix: FloatArray) -> FloatArray:
+    """Symmetric decorrelation, (W Wᵀ)^(−1/2) W."""
+    left, _, right = np.linalg.svd(matrix)
+    return np.asarray(left @ right)
+
+
+def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int) -> Solution:
+    """Iterate W ← E[g(Wz) zᵀ] − diag(E[g′(Wz)]) W, decorrelated, with g = tanh.
+
+    Gaussian directions have no preferred rotation and may wander for ever. The search gives up on
+    them once nothing else has moved for `patience` iterations.
+
+    Parameters
+    ----------
+    samples : ndarray of float32, shape (n_components, n_samples)
+        White.
+    start : ndarray, shape (n_components, n_components)
+    """
+    n_components, n_samples = samples.shape
+    width = max(256, _BLOCK_VALUES // n_components)
+    blocks = [np.ascontiguousarray(samples[:, i : i + width]) for i in range(0, n_samples, width)]
+    # The contrast that a search through this many dimensions finds in Gaussian data by chance.
+    chance = _GAUSSIAN_SD * (2 * np.sqrt(n_components) + 3) / np.sqrt(n_samples)
+    weights, quiet = nearest_rotation(start), 0
+    for iteration in range(1, max_iter + 1):
+        update = _fixed_point(blocks, weights) / n_samples
+        contrast = np.abs(np.einsum("ij,ij->i", update, weights))
+        previous, weights = weights, nearest_rotation(update)
+        moving = 1 - np.abs(np.einsum("ij,ij->i", weights, previous)) >= _TOLERANCE
+        if not moving.any():
+            return Solution(weights, iteration, "converged")
+        quiet = 0 if (contrast[moving] > chance).any() else quiet + 1
+        if quiet >= patience:
+            return Solution(weights, iteration, "gaussian")
+    return Solution(weights, max_iter, "limit")
+
+
+def _fixed_point(blocks: list[FloatArray], weights: FloatArray) -> FloatArray:
+    """The update before decorrelation, summed over samples."""
+    single = weights.astype(np.float32)
+    moments, slopes = np.zeros_like(weights), np.zeros(len(weights))
+    for block in blocks:
+        scores = single @ block
+        np.tanh(scores, out=scores)
+        moments += scores @ block.T
+        slopes += block.shape[1] - np.vecdot(scores, scores)
+    return moments - slopes[:, None] * weights

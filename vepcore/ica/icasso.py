@@ -1,0 +1,192 @@
+"""ICASSO: cluster the estimates of many ICA runs, and see which come back every time."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import BoolArray, FloatArray, IntArray
+from vepcore.ica.decomposition import Decomposition, to_channels
+from vepcore.ica.runs import repeat_ica, unit_rows
+from vepcore.ica.solution import Solution, Stop
+from vepcore.ica.whitening import Whitened
+from vepcore.settings.ica import IcaMethod, Resampling, StabilitySettings
+from vepcore.steps import Progress, silent
+
+__all__ = ["ClusterCounts", "Stability", "cluster_quality", "icasso", "r_index"]
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterCounts:
+    """Which clusters are compact ("specular") and which overlap ("dense"); the rest are scatter."""
+
+    compact: BoolArray
+    dense: BoolArray
+
+    @property
+    def le(self) -> int:
+        return int(self.compact.sum())
+
+    @property
+    def ld(self) -> int:
+        return int(self.dense.sum())
+
+    @property
+    def range(self) -> tuple[int, int]:
+        """[Le + 1, Le + Ld]. With no dense cluster there is nothing to add one for: [Le, Le]."""
+        return self.le + min(1, self.ld), self.le + self.ld
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """The pooled estimates of all runs, in as many clusters as each run has components.
+
+    Attributes
+    ----------
+    centrotypes : Decomposition
+        Component i is the most central estimate of cluster i, made uncorrelated with those of
+        more stable clusters.
+    iq, inner : ndarray, shape (n_clusters,)
+        Each cluster's quality index, and the mean similarity inside it; 0 for a singleton.
+    weights : ndarray, shape (n_estimates, n_clusters)
+        Every estimate, as a unit vector in the whitened space.
+    labels : ndarray, shape (n_estimates,)
+        Its cluster.
+    centres : ndarray, shape (n_clusters,)
+        Which estimates are the centrotypes.
+    linkage : ndarray, shape (n_estimates − 1, 4)
+        The average-linkage tree on 1 − similarity, in SciPy's form.
+    stops : tuple of str
+        How each run ended.
+    """
+
+    centrotypes: Decomposition
+    iq: FloatArray
+    inner: FloatArray
+    weights: FloatArray
+    labels: IntArray
+    centres: IntArray
+    linkage: FloatArray
+    stops: tuple[Stop, ...]
+
+    @property
+    def similarity(self) -> FloatArray:
+        """Absolute correlation between the sources of all estimates."""
+        return _similarity(self.weights)
+
+    @property
+    def sizes(self) -> IntArray:
+        return np.bincount(self.labels)
+
+    def counts(self, settings: StabilitySettings = StabilitySettings()) -> ClusterCounts:
+        """Le and Ld under the two thresholds. A cluster must recur in half the runs to be compact."""
+        compact = (self.iq >= settings.compact_iq) & (self.sizes >= max(2, len(self.stops) / 2))
+        dense = ~compact & (self.inner >= settings.dense_similarity) & (self.sizes > 1)
+        return ClusterCounts(compact, dense)
+
+    def r_curve(self) -> tuple[IntArray, FloatArray]:
+        """The R-index of cuts of the tree into 2 to 1.5 times as many clusters as components."""
+        n_clusters = np.arange(2, min(len(self.labels), round(1.5 * len(self.iq)) + 2))
+        similarity = self.similarity
+        cuts = (_cut(self.linkage, n) for n in n_clusters)
+        return n_clusters, np.array([r_index(similarity, labels) for labels in cuts])
+
+
+def icasso(
+    whitened: Whitened,
+    n_runs: int = 25,
+    *,
+    resampling: Resampling = "both",
+    method: IcaMethod = "fastica",
+    seed: int = 0,
+    max_iter: int = 500,
+    progress: Progress = silent,
+) -> Stability:
+    """Run ICA `n_runs` times and cluster all the estimates."""
+    from scipy.cluster.hierarchy import linkage
+
+    began = time.perf_counter()
+    runs = repeat_ica(
+        whitened,
+        n_runs,
+        resampling=resampling,
+        method=method,
+        seed=seed,
+        max_iter=max_iter,
+        progress=progress,
+    )
+    weights = unit_rows(np.vstack([run.weights for run in runs]))
+    similarity = _similarity(weights)
+    tree = linkage(1 - similarity[np.triu_indices(len(weights), 1)], "average")
+    labels = _cut(tree, weights.shape[1])
+    iq, inner = cluster_quality(similarity, labels)
+    members = _membership(labels)
+    centres = np.where(members, similarity @ members, -1).argmax(axis=0)
+    stops = tuple(run.stop for run in runs)
+    worst = max(stops, key=["converged", "gaussian", "limit"].index)
+    basis = _decorrelate(weights[centres], iq)
+    solution = Solution(basis, max(run.n_iter for run in runs), worst)
+    centrotypes, order = to_channels(whitened, solution, method, time.perf_counter() - began)
+    return Stability(
+        centrotypes=centrotypes,
+        iq=iq[order],
+        inner=inner[order],
+        weights=weights,
+        labels=np.argsort(order)[labels],
+        centres=centres[order],
+        linkage=tree,
+        stops=stops,
+    )
+
+
+def cluster_quality(similarity: FloatArray, labels: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Each cluster's Iq (mean similarity inside, less that to all others) and its inner mean."""
+    sums, sizes = _block_sums(similarity, labels)
+    inner = _inner_mean(sums, sizes)
+    outer = (sums.sum(axis=1) - sums.diagonal()) / (sizes * (len(labels) - sizes)).clip(min=1)
+    return np.where(sizes > 1, inner - outer, 0.0), inner
+
+
+def r_index(similarity: FloatArray, labels: IntArray) -> float:
+    """Mean over clusters of inner dissimilarity ÷ that to the nearest cluster. Lower is better."""
+    sums, sizes = _block_sums(similarity, labels)
+    between = 1 - sums / np.outer(sizes, sizes)
+    np.fill_diagonal(between, np.inf)
+    within = np.where(sizes > 1, 1 - _inner_mean(sums, sizes), 0.0)
+    return float(np.mean(within / between.min(axis=1).clip(min=1e-12)))
+
+
+def _decorrelate(centrotypes: FloatArray, iq: FloatArray) -> FloatArray:
+    """Make the centrotypes uncorrelated, the most stable first and so the least changed.
+
+    They come from different runs, and unstable ones can be nearly dependent: inverting them as
+    they are would spoil the patterns of the stable ones.
+    """
+    order = np.argsort(-iq, kind="stable")
+    return np.linalg.qr(centrotypes[order].T).Q.T[np.argsort(order)]
+
+
+def _similarity(weights: FloatArray) -> FloatArray:
+    return np.asarray(np.abs(weights @ weights.T).clip(max=1.0))
+
+
+def _cut(tree: FloatArray, n_clusters: int) -> IntArray:
+    """Labels from 0 for exactly `n_clusters`, even where merges tie in height."""
+    n = len(tree) + 1
+    root = np.arange(2 * n - 1)
+    for merge in reversed(range(n - n_clusters)):
+        root[tree[merge, :2].astype(int)] = root[n + merge]
+    return np.unique(root[:n], return_inverse=True)[1]
+
+
+def _membership(labels: IntArray) -> BoolArray:
+    return np.asarray(labels[:, None] == np.arange(labels.max() + 1))
+
+
+def _block_sums(similarity: FloatArray, labels: IntArray) -> tuple[FloatArray, FloatArray]:
+    members = _membership(labels).astype(float)
+    return members.T @ similarity @ members, members.sum(axis=0)
+
+
+def _inner_mean(sums: FloatArray, sizes: FloatArray) -> FloatArray:
+    return np.asarray((sums.diagonal() - sizes) / (sizes * (sizes - 1)).clip(min=1))

@@ -1,0 +1,73 @@
+"""Many ICA runs on the same whitened data, for judging stability."""
+
+import numpy as np
+from joblib import Parallel, cpu_count, delayed
+from threadpoolctl import threadpool_limits
+
+from vepcore.arrays import FloatArray
+from vepcore.ica.algorithms import solve
+from vepcore.ica.decomposition import Decomposition
+from vepcore.ica.solution import Solution
+from vepcore.ica.whitening import Whitened
+from vepcore.settings.ica import IcaMethod, Resampling
+from vepcore.steps import Progress, silent
+
+__all__ = ["repeat_ica", "repeatability", "unit_rows"]
+
+# Gaussian directions are what the runs are meant to show as unstable: no need to wait for them.
+_PATIENCE = 15
+# Neighbouring samples are not independent, so whole stretches are drawn.
+_BOOTSTRAP_BLOCKS = 200
+_QUICK_RUNS = 6
+
+
+def repeat_ica(
+    whitened: Whitened,
+    n_runs: int,
+    *,
+    resampling: Resampling = "both",
+    method: IcaMethod = "fastica",
+    seed: int = 0,
+    max_iter: int = 500,
+    progress: Progress = silent,
+) -> list[Solution]:
+    """Fit `n_runs` times, on all cores; the result does not depend on how many there are."""
+
+    def run(index: int) -> Solution:
+        samples = whitened.samples
+        if resampling != "starts":
+            samples = _bootstrap(samples, np.random.default_rng([seed, 1, index]))
+        start = np.random.default_rng([seed, 2, 0 if resampling == "bootstrap" else index])
+        return solve(samples, method, start, max_iter, _PATIENCE)
+
+    solutions: list[Solution] = []
+    pool = Parallel(min(cpu_count(), 8), backend="threading", return_as="generator")
+    with threadpool_limits(1):
+        for solution in pool(delayed(run)(index) for index in range(n_runs)):
+            solutions.append(solution)
+            progress(len(solutions) / n_runs, f"ICA run {len(solutions)} of {n_runs}")
+    return solutions
+
+
+def repeatability(
+    decomposition: Decomposition, whitened: Whitened, *, seed: int = 0, max_iter: int = 500
+) -> FloatArray:
+    """How well each component comes back: a quick stand-in for ICASSO's Iq.
+
+    The mean, over a few FastICA refits to bootstrapped data, of its largest absolute correlation
+    with a refitted source.
+    """
+    weights = unit_rows(decomposition.unmixing @ whitened.dewhitener)
+    runs = repeat_ica(whitened, _QUICK_RUNS, seed=seed, max_iter=max_iter)
+    best = [np.abs(weights @ unit_rows(run.weights).T).max(axis=1) for run in runs]
+    return np.asarray(np.mean(best, axis=0).clip(max=1.0))
+
+
+def unit_rows(weights: FloatArray) -> FloatArray:
+    """On white data, the product of two such rows is the correlation of their sources."""
+    return np.asarray(weights / np.linalg.norm(weights, axis=1, keepdims=True))
+
+
+def _bootstrap(samples: FloatArray, rng: np.random.Generator) -> FloatArray:
+    blocks = np.array_split(samples, min(_BOOTSTRAP_BLOCKS, samples.shape[1]), axis=1)
+    return np.hstack([blocks[index] for index in rng.integers(len(blocks), size=len(blocks))])

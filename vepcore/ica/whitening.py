@@ -1,0 +1,68 @@
+"""The whitened samples that every ICA algorithm starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.prepare import Eigenspectrum, Segments
+from vepcore.prepare.filtering import thinning_step
+
+__all__ = ["Whitened", "sphere", "whiten"]
+
+# Thinning stops at this many samples, and at this many per entry of the unmixing matrix.
+_MIN_SAMPLES = 10_000
+_SAMPLES_PER_WEIGHT = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Whitened:
+    """The leading principal components, scaled to unit variance.
+
+    Attributes
+    ----------
+    samples : ndarray of float32, shape (n_components, n_kept)
+        In time order, thinned as far as the band allows.
+    whitener : ndarray, shape (n_components, n_channels)
+    dewhitener : ndarray, shape (n_channels, n_components)
+    mean : ndarray, shape (n_channels,)
+    """
+
+    samples: FloatArray
+    whitener: FloatArray
+    dewhitener: FloatArray
+    mean: FloatArray
+
+
+def whiten(
+    segments: Segments,
+    spectrum: Eigenspectrum,
+    n_components: int,
+    max_frequency: float | None = None,
+) -> Whitened:
+    """Whiten once, for any number of fits; `max_frequency` in Hz is where the data end."""
+    if not 1 <= n_components <= spectrum.rank:
+        raise InputError(
+            f"Cannot fit {n_components} components to data of rank {spectrum.rank}. "
+            f"Choose from 1 to {spectrum.rank}."
+        )
+    needed = max(_MIN_SAMPLES, _SAMPLES_PER_WEIGHT * n_components**2)
+    step = max(1, min(thinning_step(segments.sfreq, max_frequency), segments.n_samples // needed))
+    scales = np.sqrt(spectrum.values[:n_components])
+    axes = spectrum.vectors[:, :n_components]
+    mean = spectrum.mean[:, None]
+    samples = np.hstack([(axes / scales).T @ (segment[:, ::step] - mean) for segment in segments])
+    # An eigenvector's sign is arbitrary. Taking it from the data keeps the random start, and so
+    # the result, the same when channels are reordered or negated.
+    signs = np.where(np.einsum("ij,ij,ij->i", samples, samples, samples) < 0, -1.0, 1.0)
+    samples = (samples * signs[:, None]).astype(np.float32)
+    return Whitened(samples, (axes * signs / scales).T, axes * signs * scales, spectrum.mean)
+
+
+def sphere(samples: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Make a subset of whitened samples exactly white again; gives them and the matrix used."""
+    centred = samples - samples.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh((centred @ centred.T).astype(float) / centred.shape[1])
+    matrix = (vectors / np.sqrt(values.clip(min=1e-6))) @ vectors.T
+    return matrix.astype(np.float32) @ centred, matrix
