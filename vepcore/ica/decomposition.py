@@ -16,7 +16,7 @@ from vepcore.settings.ica import IcaMethod
 
 __all__ = ["Decomposition", "fit_ica", "fit_whitened", "to_channels"]
 
-_PATIENCE = 60
+_PATIENCE = 90
 _OUTCOMES = {
     "converged": "converged in {} iterations",
     "gaussian": "stopped after {} iterations, when only Gaussian directions, which ICA cannot "

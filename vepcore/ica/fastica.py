@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vepcore.arrays import FloatArray
+from vepcore.arrays import BoolArray, FloatArray
 from vepcore.ica.solution import Solution
 
 __all__ = ["fastica", "nearest_rotation"]
@@ -11,7 +11,7 @@ _TOLERANCE = 1e-4
 # A block of samples and its sources stay together in a core's second-level cache.
 _BLOCK_VALUES = 32_768
 # SD per sample of y·g(y) − g′(y) for a Gaussian y whose variance is held at 1.
-_GAUSSIAN_SD = 0.17
+_GAUSSIAN_SD = 0.35
 
 
 def nearest_rotation(matrix: FloatArray) -> FloatArray:
@@ -23,8 +23,10 @@ def nearest_rotation(matrix: FloatArray) -> FloatArray:
 def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int) -> Solution:
     """Iterate W ← E[g(Wz) zᵀ] − diag(E[g′(Wz)]) W, decorrelated, with g = tanh.
 
-    Gaussian directions have no preferred rotation and may wander for ever. The search gives up on
-    them once nothing else has moved for `patience` iterations.
+    Gaussian directions have no preferred rotation: they jump about and shake the others. After
+    `patience` iterations the step is therefore damped, which leaves the fixed points as they are,
+    and the search ends when only Gaussian directions still move. Convergence is always judged by
+    the undamped step.
 
     Parameters
     ----------
@@ -40,15 +42,22 @@ def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int
     weights, quiet = nearest_rotation(start), 0
     for iteration in range(1, max_iter + 1):
         update = _fixed_point(blocks, weights) / n_samples
-        contrast = np.abs(np.einsum("ij,ij->i", update, weights))
         previous, weights = weights, nearest_rotation(update)
-        moving = 1 - np.abs(np.einsum("ij,ij->i", weights, previous)) >= _TOLERANCE
-        if not moving.any():
+        if not _moved(weights, previous).any():
             return Solution(weights, iteration, "converged")
-        quiet = 0 if (contrast[moving] > chance).any() else quiet + 1
-        if quiet >= patience:
-            return Solution(weights, iteration, "gaussian")
+        if iteration > patience:
+            contrast = np.vecdot(update, previous)[:, None]
+            damping = (chance + np.abs(contrast)) / 2
+            weights = nearest_rotation(np.sign(contrast) * update + damping * previous)
+            non_gaussian = np.abs(contrast[:, 0]) > chance
+            quiet = 0 if _moved(weights, previous)[non_gaussian].any() else quiet + 1
+            if quiet >= patience / 3 and not non_gaussian.all():
+                return Solution(weights, iteration, "gaussian")
     return Solution(weights, max_iter, "limit")
+
+
+def _moved(weights: FloatArray, previous: FloatArray) -> BoolArray:
+    return np.asarray(1 - np.abs(np.vecdot(weights, previous)) >= _TOLERANCE)
 
 
 def _fixed_point(blocks: list[FloatArray], weights: FloatArray) -> FloatArray:
