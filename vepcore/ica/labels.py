@@ -1,0 +1,172 @@
+"""ICLabel: how likely each component is to be brain, muscle, eye, heart or noise."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.prepare import Segments
+from vepcore.recording import Recording
+
+__all__ = ["CLASSES", "ICLABEL_BAND", "Labels", "label_components"]
+
+CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
+ICLABEL_BAND = (1.0, 100.0)
+
+_FEWEST_CHANNELS, _WHOLE_HEAD_CHANNELS = 4, 30
+_MOST_WINDOWS = 300
+# ICLabel reads spectra in dB of µV, so its answer moves with the unit. Every recording is
+# brought to the size of ordinary EEG first.
+_TYPICAL_VOLTS = 10e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """ICLabel's answer, or why there is none.
+
+    Attributes
+    ----------
+    probabilities : ndarray, shape (n_components, 7), or None
+        Columns in the order of `CLASSES`; None if ICLabel could not run.
+    notes : tuple of str
+        Why it could not run, or each way in which the data differ from those it learnt from.
+    whole_head : bool
+        Whether it ran on as many channels as it is made for.
+    """
+
+    probabilities: FloatArray | None
+    notes: tuple[str, ...] = ()
+    whole_head: bool = False
+
+    def likeliest(self, component: int) -> tuple[str, float] | None:
+        """The most probable class of the component at this index, and its probability."""
+        if self.probabilities is None:
+            return None
+        row = self.probabilities[component]
+        return CLASSES[int(row.argmax())], float(row.max())
+
+
+def label_components(
+    recording: Recording,
+    windows: Segments,
+    patterns: FloatArray,
+    unmixing: FloatArray,
+    fitted_band: tuple[float, float] = ICLABEL_BAND,
+    method: str = "picard",
+) -> Labels:
+    """Run ICLabel, with the maps re-referenced to their average as it expects.
+
+    Parameters
+    ----------
+    recording : Recording
+        For its kind and positions.
+    windows : Segments
+        Stretches of equal length, about a second or more, filtered to `ICLABEL_BAND`.
+    patterns : ndarray, shape (n_channels, n_components)
+    unmixing : ndarray, shape (n_components, n_channels)
+    fitted_band : (float, float)
+        The band in Hz of the data that ICA was fitted on.
+    method : str
+        The ICA algorithm.
+    """
+    if obstacle := _obstacle(recording, windows):
+        return Labels(None, (f"ICLabel did not run: {obstacle}",))
+    chosen = windows.at(windows.spans[:: -(-len(windows) // _MOST_WINDOWS)])
+    trials = np.stack(list(chosen))
+    trials = trials - trials.mean(axis=-1, keepdims=True)
+    trials *= _TYPICAL_VOLTS / np.median(np.sqrt(np.mean(trials**2, axis=1)))
+    placed = recording.placed
+    try:
+        probabilities = _probabilities(
+            _info(recording.positions[placed], recording.sfreq), patterns[placed], unmixing @ trials
+        )
+    except ImportError:
+        return Labels(
+            None, ("ICLabel did not run: install it with pip install mne-icalabel[onnx]",)
+        )
+    if not np.isfinite(probabilities).all():
+        return Labels(None, ("ICLabel gave no answer: a component has a flat map or no signal.",))
+    cautions = _cautions(recording, trials, fitted_band, method)
+    return Labels(probabilities, cautions, bool(placed.sum() >= _WHOLE_HEAD_CHANNELS))
+
+
+def _obstacle(recording: Recording, windows: Segments) -> str:
+    if recording.kind != "eeg":
+        return "it knows EEG only."
+    if recording.placed.sum() < _FEWEST_CHANNELS:
+        return (
+            f"it needs positions for at least {_FEWEST_CHANNELS} channels. "
+            "Give the channels their 10-20 names."
+        )
+    if recording.sfreq < 50:
+        return "it needs a sampling rate of at least 50 Hz."
+    if not len(windows) or windows.lengths.min() < int(recording.sfreq):
+        return "it needs epochs of at least 1 s."
+    return ""
+
+
+def _cautions(
+    recording: Recording, trials: FloatArray, fitted_band: tuple[float, float], method: str
+) -> tuple[str, ...]:
+    n_placed = int(recording.placed.sum())
+    n_unplaced = len(recording.channels) - n_placed
+    power = (np.abs(np.fft.rfft(trials * np.hanning(trials.shape[-1]))) ** 2).mean(axis=(0, 1))
+    freqs = np.fft.rfftfreq(trials.shape[-1], 1 / recording.sfreq)
+    top = freqs[power > 1e-5 * power.max()].max()
+    doubts = {
+        f"ICLabel learnt from whole-head caps; with {n_placed} channels its labels are only a "
+        "hint.": n_placed < _WHOLE_HEAD_CHANNELS,
+        f"ICLabel saw the maps without the {n_unplaced} channel(s) that have no "
+        "position.": n_unplaced > 0,
+        "ICLabel learnt from average-referenced data. These are not, so it was shown re-referenced "
+        "maps.": trials.mean(axis=1).std() > 0.01 * trials.std(),
+        f"ICLabel learnt from ICA fitted on 1–100 Hz; this was fitted on {fitted_band[0]:g}–"
+        f"{fitted_band[1]:g} Hz.": fitted_band != ICLABEL_BAND,
+        f"ICLabel reads spectra up to 100 Hz, and the recording holds next to nothing above "
+        f"{top:.0f} Hz.": top < 90,
+        f"ICLabel learnt from extended Infomax, not {method}.": method not in ("infomax", "picard"),
+    }
+    return tuple(caution for caution, applies in doubts.items() if applies)
+
+
+def _info(positions: FloatArray, sfreq: float) -> Any:
+    names = [str(i) for i in range(len(positions))]
+    places = dict(zip(names, positions, strict=True))
+    montage = mne.channels.make_dig_montage(places, coord_frame="head")
+    return mne.create_info(names, sfreq, "eeg").set_montage(montage, verbose="error")
+
+
+def _probabilities(info: Any, patterns: FloatArray, sources: FloatArray) -> FloatArray:
+    """The network's output for `sources`, shape (n_windows, n_components, n_times)."""
+    # Unless told before it loads, ONNX Runtime sends usage events to its maker.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+    from mne_icalabel.iclabel import get_iclabel_features, run_iclabel
+
+    maps = patterns - patterns.mean(axis=0)
+    sizes = np.sqrt(np.mean(maps**2, axis=0))
+    features = []
+    # The library warns of what `_cautions` checks, but from headers and not from the data.
+    with warnings.catch_warnings(), mne.use_log_level("error"), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        # It also inverts the unmixing to get the maps, which a full set of re-referenced maps does
+        # not allow. Labels do not depend on each other, so components go in one by one.
+        for index in np.flatnonzero(sizes > 0):
+            unit_map = maps[:, [index]] / sizes[index]
+            epochs = mne.EpochsArray(unit_map * sources[:, [index]] * sizes[index], info)
+            features.append(get_iclabel_features(epochs, _single_component(info, unit_map)))
+    if len(features) < len(sizes):
+        return np.full((len(sizes), len(CLASSES)), np.nan)
+    stacked = (np.concatenate(feature, axis=-1) for feature in zip(*features, strict=True))
+    return np.asarray(run_iclabel(*stacked, backend="onnx"), dtype=np.float64)
+
+
+def _single_component(info: Any, pattern: FloatArray) -> Any:
+    ica = mne.preprocessing.ICA(method="infomax", fit_params={"extended": True})
+    ica.info, ica.ch_names, ica.current_fit = info, info["ch_names"], "epochs"
+    ica.n_components_, ica.pca_explained_variance_ = 1, np.ones(1)
+    ica.unmixing_matrix_, ica.pca_components_ = np.eye(1), np.linalg.pinv(pattern)
+    return ica

@@ -1,0 +1,286 @@
+"""The P300 analysis of one session, wired once for the page, the command line and Python."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.ica.labels import ICLABEL_BAND
+from vepcore.p300 import summary
+from vepcore.p300.codes import Codes, choose_codes
+from vepcore.p300.components import (
+    Components,
+    MethodComparison,
+    cleaning_matrix,
+    compare_methods,
+    decompose,
+)
+from vepcore.p300.detection import Detection, detect_targets
+from vepcore.p300.epochs import Epochs, find_epochs, peak_to_peak, reject_abnormal
+from vepcore.p300.erp import Erp, erp_of
+from vepcore.p300.measures import Measures, measure
+from vepcore.p300.profiles import Card, Profiles, card_of, profile_components
+from vepcore.p300.proposals import Proposal, Proposals, propose
+from vepcore.p300.sites import Site, choose_site
+from vepcore.prepare import filter_recording, pass_band
+from vepcore.recording import Recording
+from vepcore.settings import FilterSettings, Settings
+from vepcore.settings.p300 import P300Method, Strategy
+from vepcore.steps import Progress, StepCache, silent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["P300Analysis", "Stage"]
+
+T = TypeVar("T")
+
+STRATEGIES: tuple[Strategy, ...] = ("remove", "keep")
+# Slower drifts spoil ICA, so it is fitted on a copy without them.
+_ICA_HIGH_PASS = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Before or after ICA: averages over the measuring channels and their scores, in µV and ms."""
+
+    erp: Erp
+    measures: Measures
+
+
+class P300Analysis:
+    """Epochs → rejection → ICA → labels → proposals → back-projection → peak.
+
+    Each step runs when first asked for, and is cached under only the settings that affect it.
+    Components count from 0 here, and from 1 in settings, tables and the summary.
+
+    Examples
+    --------
+    >>> settings = Settings().updated({"p300.target": "2", "p300.nontarget": "1"})
+    >>> analysis = P300Analysis(read_recording("run1.csv"), settings)  # doctest: +SKIP
+    >>> analysis.after.measures.latency  # doctest: +SKIP
+    """
+
+    def __init__(
+        self, recording: Recording, settings: Settings = Settings(), cache: StepCache | None = None
+    ) -> None:
+        self.recording = recording
+        self.settings = settings
+        self.cache = StepCache() if cache is None else cache
+        p300 = self._p300 = settings.p300
+        self._cut_key = (p300.target, p300.nontarget, p300.lock_to, p300.epoch, p300.filter)
+        self._epoch_key = (self._cut_key, p300.reject_ratio, p300.reject_uv)
+        self._fit_key = (self._epoch_key, p300.n_components, settings.seed)
+        self._site_key = replace(p300.peak, waveform="target")
+        judging = (p300.method, self._site_key, p300.artifact_probability, p300.baseline)
+        self._proposal_key = (self._fit_key, judging)
+
+    def updated(self, changes: dict[str, Any]) -> "P300Analysis":
+        """The analysis under other settings, such as {"p300.keep": [1]}, on the same cache."""
+        return P300Analysis(self.recording, self.settings.updated(changes), self.cache)
+
+    def _step(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
+        return self.cache.get((f"p300 {name}", self.recording.digest, key), compute)
+
+    def _filtered_by(self, band: FilterSettings) -> Recording:
+        return self._step("filtered", band, lambda: filter_recording(self.recording, band))
+
+    @property
+    def filtered(self) -> Recording:
+        return self._filtered_by(self._p300.filter)
+
+    @property
+    def codes(self) -> Codes:
+        return choose_codes(self.recording.events, self._p300.target, self._p300.nontarget)
+
+    @property
+    def all_epochs(self) -> Epochs:
+        """Before rejection."""
+        limits, lock_to = self._p300.epoch, self._p300.lock_to
+        return self._step(
+            "cut", self._cut_key, lambda: find_epochs(self.recording, self.codes, limits, lock_to)
+        )
+
+    @property
+    def epochs(self) -> Epochs:
+        """After rejection."""
+        return self._step("epochs", self._epoch_key, self._reject)
+
+    def _reject(self) -> Epochs:
+        epochs, limit = self.all_epochs, self._p300.reject_uv
+        if limit and self.recording.unit != "V":
+            raise InputError(
+                "A limit in µV needs EEG of a known unit. State the unit, or use the ratio instead."
+            )
+        swings = self._step("ptp", self._cut_key, lambda: peak_to_peak(self.filtered.data, epochs))
+        return reject_abnormal(epochs, swings, self._p300.reject_ratio, 1e-6 * limit)
+
+    @property
+    def site(self) -> Site:
+        key = (self._epoch_key, self._site_key)
+        return self._step("site", key, lambda: self._site(self.epochs))
+
+    def _site(self, epochs: Epochs) -> Site:
+        return choose_site(self.filtered, epochs, self._p300.peak)
+
+    @property
+    def _ica_filter(self) -> FilterSettings:
+        low, high = self._p300.filter.band
+        low = max(low, _ICA_HIGH_PASS) if high > 2 * _ICA_HIGH_PASS else low
+        return replace(self._p300.filter, band=(low, high))
+
+    @property
+    def components(self) -> Components:
+        return self._components(self._p300.method)
+
+    def _components(self, method: P300Method) -> Components:
+        return self._step("ica", (self._fit_key, method), lambda: self._fit(self.epochs, method))
+
+    def _fit(self, epochs: Epochs, method: P300Method) -> Components:
+        band = self._ica_filter
+        top = pass_band(band, self.recording.sfreq)[1]
+        n_components, seed = self._p300.n_components, self.settings.seed
+        return decompose(self._filtered_by(band), epochs, top, method, n_components, seed)
+
+    def compare_methods(self) -> MethodComparison:
+        """Picard beside Infomax; fits whichever has not been fitted yet."""
+        return compare_methods(self._components("picard"), self._components("infomax"))
+
+    @property
+    def profiles(self) -> Profiles:
+        key = (self._fit_key, self._p300.method)
+        return self._step("profiles", key, lambda: self._profile(self.epochs, self.components))
+
+    def _profile(self, epochs: Epochs, components: Components) -> Profiles:
+        band = pass_band(self._ica_filter, self.recording.sfreq)
+        wide = self._step("wide", self._p300.filter, self._widen)
+        fitted = self._filtered_by(self._ica_filter)
+        return profile_components(fitted, wide, epochs, components.decomposition, band)
+
+    def _widen(self) -> Recording:
+        """ICLabel's band. Mains that ICA never saw is notched, or it would taint every label."""
+        own = self._p300.filter
+        top = pass_band(own, self.recording.sfreq)[1]
+        notches = {mains for mains in (50.0, 60.0) if mains > top} | {own.notch * own.enabled}
+        wide = self.recording
+        for notch in sorted(notches - {0}) or [0.0]:
+            low = ICLABEL_BAND[0] if wide is self.recording else 0.0
+            wide = filter_recording(wide, FilterSettings(band=(low, ICLABEL_BAND[1]), notch=notch))
+        return wide
+
+    @property
+    def proposals(self) -> Proposals:
+        """For both strategies."""
+
+        def compute() -> Proposals:
+            return self._propose(self.epochs, self.site, self.components, self.profiles)
+
+        return self._step("proposals", self._proposal_key, compute)
+
+    def _propose(self, epochs: Epochs, site: Site, fit: Components, facts: Profiles) -> Proposals:
+        threshold, baseline = self._p300.artifact_probability, self._p300.baseline
+        data = self.filtered.data
+        return propose(data, epochs, site, fit.decomposition, facts, threshold, baseline)
+
+    @property
+    def proposal(self) -> Proposal:
+        """For the strategy in the settings."""
+        return self.proposals.of(self._p300.strategy)
+
+    @property
+    def chosen(self) -> tuple[int, ...]:
+        """The components that the strategy keeps or removes: the user's, else the proposed."""
+        own = self._p300.keep if self._p300.strategy == "keep" else self._p300.remove
+        if own is None:
+            return self.proposal.chosen
+        n = self.components.decomposition.n_components
+        if max(own, default=0) > n:
+            raise InputError(f"There is no component {max(own)}. Choose from 1 to {n}.")
+        return tuple(sorted({number - 1 for number in own}))
+
+    @property
+    def kept(self) -> tuple[int, ...]:
+        """The components left in the data, under either strategy."""
+        chosen, everything = self.chosen, range(self.components.decomposition.n_components)
+        return tuple(i for i in everything if (i in chosen) == (self._p300.strategy == "keep"))
+
+    @property
+    def cleaning(self) -> FloatArray:
+        """From filtered to cleaned channels, shape (n_channels, n_channels)."""
+        if not self.kept:
+            raise InputError("No component is left to measure. Keep at least one.")
+        return cleaning_matrix(self.components.decomposition, self._p300.strategy, self.chosen)
+
+    def cleaned(self) -> Recording:
+        """The whole filtered recording after the strategy; rejected epochs are not cut out."""
+        filtered, matrix = self.filtered, self.cleaning
+        return replace(
+            filtered,
+            data=matrix @ filtered.data,
+            header_rank=int(np.linalg.matrix_rank(matrix, rtol=1e-8)),
+            notes=(*filtered.notes, f"ICA: {summary.choice_in_words(self)}."),
+        )
+
+    @property
+    def before(self) -> Stage:
+        return self._stage((), lambda: np.eye(len(self.recording.channels)))
+
+    @property
+    def after(self) -> Stage:
+        choice = (self._fit_key, self._p300.method, self._p300.strategy, self.chosen)
+        return self._stage(choice, lambda: self.cleaning)
+
+    def _stage(self, choice: Hashable, matrix: Callable[[], FloatArray]) -> Stage:
+        peak, baseline, seed = self._p300.peak, self._p300.baseline, self.settings.seed
+
+        def compute() -> Stage:
+            epochs, site = self.epochs, self.site
+            weights = self.recording.display_unit[0] * matrix()[list(site.rows)]
+            trials = epochs.take(weights @ self.filtered.data, baseline)
+            erp = erp_of(trials.mean(axis=1), epochs.is_target)
+            return Stage(erp, measure(trials, epochs, site, peak.waveform, seed))
+
+        return self._step("stage", (self._epoch_key, choice, peak, baseline, seed), compute)
+
+    def card(self, component: int) -> Card:
+        """One component's map, averages, ERP image and spectrum."""
+
+        def compute() -> Card:
+            facts = (self.components.decomposition, self.profiles, self._p300.baseline)
+            return card_of(component, self.filtered, self.epochs, self.site, *facts)
+
+        return self._step("card", (self._proposal_key, component), compute)
+
+    def detection(self, progress: Progress = silent) -> Detection:
+        """Cross-validated detection of targets, which refits ICA and the proposals in each fold.
+
+        The user's own ticks belong to the whole session's ICA, and play no part.
+        """
+
+        def cleaners(train: Epochs) -> dict[str, FloatArray]:
+            fit = self._fit(train, self._p300.method)
+            proposals = self._propose(train, self._site(train), fit, self._profile(train, fit))
+            return {"untouched": np.eye(len(self.recording.channels))} | {
+                name: cleaning_matrix(fit.decomposition, name, proposals.of(name).chosen)
+                for name in STRATEGIES
+            }
+
+        def compute() -> Detection:
+            return detect_targets(self.filtered, self.epochs, cleaners, self._p300.folds, progress)
+
+        return self._step("detection", (self._proposal_key, self._p300.folds), compute)
+
+    def headline(self) -> str:
+        """The answer in one sentence."""
+        return summary.headline(self)
+
+    def summary(self, classify: bool = False, compare: bool = False) -> dict[str, Any]:
+        """Everything found, as values that JSON can hold; the two options add the slow steps."""
+        return summary.summarise(self, classify, compare)
+
+    def tables(self, classify: bool = False, compare: bool = False) -> dict[str, "pd.DataFrame"]:
+        """Measures, channels, components and waveforms, and any of the slow steps, by name."""
+        return summary.tabulate(self, classify, compare)

@@ -1,0 +1,52 @@
+"""Averages of epochs, with their standard errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import BoolArray, FloatArray
+
+__all__ = ["Average", "Erp", "average", "erp_of"]
+
+
+@dataclass(frozen=True, eq=False)
+class Average:
+    """A mean waveform and its standard error, each of shape (..., n_times), over `n` members."""
+
+    mean: FloatArray
+    sem: FloatArray
+    n: int
+
+    def __sub__(self, other: "Average") -> "Average":
+        return Average(self.mean - other.mean, np.hypot(self.sem, other.sem), min(self.n, other.n))
+
+    def band(self, level: float = 0.95) -> tuple[FloatArray, FloatArray]:
+        """Student's confidence interval at each time by itself."""
+        from scipy.special import stdtrit
+
+        reach = stdtrit(max(self.n - 1, 1), (1 + level) / 2) * self.sem
+        return self.mean - reach, self.mean + reach
+
+
+@dataclass(frozen=True, eq=False)
+class Erp:
+    """The two classes' averages; `nontarget` is None if there are only targets."""
+
+    target: Average
+    nontarget: Average | None
+
+    @property
+    def effect(self) -> Average:
+        """Target minus non-target, or the target average if there are no non-targets."""
+        return self.target if self.nontarget is None else self.target - self.nontarget
+
+
+def average(members: FloatArray) -> Average:
+    """Over the first axis. One member alone has a standard error of zero."""
+    n = len(members)
+    return Average(members.mean(axis=0), members.std(axis=0, ddof=min(n - 1, 1)) / np.sqrt(n), n)
+
+
+def erp_of(trials: FloatArray, is_target: BoolArray) -> Erp:
+    """The averages of `trials`, shape (n_epochs, ...)."""
+    return Erp(average(trials[is_target]), None if is_target.all() else average(trials[~is_target]))

@@ -1,0 +1,197 @@
+"""Across sessions and subjects: the paper's Tables 1 and 2, and its grand averages."""
+
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.p300.erp import Average, average
+from vepcore.settings.toml import read_bytes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = [
+    "GrandAverage",
+    "SessionWaves",
+    "grand_averages",
+    "group_table",
+    "natural_order",
+    "paper_table",
+    "read_session_table",
+    "subject_table",
+]
+
+KEYS = ("group", "subject", "session")
+SCORES = {"amplitude": "uv", "latency": "ms"}
+STAGES = ("before", "after")
+VALUES = tuple(f"{score}_{stage}_{unit}" for score, unit in SCORES.items() for stage in STAGES)
+
+
+@dataclass(frozen=True, eq=False)
+class SessionWaves:
+    """One session's averages over its measuring channels, each of shape (n_times,), in `unit`."""
+
+    group: str
+    subject: str
+    session: str
+    times: FloatArray
+    nontarget: FloatArray | None
+    before: FloatArray
+    after: FloatArray
+    unit: str = "µV"
+
+
+@dataclass(frozen=True, eq=False)
+class GrandAverage:
+    """One session of one group, averaged over subjects."""
+
+    group: str
+    session: str
+    times: FloatArray
+    nontarget: Average | None
+    before: Average
+    after: Average
+    unit: str
+
+
+def natural_order(name: object) -> list[tuple[int, str]]:
+    """A sort key that puts "S2" before "S10"."""
+    parts = re.split(r"([0-9]{1,18})", str(name))
+    return [(int(part), "") if i % 2 else (-1, part) for i, part in enumerate(parts)]
+
+
+def read_session_table(source: str | Path | bytes) -> "pd.DataFrame":
+    """A CSV file, or its content, with one row per session; see `subject_table`."""
+    import pandas as pd
+
+    content = source if isinstance(source, bytes) else read_bytes(Path(source))
+    try:
+        table = pd.read_csv(io.BytesIO(content), converters=dict.fromkeys(KEYS, str))
+    except ValueError as error:
+        raise InputError("The table is not readable as CSV. Save it as UTF-8 CSV.") from error
+    return _checked(table)
+
+
+def _checked(sessions: "pd.DataFrame") -> "pd.DataFrame":
+    import pandas as pd
+
+    table = sessions if "group" in sessions else sessions.assign(group="all")
+    if missing := [name for name in (*KEYS, *VALUES) if name not in table]:
+        raise InputError(f"The table of sessions lacks {', '.join(missing)}. Add these columns.")
+    # A row with no scores at all stands for a session that did not take place.
+    table = table.dropna(subset=list(VALUES), how="all")
+    if table.empty:
+        raise InputError("The table of sessions has no rows. Add one for each session.")
+    table = table.astype(dict.fromkeys(KEYS, str)).reset_index(drop=True)
+    for name in VALUES:
+        table[name] = pd.to_numeric(table[name], errors="coerce")
+        if len(bad := table[~np.isfinite(table[name])]):
+            raise InputError(f"{_place(bad)} has no number for {name}. Mend or drop that row.")
+    if len(twice := table[table.duplicated(list(KEYS))]):
+        raise InputError(f"{_place(twice)} is listed twice. Give each session one row.")
+    if "unit" in table and (table.groupby("group")["unit"].nunique() > 1).any():
+        raise InputError("The sessions of a group are in different units. State each file's unit.")
+    return table
+
+
+def _place(rows: "pd.DataFrame") -> str:
+    return f"Session {rows['session'].iloc[0]!r} of subject {rows['subject'].iloc[0]!r}"
+
+
+def subject_table(sessions: "pd.DataFrame") -> "pd.DataFrame":
+    """Per subject: median and sample SD over sessions, and the median correction.
+
+    The correction is 100 |after − before| / |after|, per session. One session has no SD.
+
+    Parameters
+    ----------
+    sessions : DataFrame
+        Columns subject, session, amplitude_before_uv, amplitude_after_uv, latency_before_ms,
+        latency_after_ms and, optionally, group.
+    """
+    import pandas as pd
+
+    table = _checked(sessions)
+    subjects = [table["group"], table["subject"]]
+    columns = {"n_sessions": table.groupby(subjects).size()}
+    for score, unit in SCORES.items():
+        before, after = (table[f"{score}_{stage}_{unit}"] for stage in STAGES)
+        for stage, values in zip(STAGES, (before, after), strict=True):
+            columns[f"{score}_{stage}_{unit}"] = values.groupby(subjects).median()
+            columns[f"{score}_{stage}_sd_{unit}"] = values.groupby(subjects).std(ddof=1)
+        correction = 100 * (after - before).abs() / after.abs().where(after != 0)
+        columns[f"{score}_correction_percent"] = correction.groupby(subjects).median()
+    result = pd.DataFrame(columns)
+    return result.loc[sorted(result.index, key=natural_order)].reset_index()
+
+
+def group_table(sessions: "pd.DataFrame") -> "pd.DataFrame":
+    """Per group: the mean over subjects of each column of `subject_table`."""
+    groups = subject_table(sessions).drop(columns="subject").groupby("group", sort=False)
+    table = groups.mean().assign(n_sessions=groups["n_sessions"].sum())
+    table.insert(0, "n_subjects", groups.size())
+    return table.reset_index()
+
+
+def paper_table(sessions: "pd.DataFrame") -> "pd.DataFrame":
+    """As text, "median ± SD": each group's subjects, then its grand average."""
+    import pandas as pd
+
+    subjects = subject_table(sessions)
+    unit = sessions["unit"].iloc[0] if "unit" in sessions else "µV"
+    rows = []
+    for _, total in group_table(sessions).assign(subject="Grand average").iterrows():
+        members = subjects[subjects["group"] == total["group"]]
+        rows += [_in_words(row, unit) for _, row in members.iterrows()] + [_in_words(total, unit)]
+    return pd.DataFrame(rows)
+
+
+def _in_words(row: "pd.Series", amplitude_unit: str) -> dict[str, str]:
+    cells = {"Group": row["group"], "Subject": row["subject"], "Sessions": str(row["n_sessions"])}
+    for score, symbol, digits in (("amplitude", amplitude_unit, 2), ("latency", "ms", 1)):
+        for stage in STAGES:
+            median, sd = (row[f"{score}_{stage}{part}_{SCORES[score]}"] for part in ("", "_sd"))
+            spread = f" ± {sd:.{digits}f}" if np.isfinite(sd) else ""
+            cells[f"{score.capitalize()} {stage} ({symbol})"] = f"{median:.{digits}f}{spread}"
+        correction = row[f"{score}_correction_percent"]
+        text = f"{correction:.2f} %" if np.isfinite(correction) else "–"
+        cells[f"{score.capitalize()} correction"] = text
+    return cells
+
+
+def grand_averages(sessions: Iterable[SessionWaves]) -> tuple[GrandAverage, ...]:
+    """For each group and session, the mean over subjects on the times that all of them cover."""
+    cells: dict[tuple[str, str], list[SessionWaves]] = {}
+    for waves in sessions:
+        cells.setdefault((waves.group, waves.session), []).append(waves)
+    return tuple(_grand_average(cells[key]) for key in sorted(cells, key=natural_order))
+
+
+def _grand_average(members: list[SessionWaves]) -> GrandAverage:
+    first = members[0]
+    if any(member.unit != first.unit for member in members):
+        raise InputError("The sessions of a group are in different units. State each file's unit.")
+    start, stop = max(m.times[0] for m in members), min(m.times[-1] for m in members)
+    finest = min((m.times for m in members), key=lambda times: times[1] - times[0])
+    times = finest[(finest >= start) & (finest <= stop)]
+
+    def over_subjects(waves: list[tuple[FloatArray, FloatArray]]) -> Average:
+        return average(np.array([np.interp(times, *wave) for wave in waves]))
+
+    others = [(m.times, m.nontarget) for m in members if m.nontarget is not None]
+    return GrandAverage(
+        first.group,
+        first.session,
+        times,
+        over_subjects(others) if others else None,
+        over_subjects([(m.times, m.before) for m in members]),
+        over_subjects([(m.times, m.after) for m in members]),
+        first.unit,
+    )

@@ -1,0 +1,142 @@
+"""Amplitude and latency of the P300, with their standardised measurement errors (SME)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.p300.epochs import Epochs
+from vepcore.p300.erp import erp_of
+from vepcore.p300.sites import Site
+from vepcore.settings.p300 import Waveform
+
+__all__ = ["Estimate", "Measures", "half_area_latency", "measure", "peak"]
+
+N_BOOTSTRAPS = 1000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A score and its SME: the standard deviation it would have over repeats of the session."""
+
+    value: float
+    sme: float
+
+
+@dataclass(frozen=True)
+class Measures:
+    """One waveform's scores: amplitudes in the unit of the trials, latencies in ms.
+
+    Attributes
+    ----------
+    amplitude, latency : Estimate
+        Of the peak: found on each channel, then averaged.
+    mean_amplitude, area_latency : Estimate
+        Of the channels' mean waveform. The latency is NaN if no area has the wanted sign.
+    channel_amplitudes, channel_latencies : tuple of float
+    noise : float
+        The size of peak that averaged noise alone exceeds in 5 % of sessions.
+    on_edge : tuple of str
+        The channels that peak on the window's first or last sample.
+    within_noise : bool
+    """
+
+    amplitude: Estimate
+    latency: Estimate
+    mean_amplitude: Estimate
+    area_latency: Estimate
+    channel_amplitudes: tuple[float, ...]
+    channel_latencies: tuple[float, ...]
+    noise: float
+    on_edge: tuple[str, ...]
+    within_noise: bool
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """Reasons to distrust the peak, one sentence each."""
+        flags = []
+        if self.on_edge:
+            flags.append(f"The peak is on the window's edge at {', '.join(self.on_edge)}.")
+        if self.within_noise:
+            flags.append("The peak is no larger than noise alone would give.")
+        return tuple(flags)
+
+
+def peak(waves: FloatArray, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The maximum of each of `waves`, shape (..., n_times), and its time."""
+    return waves.max(axis=-1), times[waves.argmax(axis=-1)]
+
+
+def half_area_latency(waves: FloatArray, times: FloatArray) -> FloatArray:
+    """The time that halves the area above zero of each of `waves`, shape (..., n_times).
+
+    Each sample stands for one sampling interval centred on it. NaN where there is no such area.
+    """
+    heights = waves.clip(min=0)
+    areas = heights.cumsum(axis=-1)
+    half = areas[..., -1:] / 2
+    index = (areas >= half).argmax(axis=-1, keepdims=True)
+    with np.errstate(invalid="ignore"):
+        excess = (np.take_along_axis(areas, index, -1) - half) / np.take_along_axis(
+            heights, index, -1
+        )
+    return np.asarray(times[index] + (0.5 - excess) * (times[1] - times[0]))[..., 0]
+
+
+def measure(
+    trials: FloatArray, epochs: Epochs, site: Site, waveform: Waveform = "target", seed: int = 0
+) -> Measures:
+    """Score the target average, or target minus non-target, in the site's window.
+
+    The SME of the mean amplitude is analytic; the others come from resampling the epochs.
+
+    Parameters
+    ----------
+    trials : ndarray, shape (n_epochs, n_site_channels, n_times)
+    """
+    if waveform == "difference" and not epochs.n_nontargets:
+        raise InputError("Target minus non-target needs non-targets. Name their event code.")
+    inside = epochs.inside(site.window)
+    times = 1000 * epochs.times[inside]
+    used = epochs.is_target | (waveform == "difference")
+    upright, is_target = site.sign * trials[:, :, inside][used], epochs.is_target[used]
+
+    rng = np.random.default_rng(seed)
+    waves = erp_of(upright, is_target).effect.mean
+    resampled = _resampled_means(upright[is_target], rng)
+    if not is_target.all():
+        resampled -= _resampled_means(upright[~is_target], rng)
+
+    heights, latencies = peak(waves, times)
+    other_heights, other_latencies = peak(resampled, times)
+    level = erp_of(upright.mean(axis=(1, 2)), is_target).effect
+    noise = float(np.quantile((resampled - waves).max(axis=-1).mean(axis=-1), 0.95))
+    edges = np.isin(latencies, times[[0, -1]])
+    return Measures(
+        amplitude=_estimate(site.sign * heights.mean(), other_heights.mean(axis=-1)),
+        latency=_estimate(latencies.mean(), other_latencies.mean(axis=-1)),
+        mean_amplitude=Estimate(site.sign * float(level.mean), float(level.sem)),
+        area_latency=_estimate(
+            half_area_latency(waves.mean(axis=0), times),
+            half_area_latency(resampled.mean(axis=1), times),
+        ),
+        channel_amplitudes=tuple((site.sign * heights).tolist()),
+        channel_latencies=tuple(latencies.tolist()),
+        noise=noise,
+        on_edge=tuple(name for name, edge in zip(site.channels, edges, strict=True) if edge),
+        within_noise=bool(heights.mean() <= noise),
+    )
+
+
+def _resampled_means(trials: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """Averages of bootstrap samples, shape (N_BOOTSTRAPS, ...), as one product with counts."""
+    n = len(trials)
+    counts = [np.bincount(rng.integers(n, size=n), minlength=n) for _ in range(N_BOOTSTRAPS)]
+    return np.tensordot(np.array(counts) / n, trials, axes=1)
+
+
+def _estimate(value: FloatArray | float, resampled: FloatArray) -> Estimate:
+    finite = resampled[np.isfinite(resampled)]
+    defined = len(finite) > 1 and np.isfinite(value)
+    return Estimate(float(value), float(finite.std(ddof=1)) if defined else float("nan"))

@@ -1,0 +1,189 @@
+"""Which components to remove and which to keep, with a reason for each. The paper goes by eye."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import BoolArray, FloatArray
+from vepcore.ica import Decomposition
+from vepcore.ica.labels import CLASSES
+from vepcore.p300.epochs import Epochs
+from vepcore.p300.erp import erp_of
+from vepcore.p300.profiles import Profiles
+from vepcore.p300.sites import Site
+from vepcore.settings.p300 import Strategy
+
+__all__ = ["Evidence", "Proposal", "Proposals", "propose"]
+
+MOST_KEPT = 3
+# Seconds around the P300 that are weighed: long enough to favour the broad P3b over the brief P3a.
+_STRETCH = 0.1
+_LEAST_SHARE, _LEAST_T = 0.1, 3.0
+# A channel is reached if it has this share of the map's largest weight; a map that reaches no more
+# than this share of the channels is local.
+_REACHED = _LOCAL = 0.25
+# A component with this share of the P300 is spared, unless ICLabel is this sure of an artifact.
+_SPARED_SHARE, _SURE = 0.25, 0.9
+_BURSTY_KURTOSIS = 5.0
+_BRAIN_BAND, _MUSCLE_BAND = (4.0, 15.0), (25.0, 45.0)
+_ARTIFACT_CLASSES = slice(1, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Each component's part in the P300; arrays have shape (n_components,).
+
+    Attributes
+    ----------
+    stretch : (float, float)
+        The 100 ms of the window, in seconds, in which the target effect is largest.
+    shares : ndarray
+        Of the effect on the measuring channels in that stretch; negative if it works against it.
+    t_values : ndarray
+        Welch's t of that contribution over epochs.
+    spreads : ndarray
+        The share of channels that the map reaches.
+    """
+
+    stretch: tuple[float, float]
+    shares: FloatArray
+    t_values: FloatArray
+    spreads: FloatArray
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The `chosen` components (from 0), a reason for every component, and any doubts."""
+
+    chosen: tuple[int, ...]
+    reasons: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Proposals:
+    keep: Proposal
+    remove: Proposal
+    evidence: Evidence
+
+    def of(self, strategy: Strategy) -> Proposal:
+        return self.keep if strategy == "keep" else self.remove
+
+
+def propose(
+    data: FloatArray,
+    epochs: Epochs,
+    site: Site,
+    decomposition: Decomposition,
+    profiles: Profiles,
+    artifact_probability: float = 0.5,
+    baseline: bool = True,
+) -> Proposals:
+    """Both strategies' choices for filtered `data`, shape (n_channels, n_samples)."""
+    suspicions, sure = _suspicions(profiles, artifact_probability)
+    evidence = _weigh(data, epochs, site, decomposition, sure, baseline)
+    spared = (evidence.shares >= _SPARED_SHARE) & (evidence.t_values >= _LEAST_T) & ~sure
+    remove = _to_remove(suspicions, spared, evidence)
+    return Proposals(_to_keep(evidence, remove.chosen), remove, evidence)
+
+
+def _suspicions(profiles: Profiles, threshold: float) -> tuple[list[str], BoolArray]:
+    """Why each component may be an artifact ("" if it is not suspect), and which surely are."""
+    n = len(profiles.kurtosis)
+    suspicions = [""] * n if profiles.labels.whole_head else _from_signal(profiles)
+    if profiles.labels.probabilities is None:
+        return suspicions, np.zeros(n, dtype=bool)
+    artifacts = profiles.labels.probabilities[:, _ARTIFACT_CLASSES]
+    totals = artifacts.sum(axis=1)
+    for index in np.flatnonzero(totals >= threshold):
+        kind = CLASSES[_ARTIFACT_CLASSES][artifacts[index].argmax()]
+        suspicions[index] = f"ICLabel gives {totals[index]:.0%} to artifacts, mostly {kind}"
+    return suspicions, totals >= max(threshold, _SURE)
+
+
+def _from_signal(profiles: Profiles) -> list[str]:
+    """Two plain signs of an artifact, for when ICLabel is absent or out of its depth."""
+    brain, muscle = (
+        profiles.power[:, (profiles.freqs >= low) & (profiles.freqs <= high)]
+        for low, high in (_BRAIN_BAND, _MUSCLE_BAND)
+    )
+    suspicions = [
+        f"It comes in bursts (kurtosis {kurtosis:.0f}), like blinks, muscle or a loose electrode"
+        if kurtosis > _BURSTY_KURTOSIS
+        else ""
+        for kurtosis in profiles.kurtosis
+    ]
+    if brain.size and muscle.size:
+        for index in np.flatnonzero(np.median(muscle, axis=1) > np.median(brain, axis=1)):
+            suspicions[index] = "It has more power at 25–45 Hz than at 4–15 Hz, like muscle"
+    return suspicions
+
+
+def _weigh(
+    data: FloatArray,
+    epochs: Epochs,
+    site: Site,
+    decomposition: Decomposition,
+    sure_artifacts: BoolArray,
+    baseline: bool,
+) -> Evidence:
+    rows = list(site.rows)
+    gains = site.sign * decomposition.patterns[rows].mean(axis=0)
+    parts = (gains[:, None] * decomposition.unmixing) @ data
+    whole = site.sign * data[rows].mean(axis=0) - parts[sure_artifacts].sum(axis=0)
+    effect = erp_of(epochs.take(whole[None], baseline)[:, 0], epochs.is_target).effect.mean
+    inside = np.flatnonzero(epochs.inside(site.window))
+    width = int(np.clip(round(_STRETCH / (epochs.times[1] - epochs.times[0])), 1, len(inside)))
+    first = int(np.convolve(effect[inside], np.ones(width), "valid").argmax())
+    stretch = inside[first : first + width]
+
+    levels = [epochs.take(part[None], baseline)[:, 0, stretch].mean(axis=1) for part in parts]
+    contribution = erp_of(np.column_stack(levels), epochs.is_target).effect
+    tiny = np.finfo(float).tiny
+    weights = np.abs(decomposition.patterns)
+    return Evidence(
+        stretch=(float(epochs.times[stretch[0]]), float(epochs.times[stretch[-1]])),
+        shares=contribution.mean / (abs(effect[stretch].mean()) or np.inf),
+        t_values=contribution.mean / np.maximum(contribution.sem, 1e-9 * abs(whole).max() + tiny),
+        spreads=(weights >= _REACHED * weights.max(axis=0)).mean(axis=0),
+    )
+
+
+def _to_remove(suspicions: list[str], spared: BoolArray, evidence: Evidence) -> Proposal:
+    suspect = np.array([bool(suspicion) for suspicion in suspicions])
+    if suspect.all() and not spared.any():
+        note = "Every component looks like an artifact, so none is proposed: choose by eye."
+        return Proposal((), tuple(f"{suspicion}." for suspicion in suspicions), (note,))
+    reasons = [f"{suspicion or 'No sign of an artifact'}." for suspicion in suspicions]
+    for index in np.flatnonzero(suspect & spared):
+        reasons[index] += f" Spared, as it carries {evidence.shares[index]:.0%} of the P300."
+    return Proposal(tuple(np.flatnonzero(suspect & ~spared).tolist()), tuple(reasons))
+
+
+def _to_keep(evidence: Evidence, artifacts: tuple[int, ...]) -> Proposal:
+    ranked = np.argsort(-evidence.shares).tolist()
+    objections = [
+        "it is an artifact" if index in artifacts else _objection(evidence, index)
+        for index in range(len(ranked))
+    ]
+    fit = [index for index in ranked if not objections[index]]
+    for index in fit[MOST_KEPT:]:
+        objections[index] = f"{MOST_KEPT} others carry more"
+    chosen = fit[:MOST_KEPT] or [next(index for index in ranked if index not in artifacts)]
+    reasons = [
+        f"Carries {share:.0%} of the P300 (t = {t:.1f}) and reaches {spread:.0%} of the channels"
+        + (f"; {objection}." if objection else ".")
+        for share, t, spread, objection in zip(
+            evidence.shares, evidence.t_values, evidence.spreads, objections, strict=True
+        )
+    ]
+    doubt = "No component clearly carries a P300. The likeliest is proposed: do not rely on it."
+    return Proposal(tuple(sorted(chosen)), tuple(reasons), () if fit else (doubt,))
+
+
+def _objection(evidence: Evidence, index: int) -> str:
+    if evidence.shares[index] < _LEAST_SHARE:
+        return "too little"
+    if evidence.t_values[index] < _LEAST_T:
+        return "that could be chance"
+    return "too local" if evidence.spreads[index] <= _LOCAL else ""

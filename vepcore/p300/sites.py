@@ -1,0 +1,137 @@
+"""The channels on which the P300 is measured, and its sign there."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.p300.epochs import Epochs
+from vepcore.p300.erp import erp_of
+from vepcore.recording import Recording
+from vepcore.settings.p300 import PeakSettings
+
+__all__ = ["Site", "choose_site"]
+
+PAPER_CHANNELS = ("Cz", "Pz", "POz")
+# Pz of an average adult, in head coordinates and metres.
+_PZ = np.array([0.0, -0.045, 0.127])
+# Within this distance of Pz a P300 is positive under any usual reference.
+_NEAR_PZ = 0.09
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where and when the P300 is looked for.
+
+    Attributes
+    ----------
+    rows : tuple of int
+        Indices of `channels` in the recording.
+    channels : tuple of str
+    sign : {1, -1}
+    window : (float, float)
+        Seconds.
+    notes : tuple of str
+        Whatever differs from a positive peak on Cz, Pz and POz without the user's asking.
+    """
+
+    rows: tuple[int, ...]
+    channels: tuple[str, ...]
+    sign: int
+    window: tuple[float, float]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def polarity(self) -> str:
+        return "positive" if self.sign > 0 else "negative"
+
+
+def choose_site(recording: Recording, epochs: Epochs, settings: PeakSettings) -> Site:
+    """The user's channels, else Cz, Pz and POz, else the nearest, else the most responsive."""
+    _check_window(epochs, settings.window)
+    distances = np.linalg.norm(recording.positions - _PZ, axis=1)
+    placed = recording.placed if recording.kind == "eeg" else np.zeros(len(distances), dtype=bool)
+    paper = _rows_named(recording.channels, PAPER_CHANNELS)
+    why = ""
+    if settings.channels is not None:
+        rows = _rows_asked_for(recording.channels, settings.channels)
+    elif paper:
+        rows = list(paper.values())
+        if missing := [name for name in PAPER_CHANNELS if name not in paper]:
+            why = f"The recording lacks {' and '.join(missing)}"
+    elif placed.any():
+        nearest = np.argsort(np.where(placed, distances, np.inf))[:3]
+        rows = sorted(int(r) for r in nearest if distances[r] <= 1.3 * distances[nearest[0]])
+        why = "The recording lacks Cz, Pz and POz; these are the nearest"
+    else:
+        rows = _most_responsive(_effect(recording.data, epochs, settings.window), settings)
+        why = (
+            "No channel is named Cz, Pz or POz, so those with the largest response were taken, "
+            "which overstates it; name the channels to avoid that"
+        )
+    names = tuple(recording.channels[row] for row in rows)
+    notes = [f"Measured on {', '.join(names)}. {why}."] if why else []
+    sign = -1 if settings.polarity == "negative" else 1
+    near_pz = set(rows) & set(paper.values()) or (placed & (distances < _NEAR_PZ))[rows].any()
+    if settings.polarity == "auto" and not near_pz:
+        sign = _larger_sign(_effect(recording.data[rows], epochs, settings.window).mean(axis=0))
+        if sign < 0:
+            notes.append(
+                "The negative peak is measured: it is the larger, and away from Pz the sign of a "
+                "P300 depends on the reference. Set the polarity to overrule this."
+            )
+    return Site(tuple(rows), names, sign, settings.window, tuple(notes))
+
+
+def _check_window(epochs: Epochs, window: tuple[float, float]) -> None:
+    times = epochs.times
+    step = times[1] - times[0]
+    if window[0] < times[0] - step or window[1] > times[-1] + 1.5 * step:
+        raise InputError(
+            f"The window {window[0]:g} to {window[1]:g} s is not inside the epochs, which run from "
+            f"{times[0]:.3g} to {times[-1] + step:.3g} s. Move the window or lengthen the epochs."
+        )
+    if epochs.inside(window).sum() < 3:
+        raise InputError("The window holds under three samples. Widen it.")
+
+
+def _plain(name: str) -> str:
+    """A label such as "EEG Pz-A1" or "Pz.." as "pz"."""
+    return re.sub(r"^eeg[ _-]*|-(ref|a[12]|m[12]|le|avg)$|\.+$", "", name.strip().casefold())
+
+
+def _rows_named(channels: tuple[str, ...], wanted: tuple[str, ...]) -> dict[str, int]:
+    rows = {_plain(name): row for row, name in enumerate(channels)}
+    rows |= {name: row for row, name in enumerate(channels)}
+    found = {name: rows.get(name, rows.get(_plain(name))) for name in wanted}
+    return {name: row for name, row in found.items() if row is not None}
+
+
+def _rows_asked_for(channels: tuple[str, ...], wanted: tuple[str, ...]) -> list[int]:
+    found = _rows_named(channels, wanted)
+    for name in wanted:
+        if name not in found:
+            offer = ", ".join(channels[:32]) + (", …" if len(channels) > 32 else "")
+            raise InputError(f"There is no channel {name!r} to measure on. Choose from {offer}.")
+    return list(dict.fromkeys(found.values()))
+
+
+def _effect(data: FloatArray, epochs: Epochs, window: tuple[float, float]) -> FloatArray:
+    """The target effect in the window, shape (n_rows, n_window)."""
+    erps = (erp_of(epochs.take(row[None], baseline=True), epochs.is_target) for row in data)
+    return np.vstack([erp.effect.mean for erp in erps])[:, epochs.inside(window)]
+
+
+def _larger_sign(effect: FloatArray) -> int:
+    return 1 if effect.max() >= -effect.min() else -1
+
+
+def _most_responsive(effect: FloatArray, settings: PeakSettings) -> list[int]:
+    """Up to three channels, of one sign. Under "auto" positive has the benefit of the doubt."""
+    negative = settings.polarity == "negative"
+    negative |= settings.polarity == "auto" and -effect.min() > 1.5 * effect.max()
+    peaks = (-effect if negative else effect).max(axis=1)
+    largest = np.argsort(-peaks)[:3]
+    return sorted(int(row) for row in largest if row == largest[0] or peaks[row] >= peaks.max() / 2)
