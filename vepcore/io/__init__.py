@@ -1,7 +1,33 @@
-"""Files, MNE objects and arrays in; a `Recording` out, with every guess among its notes."""
+"""Files, MNE objects and arrays in; a `Recording` out, with every guess among its notes.
+
+A reader in `formats` describes a file as a `Source`; `interpret` chooses its channels, unit,
+positions, events and usable spans in the same way for every format.
+"""
 
 from vepcore.io.combine import align, join_recordings
 from vepcore.io.export import to_mne, write_fif
-from vepcore.io.reader import as_recording, read_recording
+from vepcore.io.interpret import Reading
+from vepcore.io.names import standard_name
+from vepcore.io.reader import (
+    Preview,
+    as_recording,
+    list_members,
+    preview_file,
+    read_file,
+    read_recording,
+)
 
-__all__ = ["align", "as_recording", "join_recordings", "read_recording", "to_mne", "write_fif"]
+__all__ = [
+    "Preview",
+    "Reading",
+    "align",
+    "as_recording",
+    "join_recordings",
+    "list_members",
+    "preview_file",
+    "read_file",
+    "read_recording",
+    "standard_name",
+    "to_mne",
+    "write_fif",
+]

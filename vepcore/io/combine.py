@@ -10,7 +10,7 @@ from vepcore.errors import InputError
 from vepcore.io.wording import listed
 from vepcore.recording import Events, Recording
 
-__all__ = ["align", "join_recordings"]
+__all__ = ["align", "join_recordings", "without_channels"]
 
 # Rates taken from timestamps differ a little from run to run.
 _RATE_TOLERANCE = 1e-4
@@ -23,20 +23,34 @@ def align(recording: Recording, other: Recording) -> Recording:
     if other.channels == recording.channels:
         return other if other.sfreq == recording.sfreq else replace(other, sfreq=recording.sfreq)
     note = f"The channels of {other.name} were put in the order of {recording.name}."
-    info, truth = other.info, other.truth
-    if info is not None:
-        info = mne.pick_info(info, order, verbose="error")
-        renamed = dict(zip(info["ch_names"], recording.channels, strict=True))
-        mne.rename_channels(info, renamed, verbose="error")
+    ordered = _rows(other, order, note)
+    if ordered.info is not None:
+        spelling = dict(zip(ordered.info["ch_names"], recording.channels, strict=True))
+        mne.rename_channels(ordered.info, spelling, verbose="error")
+    return replace(ordered, sfreq=recording.sfreq, channels=recording.channels)
+
+
+def without_channels(recording: Recording, names: Sequence[str]) -> Recording:
+    """The recording without those of these channels that it has."""
+    rows = [row for row, name in enumerate(recording.channels) if name not in names]
+    if len(rows) == len(recording.channels):
+        return recording
+    if not rows:
+        raise InputError("Every channel is marked bad. Keep at least one.")
+    gone = [name for name in recording.channels if name in names]
+    return _rows(recording, rows, f"Not analysed: {listed(gone)} (marked bad).")
+
+
+def _rows(recording: Recording, rows: list[int], note: str) -> Recording:
+    info, truth = recording.info, recording.truth
     return replace(
-        other,
-        data=other.data[order],
-        sfreq=recording.sfreq,
-        channels=recording.channels,
-        positions=other.positions[order],
-        notes=(*other.notes, note),
-        info=info,
-        truth=truth and replace(truth, patterns=truth.patterns[order]),
+        recording,
+        data=recording.data[rows],
+        channels=tuple(recording.channels[row] for row in rows),
+        positions=recording.positions[rows],
+        notes=(*recording.notes, note),
+        info=None if info is None else mne.pick_info(info, rows, verbose="error"),
+        truth=truth and replace(truth, patterns=truth.patterns[rows]),
     )
 
 

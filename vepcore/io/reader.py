@@ -1,5 +1,10 @@
 """From a path, an MNE object or an array to a recording."""
 
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -7,73 +12,140 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.export import SIMULATED_MARK
-from vepcore.recording import Events, Recording
+from vepcore.io.archives import unpack
+from vepcore.io.channels import roles_of
+from vepcore.io.combine import join_recordings, without_channels
+from vepcore.io.event_files import EVENT_FILE, event_file_for
+from vepcore.io.failures import explained, require_file
+from vepcore.io.formats.arrays import from_variables
+from vepcore.io.formats.mne_objects import from_epochs, from_raw
+from vepcore.io.interpret import Reading, interpret
+from vepcore.io.locate import chosen_members, header_of, members_of, open_source
+from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 
-__all__ = ["as_recording", "read_recording"]
+__all__ = ["Preview", "as_recording", "list_members", "preview_file", "read_file", "read_recording"]
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """A file as it is stored, for choosing how to read it.
+
+    Attributes
+    ----------
+    rows : dict
+        The first stored values of each column, by name.
+    roles : tuple of str
+        What each column's type or name suggests that it is.
+    """
+
+    format: str
+    rows: dict[str, list[float] | list[str]]
+    roles: tuple[str, ...]
+    variables: tuple[str, ...]
 
 
 def read_recording(path: str | Path, settings: ReadSettings = ReadSettings()) -> Recording:
-    """The recording in a file."""
-    path = Path(path)
-    if not path.exists():
-        raise InputError(f"There is no file {path}. Check the path.")
-    with mne.use_log_level("error"):
-        if path.name.endswith("epo.fif"):
-            return _convert(mne.read_epochs(path, proj=False), path.name, settings)
-        extra = {"allow_maxshield": "yes"} if path.suffix == ".fif" else {}
-        raw = mne.io.read_raw(path, **extra)
-        side = Path(settings.events or str(path).removesuffix("_raw.fif") + "-eve.fif")
-        return _convert(raw, path.name, settings, mne.read_events(side) if side.exists() else None)
+    """The recording in a file, a zip or a folder. Its `notes` list every guess that was made."""
+    return read_file(path, settings).recording
+
+
+def read_file(path: str | Path, settings: ReadSettings = ReadSettings()) -> Reading:
+    """The recording, with the file's format, the channels left out and any stored ICA."""
+    with _members(Path(path)) as (members, lone_events):
+        chosen = chosen_members(members, settings.member)
+        if len(chosen) > 1 and settings.events and settings.events.lower() != "none":
+            raise InputError(
+                "One event file cannot serve several runs. Put each run's own beside it, "
+                "named like the run and ending in _events.tsv."
+            )
+        readings = [_read_one(member, settings, lone_events) for member in chosen]
+    # A channel that one run leaves out, for being flat say, is left out of all.
+    left_out = {name: why for reading in readings for name, why in reading.left_out.items()}
+    runs = [without_channels(reading.recording, list(left_out)) for reading in readings]
+    return replace(readings[0], recording=join_recordings(runs), left_out=left_out)
+
+
+def list_members(path: str | Path) -> list[str]:
+    """The names of the recordings in a folder or a zip, as `ReadSettings.member` takes them."""
+    with _members(Path(path)) as (members, _):
+        return list(members)
+
+
+def preview_file(
+    path: str | Path, settings: ReadSettings = ReadSettings(), n_rows: int = 8
+) -> Preview:
+    """The first values of every column. It needs no rate and makes no choice of channels."""
+    with _members(Path(path)) as (members, _):
+        member = chosen_members(members, settings.member)[0]
+        source = open_source(member, settings)
+        rows: dict[str, Any] = {name: [] for name in source.names}
+        # Formats with a header of their own need no preview, and may be long to load.
+        with explained(member, source.format):
+            for number, column in enumerate(source.columns if source.info is None else ()):
+                values = source.stored(number)[:n_rows].tolist()
+                words = ("", *column.labels)
+                rows[column.name] = [words[int(v)] for v in values] if column.labels else values
+    return Preview(source.format, rows, tuple(roles_of(source)), source.variables)
 
 
 def as_recording(source: Any, settings: ReadSettings = ReadSettings()) -> Recording:
-    """A path, Recording, Raw, Epochs or array as a recording."""
+    """A path, Recording, `mne.io.Raw`, `mne.Epochs` or array as a recording; it is not changed.
+
+    An array is (n_channels, n_samples) or (n_epochs, n_channels, n_samples), and needs
+    `settings.sfreq`. A Recording has been read already: only `settings.bads` applies to it.
+    """
     if isinstance(source, Recording):
-        return source
-    if isinstance(source, str | Path):
-        return read_recording(source, settings)
-    with mne.use_log_level("error"):
-        if isinstance(source, np.ndarray):
-            names = list(settings.ch_names or map(str, range(1, len(source) + 1)))
-            source = mne.io.RawArray(source.copy(), mne.create_info(names, settings.sfreq, "eeg"))
-        return _convert(source, "recording", settings)
-
-
-def _convert(inst: Any, name: str, settings: ReadSettings, table: Any = None) -> Recording:
-    types = inst.get_channel_types()
-    kind: Any = settings.picks or next(k for k in ("mag", "grad", "eeg") if k in types)
-    picks = [i for i, t in enumerate(types) if t == kind]
-    picks = [i for i in picks if inst.ch_names[i] not in inst.info["bads"]]
-    info, data, tmin = mne.pick_info(inst.info, picks), inst.get_data(picks), None
-    sfreq = info["sfreq"]
-    if data.ndim == 3:
-        starts, tmin = np.arange(len(data)) * data.shape[2], float(inst.tmin)
-        spans = np.column_stack([starts, starts + data.shape[2]])
-        names = {number: code for code, number in inst.event_id.items()}
-        events = Events.of(starts + round(-tmin * sfreq), [names[n] for n in inst.events[:, 2]])
-        data = np.hstack(list(data))
+        return without_channels(source, settings.bads or ())
+    if isinstance(source, str | os.PathLike):
+        return read_recording(Path(source), settings)
+    if isinstance(source, mne.io.BaseRaw):
+        file = source.filenames[0]
+        opened = from_raw(source, Path(file).name if file else "Raw", "MNE Raw")
+    elif isinstance(source, mne.BaseEpochs):
+        opened = from_epochs(source, "Epochs", "MNE Epochs")
+    elif isinstance(source, np.ndarray):
+        opened = from_variables({"array": source}, "The array", "Array", settings)
+        opened = replace(opened, name="Array")
     else:
-        spans, marks = np.array([[0, data.shape[1]]]), inst.annotations
-        if table is None and "stim" in types:
-            table = mne.find_events(inst, shortest_event=1)
-        table = np.zeros((0, 3), int) if table is None else table
-        events = Events.of(
-            [*np.round(marks.onset * sfreq) - inst.first_samp, *table[:, 0] - inst.first_samp],
-            [*marks.description, *map(str, table[:, 2])],
-            [*np.round(marks.duration * sfreq), *[0] * len(table)],
+        raise InputError(
+            f"A {type(source).__name__} is not a recording. Give a path, an MNE Raw or Epochs, "
+            "or a NumPy array."
         )
-    positions = np.array([channel["loc"][:3] for channel in info["chs"]])
-    if kind != "eeg" and info["dev_head_t"] is not None:
-        positions = mne.transforms.apply_trans(info["dev_head_t"], positions)
-    elif not np.nan_to_num(positions).any():
-        known = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
-        positions = np.array([known.get(n, [np.nan] * 3) for n in info["ch_names"]])
-    unit: Any = {"eeg": "V", "mag": "T", "grad": "T/m"}[kind]
-    simulated = SIMULATED_MARK in (info["description"] or "")
-    channels = tuple(info["ch_names"])
-    return Recording(
-        name, data, sfreq, channels, kind, unit, positions, events, spans, tmin,
-        info=info, simulated=simulated,
-    )  # fmt: skip
+    with mne.use_log_level("error"), np.errstate(all="ignore"):
+        return interpret(opened, settings, event_file_for(None, settings)).recording
+
+
+@contextmanager
+def _members(path: Path) -> Iterator[tuple[dict[str, Path], Path | None]]:
+    """The recordings at a path, and the event file of a folder that has just one of each."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises at a name that is too long)
+        yield _in_folder(path)
+    elif require_file(path).suffix.lower() == ".zip":
+        with tempfile.TemporaryDirectory(prefix="vepcore-") as temporary:
+            folder = Path(temporary, path.stem.strip(".") or "zip")
+            folder.mkdir()
+            with explained(path, "a zip"):
+                unpack(path, folder)
+            yield _in_folder(folder)
+    else:
+        yield {path.name: header_of(path)}, None
+
+
+def _in_folder(folder: Path) -> tuple[dict[str, Path], Path | None]:
+    members = members_of(folder)
+    only, *others = members.values()
+    if others or only.is_dir():
+        return members, None
+    sides = [f for f in only.parent.iterdir() if f != only and EVENT_FILE.search(f.name)]
+    return members, sides[0] if len(sides) == 1 else None
+
+
+def _read_one(path: Path, settings: ReadSettings, lone_events: Path | None) -> Reading:
+    source = open_source(path, settings)
+    beside = None if source.epochs is not None and source.epoch_codes else path
+    events = event_file_for(beside, settings) or (
+        None if settings.events or not beside else lone_events
+    )
+    with explained(path, source.format):
+        return interpret(source, settings, events)

@@ -1,0 +1,109 @@
+"""The sampling rate and the gaps, from timestamps that may be rounded or jittery."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from vepcore.arrays import FloatArray, IntArray
+
+__all__ = ["Clock", "read_clock", "time_unit"]
+
+_SECONDS_PER = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "s": 1.0}
+_UNIT_WORDS = {
+    "ms": "ms|msecs?|millis|milliseconds?",
+    "us": "us|µs|μs|usec|microseconds?",
+    "ns": "ns|nanoseconds?",
+    "s": "s|secs?|seconds?",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """What timestamps say.
+
+    Attributes
+    ----------
+    times : ndarray, shape (n_samples,)
+        In seconds, with rounding and jitter smoothed away.
+    measured, rate : float
+        The fitted rate in Hz, and the whole number that it cannot be told from, if there is one.
+    gaps : ndarray, shape (n_gaps,)
+        The first sample after each jump.
+    """
+
+    times: FloatArray
+    measured: float
+    rate: float
+    gaps: IntArray
+
+    def samples_at(self, times: FloatArray) -> FloatArray:
+        """The sample at each time; NaN in a gap, or outside the recording."""
+        between = np.interp(times, self.times, np.arange(len(self.times)))
+        nearest = np.nan_to_num(np.round(between)).astype(int)
+        return np.where(np.abs(self.times[nearest] - times) <= 2 / self.rate, nearest, np.nan)
+
+
+def time_unit(name: str) -> str | None:
+    """ "s", "ms", "us" or "ns", if a column's name states one."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    found = (
+        u for u, spelled in _UNIT_WORDS.items() if any(re.fullmatch(spelled, w) for w in words)
+    )
+    return next(found, None)
+
+
+def read_clock(stamps: FloatArray, unit: str | None) -> Clock | None:
+    """The clock behind a column; None if it does not advance or merely counts samples."""
+    known = np.flatnonzero(np.isfinite(stamps))
+    if len(known) < 3:
+        return None
+    origin = stamps[known[0]]
+    times = np.interp(np.arange(len(stamps)), known, stamps[known] - origin)
+    steps = np.diff(times)
+    if not (steps > 0).any() or (unit is None and np.mean(steps == 1) > 0.9):
+        return None
+    gaps = _gaps(times, steps)
+    step, fitted = _fit(times, gaps)
+    if not step > 0:
+        return None
+    # Recordings are made at 8 Hz or more, which tells seconds from milliseconds.
+    guesses = (per for per in (1.0, 1e-3, 1e-6, 1e-9) if step * per <= 1 / 8)
+    per = _SECONDS_PER[unit] if unit else next(guesses, 1.0)
+    rate = 1 / (step * per)
+    if not 1 <= rate <= 1e6:
+        return None
+    doubt = max(2e-4, 2 * float(np.std(times - fitted)) / (step * len(times)))
+    nominal = float(round(rate)) if abs(round(rate) / rate - 1) <= doubt else float(f"{rate:.7g}")
+    return Clock((fitted + origin) * per, rate, nominal, gaps)
+
+
+def _gaps(times: FloatArray, steps: FloatArray) -> IntArray:
+    """Jumps that stand out from rounding and jitter, and after which the clock stays shifted."""
+    usual = np.quantile(steps[steps > 0], 0.9, method="lower")
+    plain = np.abs(steps) <= 20 * usual
+    drift = times - np.append(0, np.cumsum(np.where(plain, steps[plain].mean(), steps)))
+    length = int(np.clip(len(times) // 5, 3, 512))
+    windows = drift[: len(drift) // length * length].reshape(-1, length)
+    ramp = np.arange(length) - (length - 1) / 2
+    jitter = np.median(np.ptp(windows - np.outer(windows @ ramp / (ramp @ ramp), ramp), axis=1))
+    odd = np.flatnonzero(plain & (np.abs(steps) > max(1.6 * usual, 2.5 * jitter))) + 1
+
+    def lasts(at: int) -> bool:
+        shift = np.median(drift[at : at + 25]) - np.median(drift[max(at - 25, 0) : at])
+        return bool(abs(shift) > 0.4 * abs(drift[at] - drift[at - 1]))
+
+    return np.union1d(np.flatnonzero(~plain) + 1, [at for at in odd.tolist() if lasts(at)]).astype(
+        np.int64
+    )
+
+
+def _fit(times: FloatArray, gaps: IntArray) -> tuple[float, FloatArray]:
+    """One slope through all the unbroken pieces, each with its own offset."""
+    index, level = np.empty_like(times), np.empty_like(times)
+    for start, stop in pairwise([0, *gaps, len(times)]):
+        index[start:stop] = np.arange(stop - start) - (stop - start - 1) / 2
+        level[start:stop] = times[start:stop].mean()
+    step = float(index @ (times - level) / max(float(index @ index), 1e-12))
+    return step, level + step * index

@@ -1,0 +1,241 @@
+"""Signals in a bare array, with whatever the variables beside it say about them."""
+
+import math
+import re
+from dataclasses import replace
+from itertools import permutations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vepcore.errors import InputError
+from vepcore.io.formats.containers import event_table_in, is_numeric, read_variables, texts_in
+from vepcore.io.formats.fieldtrip import fieldtrip_structs, from_fieldtrip
+from vepcore.io.limits import check_channels
+from vepcore.io.names import find_name, role_by_name, standard_name
+from vepcore.io.source import Column, Source, distinct, end_to_end, rows_of
+from vepcore.io.table import as_codes
+from vepcore.io.text import read_text, stated_rate
+from vepcore.io.units import KIND_OF_UNIT, parse_unit
+from vepcore.io.wording import listed
+from vepcore.settings import ReadSettings
+
+__all__ = ["from_variables", "open_arrays"]
+
+_RATE = r"fs|sr|s_?rate|s_?freq|fsample|rate|(sampl\w*?)_?(rate|freq\w*)(_?hz)?"
+_NAMES = r"(ch|chan|channel|electrode|sensor)s?_?(names?|labels?)?|clab|labels?|names"
+_CODES = r"y|labels?|codes?|targets?|class(es)?|conditions?|events?|trig\w*|stim\w*|trialinfo"
+_AXES = ("channels", "samples", "epochs", "codes")
+
+
+def open_arrays(path: Path, settings: ReadSettings) -> Source:
+    variables, format = read_variables(path), path.suffix[1:].upper()
+    structs = fieldtrip_structs(variables)
+    if structs and (settings.variable is None or settings.variable in structs):
+        return from_fieldtrip(variables, settings.variable or structs[0], path.name)
+    described, origin = _side_file(path, settings)
+    source = from_variables(described | variables, path.name, format, settings)
+    used = [f"{origin} describes the file and was read with it."] if described else []
+    return replace(source, notes=(*used, *source.notes))
+
+
+def _side_file(path: Path, settings: ReadSettings) -> tuple[dict[str, Any], str]:
+    """The rate and the channel names in a YAML or JSON file of the same name."""
+    sides = (path.with_suffix(suffix) for suffix in (".yml", ".yaml", ".json"))
+    if (side := next((s for s in sides if s.is_file() and s.stat().st_size < 2**20), None)) is None:
+        return {}, ""
+    text = read_text(side, settings.encoding)[0]
+    found: dict[str, Any] = {"sampling_rate": rate} if (rate := stated_rate(text)) else {}
+    listing = r"(?:sensors|channels|ch_names)\"?:\s*(\[[^\]]*\]|(?:- .*\n?[ \t]*)+)"
+    if names := re.search(listing, text):
+        cells = re.split(r"[,\n]", names[1].strip("[] \n"))
+        found["sensors"] = [
+            cell.strip(" \t\"'").removeprefix("- ") for cell in cells if cell.strip()
+        ]
+    return found, side.name
+
+
+def from_variables(
+    variables: dict[str, Any], name: str, format: str, settings: ReadSettings
+) -> Source:
+    """The chosen or the largest array as signals; vectors of its length join it as columns."""
+    candidates = _candidates(variables, name)
+    options = list(candidates)
+    chosen = (
+        options[find_name(settings.variable, options, "variable")]
+        if settings.variable
+        else options[0]
+    )
+    others = {key: value for key, value in variables.items() if key != chosen}
+    array = candidates[chosen]
+    lists = [texts for value in _named(others, _NAMES) if (texts := texts_in(value))]
+    lists += [t for v in others.values() if (t := texts_in(v)) and all(map(standard_name, t))]
+    vectors = {
+        k: np.ravel(v) for k, v in others.items() if is_numeric(v) and np.squeeze(v).ndim == 1
+    }
+    axes = _axes(array.shape, settings, lists, vectors, matlab=format == "MAT")
+    cube = _arranged(array, axes)
+    n_channels, n_codes, n_epochs, length = cube.shape
+    check_channels(n_channels)
+    names = next((texts for texts in lists if len(texts) == n_channels), None)
+    shape = " × ".join(f"{size} {axis}" for size, axis in zip(array.shape, axes, strict=True))
+    subject = "The array" if chosen == "array" else f"The variable {chosen}"
+    notes = [f"{subject} was read as {shape} (--variable, --axes)."]
+    if names is None and lists and not settings.ch_names:
+        notes.append(
+            f"{len(lists[0])} names are given for {n_channels} channels, so they were not used "
+            f"(--ch-names): {listed(lists[0], 32)}."
+        )
+    source = _plain_source(cube, names, others, vectors if array.ndim < 3 else {}, name, format)
+    source = replace(
+        source, variables=(chosen, *(o for o in options if o != chosen)), notes=tuple(notes)
+    )
+    if array.ndim < 3:
+        short = {
+            k: v for k, v in others.items() if source.n_samples not in np.shape(vectors.get(k, ()))
+        }
+        return replace(source, event_table=event_table_in(short, only_named=True))
+    return _epoched(source, others, n_codes, n_epochs, length)
+
+
+def _candidates(variables: dict[str, Any], name: str) -> dict[str, Any]:
+    """The arrays that could be signals, largest first."""
+    arrays: dict[str, Any] = {}
+    for key, value in variables.items():
+        cells = isinstance(value, list) and value and all(map(is_numeric, value))
+        if cells and len({cell.shape for cell in value}) == 1:
+            value = np.stack(value, axis=-1)
+        elif cells:
+            arrays |= {f"{key}{{{i}}}": cell for i, cell in enumerate(value, start=1)}
+        elif isinstance(value, np.ndarray) and value.dtype.names:
+            raise InputError(f"{name} holds a record array. Save it as a plain array or a CSV.")
+        if is_numeric(value) and value.size > 1:
+            arrays[key] = np.squeeze(value)
+    if not arrays:
+        raise InputError(
+            f"{name} holds no array of real numbers (it has {listed(variables) or 'nothing'}). "
+            "Save the signals as a numeric matrix."
+        )
+
+    def merit(key: str) -> tuple[int, bool]:
+        return arrays[key].size, role_by_name(key) is None
+
+    return {key: arrays[key] for key in sorted(arrays, key=merit, reverse=True)}
+
+
+def _named(variables: dict[str, Any], pattern: str) -> list[Any]:
+    leaves = ((key.rpartition(".")[2], value) for key, value in variables.items())
+    return [value for leaf, value in leaves if re.fullmatch(pattern, leaf, re.IGNORECASE)]
+
+
+def _axes(
+    shape: tuple[int, ...],
+    settings: ReadSettings,
+    lists: list[list[str]],
+    vectors: dict[str, Any],
+    matlab: bool,
+) -> tuple[str, ...]:
+    """What each axis is: as set, or as best fits the names, times and labels beside the array."""
+    size = " × ".join(map(str, shape))
+    if settings.axes is not None:
+        axes = tuple(part.strip().lower() for part in settings.axes.split(","))
+        if (
+            len(set(axes) & set(_AXES)) != len(shape)
+            or len(axes) != len(shape)
+            or "samples" not in axes
+        ):
+            raise InputError(
+                f"The array is {size}. Name each axis once, from {', '.join(_AXES)} (--axes)."
+            )
+        return axes
+    if len(shape) > 3:
+        raise InputError(
+            f"The array is {size}. Say what its axes are, as in "
+            "--axes channels,samples,codes,epochs."
+        )
+    if len(shape) == 1:
+        return ("samples",)
+    usual = _AXES[: len(shape)] if matlab or len(shape) == 2 else ("epochs", "channels", "samples")
+    n_names = [len(names) for names in (settings.ch_names or (), *lists)]
+    n_times = [len(v) for k, v in vectors.items() if role_by_name(k.rpartition(".")[2]) == "time"]
+    n_codes = [np.size(value) for value in _named(vectors, _CODES)]
+
+    def fit(axes: tuple[str, ...]) -> tuple[int, ...]:
+        of = dict(zip(axes, shape, strict=True))
+        clues = (of["channels"] in n_names, of["samples"] in n_times, of.get("epochs") in n_codes)
+        kept = sum(a == b for a, b in zip(axes, usual, strict=True))
+        return sum(clues), of["samples"] >= of["channels"], kept
+
+    return max(permutations(usual), key=fit)
+
+
+def _arranged(array: Any, axes: tuple[str, ...]) -> Any:
+    """A view of shape (n_channels, n_codes, n_epochs, n_samples)."""
+    full = (*axes, *(axis for axis in _AXES if axis not in axes))
+    padded = array.reshape(array.shape + (1,) * (4 - array.ndim))
+    return padded.transpose([full.index(a) for a in ("channels", "codes", "epochs", "samples")])
+
+
+def _plain_source(
+    cube: Any,
+    names: list[str] | None,
+    others: dict[str, Any],
+    vectors: dict[str, Any],
+    name: str,
+    format: str,
+) -> Source:
+    n_samples = math.prod(cube.shape[1:])
+    beside = {k.rpartition(".")[2]: v for k, v in vectors.items() if len(v) == n_samples}
+    labels = distinct([*(names or [""] * len(cube)), *beside])
+    stated = [parse_unit(str(np.ravel(v)[0])) for v in _named(others, r"units?") if np.size(v)]
+    factor, si = next((unit for unit in stated if unit), (1.0, "a.u."))
+    role = KIND_OF_UNIT.get(si, "eeg")
+    columns = [Column(label, role, factor, si != "a.u.") for label in labels[: len(cube)]]
+    columns += [Column(label, "extra") for label in labels[len(cube) :]]
+    stored = rows_of([*cube, *beside.values()])
+
+    def load(numbers: Any) -> Any:
+        data = stored(numbers)
+        data *= np.array([columns[number].scale for number in numbers])[:, None]
+        return data
+
+    rates = [
+        float(np.ravel(v)[0])
+        for v in _named(others, _RATE)
+        if is_numeric(np.asarray(v)) and np.size(v) == 1
+    ]
+    sfreq = next((rate for rate in rates if 1 <= rate <= 1e6), None)
+    return Source(name, format, tuple(columns), n_samples, load, sfreq)
+
+
+def _epoched(
+    source: Source, others: dict[str, Any], n_codes: int, n_epochs: int, length: int
+) -> Source:
+    count = n_codes * n_epochs
+    labels = [
+        np.ravel(texts_in(v) or v) for v in _named(others, _CODES) if texts_in(v) or is_numeric(v)
+    ]
+    codes = next((as_codes(vector) for vector in labels if len(vector) == count), None)
+    if n_codes > 1:
+        codes = as_codes(np.repeat(np.arange(1, n_codes + 1), n_epochs))
+    times = next(
+        (np.ravel(v) for v in _named(others, r"t|times?") if is_numeric(v) and v.size == length),
+        None,
+    )
+    starts = [
+        float(np.ravel(v)[0]) for v in _named(others, r"[tx]min") if is_numeric(np.asarray(v))
+    ]
+    sfreq = source.sfreq
+    if times is not None and times[-1] > times[0]:
+        step = float(times[-1] - times[0]) / (length - 1)
+        per = 1e-3 if (step * sfreq > 30 if sfreq else step > 1 / 8) else 1.0
+        sfreq = sfreq or float(f"{1 / (step * per):.6g}")
+        starts += [float(times[0]) * per] * math.isclose(step * per * sfreq, 1, rel_tol=0.02)
+    return replace(
+        source,
+        sfreq=sfreq,
+        epochs=end_to_end([length] * count),
+        epoch_codes=None if codes is None else tuple(codes.tolist()),
+        epoch_tmin=next(iter(starts), None),
+    )

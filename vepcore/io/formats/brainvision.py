@@ -1,0 +1,88 @@
+"""BrainVision's header, marker and data files."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from vepcore.errors import InputError
+from vepcore.io.failures import companion
+from vepcore.io.formats.mne_objects import from_raw, scaled
+from vepcore.io.limits import check_channels
+from vepcore.io.source import Source
+from vepcore.io.units import parse_unit
+from vepcore.settings import ReadSettings
+
+__all__ = ["open_brainvision"]
+
+_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+
+
+def open_brainvision(path: Path, settings: ReadSettings) -> Source:
+    with path.open("rb") as file:
+        header = file.read(2**22).decode("utf-8", errors="replace")
+    if not re.search(r"\[common infos\]", header, re.IGNORECASE):
+        raise InputError(f"{path.name} is not a BrainVision header. Choose the .vhdr of the set.")
+    named = _entry(header, "DataFile")
+    data = companion(path, named, ".eeg") or companion(path, named, ".dat")
+    if data is None:
+        raise InputError(
+            f"{path.name} is only a header: its data file {named or path.stem + '.eeg'} is "
+            "missing. Put it in the same folder, or upload them together."
+        )
+    markers = companion(path, _entry(header, "MarkerFile"), ".vmrk")
+    overrides, notes = _repairs(header, data, settings)
+    if markers is None:
+        notes.append(f"The marker file {path.stem}.vmrk is missing, so its events are too.")
+    files = {"data_fname": data.name, "marker_fname": markers.name if markers else False}
+    raw = mne.io.read_raw_brainvision(path, overrides=overrides | files)
+    units = [parse_unit(raw._orig_units.get(name, "µV")) for name in raw.ch_names]
+    source = scaled(from_raw(raw, path.name, "BrainVision"), [u[0] if u else 1.0 for u in units])
+    # MNE calls a channel "misc" for having no position, or no unit of voltage.
+    untyped = [
+        c.role == "misc" and (u or not any(units))
+        for c, u in zip(source.columns, units, strict=True)
+    ]
+    columns = (
+        replace(c, role="eeg") if u else c for c, u in zip(source.columns, untyped, strict=True)
+    )
+    return replace(source, columns=tuple(columns), notes=tuple(notes))
+
+
+def _entry(header: str, key: str) -> str:
+    found = re.search(rf"^[ \t]*{key}[ \t]*[=:](.*)$", header, re.IGNORECASE | re.MULTILINE)
+    return found[1].strip() if found else ""
+
+
+def _repairs(header: str, data: Path, settings: ReadSettings) -> tuple[dict[str, Any], list[str]]:
+    """Values for what an incomplete header leaves out, and notes on them and on a short file."""
+    overrides: dict[str, Any] = {}
+    notes = []
+    described = len(set(re.findall(r"^Ch(\d+)=", header, re.IGNORECASE | re.MULTILINE)))
+    count = int(_entry(header, "NumberOfChannels") or described)
+    check_channels(count)
+    if not _entry(header, "NumberOfChannels"):
+        overrides["n_channels"] = count
+    if described < count:
+        overrides["units_fallback"] = "µV"
+        notes.append(f"The header describes {described} of {count} channels; µV was assumed.")
+    if not _entry(header, "SamplingInterval"):
+        if settings.sfreq is None:
+            raise InputError("The header states no sampling rate. Give it (--sfreq).")
+        overrides["sfreq"] = settings.sfreq
+    for key, name, usual in (
+        ("DataFormat", "data_format", "BINARY"),
+        ("DataOrientation", "data_orientation", "MULTIPLEXED"),
+    ):
+        if not _entry(header, key):
+            overrides[name] = usual
+            notes.append(f"The header states no {key}; {usual} was assumed.")
+    size, frame = data.stat().st_size, count * _BYTES.get(_entry(header, "BinaryFormat"), 0)
+    short = bool(frame) and (size % frame or size < frame * int(_entry(header, "DataPoints") or 0))
+    if size < max(frame, 1) or (short and _entry(header, "DataOrientation") == "VECTORIZED"):
+        raise InputError(f"{data.name} is empty or cut off. Copy it again.")
+    if short:
+        notes.append(f"{data.name} is cut off; its first {size // frame:,} samples were read.")
+    return overrides, notes

@@ -1,0 +1,97 @@
+"""Signals in a CSV, TSV or text table."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vepcore.arrays import FloatArray, StrArray
+from vepcore.errors import InputError
+from vepcore.io.clock import time_unit
+from vepcore.io.names import role_by_name
+from vepcore.io.source import Column, Source, distinct, rows_of
+from vepcore.io.table import as_codes, as_seconds, read_table
+from vepcore.io.text import is_number, stated_rate
+from vepcore.io.units import KIND_OF_UNIT, parse_unit
+from vepcore.settings import ReadSettings
+
+__all__ = ["open_delimited"]
+
+_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]+)[)\]]|[ _]([uµμm]V))$")
+_UNIT_IN_TITLE = re.compile(r"\bunits?\b[\s\"':=,;]{1,6}([^\s,;\"']+)", re.IGNORECASE)
+_RATE_COLUMN = re.compile(r"(sampl\w*?[ _]?(rate|freq\w*)|s_?rate|sfreq|fs)", re.IGNORECASE)
+
+
+def open_delimited(path: Path, settings: ReadSettings) -> Source:
+    table = read_table(path, settings, signals=True)
+    count = len(table.columns)
+    if not count or len(table.columns[0]) < 3:
+        raise InputError(f"{path.name} has too few rows to be a recording. Check the file.")
+    titled = _UNIT_IN_TITLE.search(table.preamble)
+    labels = [
+        _label(name, unit or (titled[1] if titled else ""))
+        for name, unit in zip(
+            table.header or [""] * count, table.units or [""] * count, strict=True
+        )
+    ]
+    if not labels[0][0] and all(name for name, _ in labels[1:]) and count > 1:
+        labels[0] = ("index", "")
+    names = distinct(name for name, _ in labels)
+    built = [
+        _column(name, unit, values, table.problems.get(i))
+        for i, (name, (_, unit), values) in enumerate(
+            zip(names, labels, table.columns, strict=True)
+        )
+    ]
+    if all(column.role == "text" for column, _ in built):
+        raise InputError(f"{path.name} has no column of numbers. Choose a table of samples.")
+    notes = list(table.notes)
+    if repeated := [new for new, (old, _) in zip(names, labels, strict=True) if old and new != old]:
+        notes.append(f"Repeated names were numbered: {', '.join(repeated[:12])}.")
+    sfreq = stated_rate("\n".join([table.preamble, *table.header]))
+    for column, values in built:
+        if _RATE_COLUMN.fullmatch(column.name) and 1 <= values[0] <= 1e6:
+            sfreq = float(values[0])
+    if sfreq and settings.sfreq is None:
+        notes.append(f"The sampling rate, {sfreq:g} Hz, is stated in the file (--sfreq).")
+    return Source(
+        path.name,
+        "Text table",
+        tuple(column for column, _ in built),
+        len(table.columns[0]),
+        rows_of([values for _, values in built]),
+        sfreq,
+        notes=tuple(notes),
+    )
+
+
+def _label(name: str, unit: str) -> tuple[str, str]:
+    """A column's name and unit, from "Oz (µV)" or from a row of units."""
+    name, unit = " ".join(name.split()), unit.strip("()[] ")
+    if role_by_name(name) == "time":
+        return (f"{name} ({unit})" if time_unit(unit) and not time_unit(name) else name), ""
+    if (found := _UNIT_IN_NAME.match(name)) and parse_unit(found[2] or found[3]):
+        return found[1], found[2] or found[3]
+    return name, unit
+
+
+def _column(
+    name: str, unit: str, values: FloatArray | StrArray, problem: str | None
+) -> tuple[Column, Any]:
+    """A column and its values as numbers."""
+    if values.dtype.kind == "f":
+        factor, si = parse_unit(unit) or (1.0, "a.u.")
+        column = Column(name, KIND_OF_UNIT.get(si, "eeg"), factor, calibrated=si != "a.u.")
+        return column, np.asarray(values, dtype=np.float64) * factor if factor != 1 else values
+    if (seconds := as_seconds(values)) is not None:
+        return Column(name, "time"), seconds
+    words, which = np.unique(as_codes(values), return_inverse=True)
+    blank = np.isin(words, ("", "0"))
+    numbers = np.where(blank, 0, np.cumsum(~blank))[which]
+    mostly_numbers = (
+        sum(map(is_number, words[:: len(words) // 500 + 1].tolist())) > min(len(words), 500) / 2
+    )
+    if mostly_numbers and len(words) > 16 and role_by_name(name) is None:
+        return Column(name, problem=problem), np.full(len(values), np.nan)
+    return Column(name, "text", labels=tuple(words[~blank].tolist()), problem=problem), numbers

@@ -1,0 +1,67 @@
+"""FIF files, continuous or epoched, whatever their name ends in."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import mne
+
+from vepcore.errors import InputError
+from vepcore.io.failures import require_inside
+from vepcore.io.formats.mne_objects import from_epochs, from_raw
+from vepcore.io.source import Source
+
+__all__ = ["open_fif"]
+
+_OTHER_CONTENTS = {
+    "events": "holds events but no signals. Open the recording, and give this with --events",
+    "evoked": "holds averages. Open the raw or epoched recording that they were made from",
+    "ica": "holds a decomposition but no signals. Open the recording that it was fitted to",
+}
+
+
+def open_fif(path: Path) -> Source:
+    try:
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="raise")
+    except ValueError as error:
+        if "Split raw file" in str(error):
+            raise InputError(
+                f"{path.name} is one part of a split recording and the next is missing. "
+                "Put all the parts in one folder."
+            ) from error
+        return _not_continuous(path, error)
+    for part in raw.filenames:
+        require_inside(Path(raw.filenames[0]), part)
+    source = from_raw(raw, path.name, "FIF")
+    notes = []
+    if not _is_complete(Path(raw.filenames[-1])):
+        notes.append(f"{path.name} is cut off; its first {raw.duration:.4g} s were read.")
+    if raw.info.get("maxshield"):
+        notes.append("Active shielding was on and the data have not been Maxwell filtered.")
+    return replace(source, notes=tuple(notes))
+
+
+def _not_continuous(path: Path, error: ValueError) -> Source:
+    if "No raw data" in str(error):
+        try:
+            epochs = mne.read_epochs(path, proj=False, preload=False)
+            return from_epochs(epochs, path.name, "FIF epochs")
+        except ValueError:
+            pass
+    if (what := mne.what(path)) in _OTHER_CONTENTS:
+        raise InputError(f"{path.name} {_OTHER_CONTENTS[what]}.")
+    raise error
+
+
+def _is_complete(path: Path) -> bool:
+    """A finished file ends with a closing tag or a directory, never in the middle of its data."""
+    if path.suffix == ".gz":
+        return True
+    size, position = path.stat().st_size, 0
+    with path.open("rb") as file:
+        while position + 16 <= size:
+            file.seek(position + 8)
+            length, following = (int.from_bytes(file.read(4), signed=True) for _ in range(2))
+            if following != 0 or length < 0:
+                return True
+            position += 16 + length
+    return False

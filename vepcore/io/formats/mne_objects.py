@@ -1,0 +1,90 @@
+"""MNE's Raw and Epochs as sources. Neither is changed, and only what is asked for is loaded."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.io.limits import check_channels, check_values
+from vepcore.io.source import Column, Source, end_to_end
+from vepcore.io.table import as_codes
+from vepcore.recording import Events
+
+__all__ = ["from_epochs", "from_raw", "scaled"]
+
+
+def from_raw(raw: Any, name: str, format: str) -> Source:
+    marks, sfreq = raw.annotations, float(raw.info["sfreq"])
+
+    def load(numbers: Sequence[int]) -> FloatArray:
+        check_values(len(numbers) * int(raw.n_times))
+        data = np.asarray(raw.get_data(picks=list(numbers), verbose="error"), dtype=np.float64)
+        return data.copy() if raw.preload and not data.flags.owndata else data
+
+    # With or without a measurement date, a Raw's annotations count from its sample 0.
+    onsets = np.round(marks.onset * sfreq) - raw.first_samp
+    durations = np.round(np.nan_to_num(marks.duration) * sfreq)
+    date = raw.info["meas_date"]
+    return replace(
+        _described(raw.info, name, format, int(raw.n_times), load),
+        events=Events.of(onsets, as_codes(marks.description.tolist()), durations),
+        first_sample=int(raw.first_samp),
+        start_time=(date.timestamp() if date else 0.0) + raw.first_time,
+    )
+
+
+def from_epochs(epochs: Any, name: str, format: str) -> Source:
+    if not epochs.preload:
+        # Epochs that are not yet loaded drop their bad ones, in place, when first read.
+        epochs = epochs.copy().drop_bad(verbose="error")
+    n_epochs, length = len(epochs.events), len(epochs.times)
+    if not n_epochs:
+        raise InputError(f"{name} has no epochs: all were dropped. Loosen the rejection.")
+
+    def load(numbers: Sequence[int]) -> FloatArray:
+        check_values(len(numbers) * n_epochs * length)
+        data = epochs.get_data(picks=list(numbers), verbose="error")
+        return np.array(data.transpose(1, 0, 2), np.float64, order="C").reshape(len(numbers), -1)
+
+    labels = {number: str(label) for label, number in epochs.event_id.items()}
+    return replace(
+        _described(epochs.info, name, format, n_epochs * length, load),
+        epochs=end_to_end([length] * n_epochs),
+        epoch_codes=tuple(labels.get(number, str(number)) for number in epochs.events[:, 2]),
+        epoch_tmin=float(epochs.tmin),
+    )
+
+
+def _described(info: Any, name: str, format: str, n_samples: int, load: Any) -> Source:
+    if not info["nchan"]:
+        raise InputError(
+            f"{name} holds annotations but no signals. Open the recording that it belongs to."
+        )
+    check_channels(info["nchan"])
+    types = info.get_channel_types()
+    columns = tuple(
+        Column(channel, role, calibrated=True, bad=channel in info["bads"])
+        for channel, role in zip(info["ch_names"], types, strict=True)
+    )
+    positions = np.array([channel["loc"][:3] for channel in info["chs"]], dtype=np.float64)
+    meg = np.isin(types, ("mag", "grad"))
+    if meg.any() and info["dev_head_t"] is not None:
+        positions[meg] = mne.transforms.apply_trans(info["dev_head_t"], positions[meg])
+    return Source(
+        name, format, columns, n_samples, load, float(info["sfreq"]), positions=positions, info=info
+    )
+
+
+def scaled(source: Source, scales: Any, calibrated: Any = True) -> Source:
+    """The source, knowing what MNE multiplied each channel's stored numbers by."""
+    count = len(source.columns)
+    facts = zip(np.broadcast_to(scales, count), np.broadcast_to(calibrated, count), strict=True)
+    columns = (
+        replace(column, scale=float(scale), calibrated=bool(stated))
+        for column, (scale, stated) in zip(source.columns, facts, strict=True)
+    )
+    return replace(source, columns=tuple(columns))

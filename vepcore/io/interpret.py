@@ -1,0 +1,124 @@
+"""From what a file holds to a recording: every guess is made here or below, and noted."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from vepcore.errors import InputError
+from vepcore.io.channels import REASONS, Selection, renamed, roles_of, select_channels
+from vepcore.io.export import ARBITRARY_MARK, SIMULATED_MARK
+from vepcore.io.header import chosen_info, header_rank
+from vepcore.io.markers import named_markers
+from vepcore.io.positions import find_positions
+from vepcore.io.relabel import relabelled, subset
+from vepcore.io.source import Source, StoredIca
+from vepcore.io.spans import blank_missing, usable_epochs, usable_spans
+from vepcore.io.timing import continuous_events, epoch_events, find_timing
+from vepcore.io.units import amplitudes, choose_scaling
+from vepcore.recording import Recording, Unit
+from vepcore.settings import ReadSettings
+
+__all__ = ["Reading", "interpret"]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A recording with an account of the file that it came from.
+
+    Attributes
+    ----------
+    left_out : dict
+        For each channel or column that is not analysed, the reason.
+    variables : tuple of str
+        The variables or streams that could be the signals; the one in use is first.
+    """
+
+    recording: Recording
+    format: str
+    left_out: dict[str, str]
+    variables: tuple[str, ...] = ()
+    stored_ica: StoredIca | None = None
+
+
+def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -> Reading:
+    if source.n_samples < 2:
+        raise InputError(f"{source.name} has no samples. Copy or export it again.")
+    source = renamed(source, settings.ch_names)
+    roles = roles_of(source)
+    timing = find_timing(source, roles, settings)
+    sfreq = timing.sfreq
+    for number in named_markers(source, settings):
+        roles[number] = "stim"
+    if timing.column is not None:
+        roles[timing.column] = "time"
+    chosen = select_channels(source, roles, settings, sfreq)
+    channels = tuple(source.names[number] for number in chosen.numbers)
+    unit, unit_notes = _to_si(chosen, source, sfreq, settings)
+    missing = blank_missing(chosen.data)
+
+    if source.epochs is None:
+        tmin, gaps = None, timing.clock.gaps if timing.clock else ()
+        events, marks, event_notes = continuous_events(
+            source, chosen.roles, timing, event_file, settings
+        )
+        events, relabel_notes = relabelled(events, sfreq, settings)
+        spans, span_notes = usable_spans(chosen.data, sfreq, missing, marks, gaps, settings)
+    else:
+        events, tmin, event_notes = epoch_events(source, source.epochs, sfreq, event_file, settings)
+        events, relabel_notes = relabelled(events, sfreq, replace(settings, lock_to=None))
+        whole, span_notes = usable_epochs(source.epochs, missing)
+        events, spans = subset(events, whole), source.epochs[whole]
+
+    stored = None if source.positions is None else source.positions[chosen.numbers]
+    positions, position_notes = find_positions(
+        list(channels), stored, chosen.kind, settings.montage
+    )
+    rank, rank_notes = header_rank(source.info, chosen.numbers, chosen.kind)
+    notes = (
+        *(*source.notes, *timing.notes, *chosen.notes, *unit_notes, *position_notes),
+        *(*rank_notes, *event_notes, *relabel_notes, *span_notes),
+    )
+    recording = Recording(
+        name=source.name,
+        data=chosen.data,
+        sfreq=sfreq,
+        channels=channels,
+        kind=chosen.kind,
+        unit=unit,
+        positions=positions,
+        events=events,
+        spans=spans,
+        epoch_tmin=tmin,
+        header_rank=rank,
+        notes=notes,
+        info=chosen_info(source.info, chosen.numbers, channels, sfreq, chosen.kind, positions),
+        simulated=SIMULATED_MARK in _description(source),
+    )
+    unused = zip(source.names, chosen.roles, strict=True)
+    left_out = {name: REASONS.get(role, role) for name, role in unused if name not in channels}
+    return Reading(recording, source.format, left_out, source.variables, source.stored_ica)
+
+
+def _description(source: Source) -> str:
+    return "" if source.info is None else source.info["description"] or ""
+
+
+def _to_si(
+    chosen: Selection, source: Source, sfreq: float, settings: ReadSettings
+) -> tuple[Unit, tuple[str, ...]]:
+    """Bring the freshly loaded data to their unit, in place."""
+    columns = [source.columns[number] for number in chosen.numbers]
+    scales = np.array([column.scale for column in columns])
+    some = chosen.data[:, :1000] / scales[:, None]
+    scaling = choose_scaling(
+        amplitudes(chosen.data, sfreq),
+        scales,
+        calibrated=all(column.calibrated for column in columns),
+        whole=bool(np.all(some == np.round(some))),
+        kind=chosen.kind,
+        unit=settings.unit or ("a.u." if ARBITRARY_MARK in _description(source) else None),
+    )
+    if np.any(scaling.factors != 1):
+        chosen.data[...] *= scaling.factors[:, None]
+    return scaling.unit, scaling.notes

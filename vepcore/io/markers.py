@@ -1,0 +1,122 @@
+"""Which of a file's channels holds its events."""
+
+import re
+
+import numpy as np
+
+from vepcore.errors import InputError
+from vepcore.io.names import find_name, find_names
+from vepcore.io.source import Source
+from vepcore.io.table import as_codes
+from vepcore.io.triggers import decode_line, is_analog, levels_of
+from vepcore.io.wording import listed
+from vepcore.recording import Events
+from vepcore.settings import ReadSettings
+
+__all__ = ["marker_events", "merged", "named_markers"]
+
+# The channels on which Neuromag, CTF and BioSemi systems sum their trigger lines.
+_SUMMED = ("STI101", "STI 014", "STI014", "UPPT001", "Status")
+_ONE_BIT = re.compile(r"STI ?0(0[1-9]|1[0-6])")
+
+
+def named_markers(source: Source, settings: ReadSettings) -> list[int]:
+    """The columns that the settings name as holding markers or their codes."""
+    names = (n for n in (settings.markers, settings.marker_codes) if n and n.lower() != "none")
+    return [number for name in names for number in find_names(name, source.names)]
+
+
+def merged(*parts: Events) -> Events:
+    parts = (Events.of(), *parts)
+    return Events.of(
+        np.concatenate([part.onsets for part in parts]),
+        np.concatenate([part.codes for part in parts]),
+        np.concatenate([part.durations for part in parts]),
+    )
+
+
+def marker_events(
+    source: Source, roles: list[str], sfreq: float, settings: ReadSettings
+) -> tuple[Events, list[str]]:
+    """The events on the named channels, or on the likeliest one that has any."""
+    if settings.markers and settings.markers.lower() == "none":
+        return Events.of(), []
+    coded_by = find_name(settings.marker_codes, source.names) if settings.marker_codes else None
+    if settings.markers:
+        events, notes = _from_named(source, settings.markers, sfreq, settings)
+    elif {"StimulusCode", "StimulusType"} <= set(source.names):
+        # BCI2000's states: one is on during a flash, and another says if it was the target.
+        onsets = "Flashing" if "Flashing" in source.names else "StimulusCode"
+        events, notes = _decoded(source, source.names.index(onsets), sfreq, settings)
+        notes.insert(0, f"Events come from {onsets} (--markers).")
+        if coded_by is None and source.stored(source.names.index("StimulusType")).any():
+            coded_by = source.names.index("StimulusType")
+    else:
+        events, notes = _from_likeliest(source, roles, sfreq, settings)
+    if coded_by is not None and len(events):
+        events = _recoded(events, source, coded_by)
+        notes.append(f"Their codes are the values of {source.names[coded_by]} (--marker-codes).")
+    return events, notes
+
+
+def _decoded(
+    source: Source, number: int, sfreq: float, settings: ReadSettings
+) -> tuple[Events, list[str]]:
+    return decode_line(source.stored(number), source.columns[number], sfreq, settings)
+
+
+def _from_named(
+    source: Source, names: str, sfreq: float, settings: ReadSettings
+) -> tuple[Events, list[str]]:
+    numbers = find_names(names, source.names)
+    parts, notes = [], []
+    for number in numbers:
+        events, said = _decoded(source, number, sfreq, settings)
+        prefix = f"{source.names[number]}/" if len(numbers) > 1 else ""
+        parts.append(Events.of(events.onsets, np.char.add(prefix, events.codes), events.durations))
+        notes += said
+    if not sum(map(len, parts)):
+        raise InputError(f"{names} never changes, so it holds no markers. Change --markers.")
+    return merged(*parts), notes
+
+
+def _from_likeliest(
+    source: Source, roles: list[str], sfreq: float, settings: ReadSettings
+) -> tuple[Events, list[str]]:
+    names = source.names
+    stim = [i for i, role in enumerate(roles) if role == "stim"]
+    stim.sort(key=lambda i: _SUMMED.index(names[i]) if names[i] in _SUMMED else len(_SUMMED))
+    unnamed = [i for i, role in enumerate(roles) if role in ("steps", "extra", "text")]
+    if stim and source.info is not None and names[stim[0]] in _SUMMED:
+        # Reading one line of a long file is slow enough.
+        events, notes = _decoded(source, stim[0], sfreq, settings)
+        if len(events):
+            return events, [f"Events come from {names[stim[0]]} (--markers).", *notes]
+    candidates = (stim + unnamed)[:32]
+    lines = dict(zip(candidates, source.load(candidates), strict=True)) if candidates else {}
+    lines = {i: line / source.columns[i].scale for i, line in lines.items()}
+    live = [i for i in lines if np.ptp(levels_of(lines[i], source.columns[i].mask))]
+    digital = [i for i in live if not is_analog(lines[i])]
+    if not digital:
+        analog = listed(names[i] for i in live if i in stim)
+        return Events.of(), [f"{analog} is analogue: name it to get events (--markers)."][
+            : bool(analog)
+        ]
+    bits = [i for i in digital if _ONE_BIT.fullmatch(names[i])]
+    if len(bits) > 1:
+        line = np.sum([(lines[i] > 0) * 2.0 ** (int(names[i][-2:]) - 1) for i in bits], axis=0)
+        used, origin = bits, f"the bits {listed(names[i] for i in bits)}"
+    else:
+        line, used, origin = lines[digital[0]], digital[:1], names[digital[0]]
+    events, notes = decode_line(line, source.columns[used[0]], sfreq, settings)
+    others = listed(names[i] for i in digital if i not in used)
+    also = f"; {others} could hold markers too" if others else ""
+    return events, [f"Events come from {origin}{also} (--markers).", *notes]
+
+
+def _recoded(events: Events, source: Source, number: int) -> Events:
+    column = source.columns[number]
+    on = events.codes != "0"
+    values = levels_of(source.stored(number), column.mask)[events.onsets[on]]
+    codes = np.array(["0", *column.labels])[values.astype(int)] if column.labels else values
+    return Events.of(events.onsets[on], as_codes(codes), events.durations[on])

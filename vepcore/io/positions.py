@@ -1,0 +1,152 @@
+"""Where the sensors are: from the file, from a montage, or from their names."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.io.names import electrodes_in, standard_name
+from vepcore.io.wording import listed, one_line
+from vepcore.recording import Kind
+
+__all__ = ["find_positions"]
+
+_HEAD_RADIUS = 0.095
+_LENGTHS = {"metres": 1.0, "centimetres": 1e-2, "millimetres": 1e-3}
+
+
+def find_positions(
+    names: list[str], stored: FloatArray | None, kind: Kind, montage: str | None
+) -> tuple[FloatArray, list[str]]:
+    """Positions in metres and head coordinates, shape (n_channels, 3), and notes on them."""
+    nowhere = np.full((len(names), 3), np.nan)
+    if montage and montage.lower() == "none":
+        return nowhere, []
+    if montage:
+        positions, notes = _from_montage(names, montage)
+    else:
+        positions, notes = _in_metres(nowhere if stored is None else stored)
+        if kind == "eeg" and np.isnan(positions).any():
+            positions, guessed = _completed(names, positions)
+            notes += guessed
+    unplaced = [name for name, xyz in zip(names, positions, strict=True) if np.isnan(xyz).any()]
+    if len(unplaced) == len(names):
+        notes.append(
+            "No channel has a position, so there are no scalp maps. "
+            "Give 10–20 names (--ch-names) or a montage (--montage)."
+        )
+    elif unplaced:
+        notes.append(f"No position, so not on the scalp maps: {listed(unplaced, 30)}.")
+    return positions, notes
+
+
+def _in_metres(stored: FloatArray) -> tuple[FloatArray, list[str]]:
+    placed = np.asarray(np.isfinite(stored).all(axis=1) & (np.abs(stored).sum(axis=1) > 0))
+    if placed.sum() > 1 and not np.ptp(stored[placed], axis=0).any():
+        placed[:] = False
+    positions = np.where(placed[:, None], stored, np.nan)
+    if not placed.any():
+        return positions, []
+    radius = float(np.median(np.linalg.norm(positions[placed], axis=1)))
+    for unit, factor in _LENGTHS.items():
+        if 0.04 <= radius * factor <= 0.25:
+            note = f"The positions are stored in {unit} and were converted (--montage)."
+            return positions * factor, [note] if factor != 1 else []
+    note = f"The positions lie on a head of radius {radius:.3g}; it was scaled to 9.5 cm."
+    return positions * _HEAD_RADIUS / radius, [note]
+
+
+def _completed(names: list[str], stored: FloatArray) -> tuple[FloatArray, list[str]]:
+    """`stored`, with its blanks filled from the template that the names suggest."""
+    template = _template_for(names)
+    if template is None:
+        return stored, []
+    guessed = _look_up(names, _builtin(template))
+    blank = np.isnan(stored).any(axis=1)
+    filled = np.asarray(blank & ~np.isnan(guessed).any(axis=1))
+    if not filled.any():
+        return stored, []
+    which = "Positions" if blank.all() else f"Positions of {listed(np.array(names)[filled])}"
+    layout = "10–05 system" if template == "colin27_1005" else f"{template} cap"
+    note = f"{which} were taken from the channel names, in the {layout} (--montage)."
+    return np.where(filled[:, None], guessed, stored), [note]
+
+
+def _template_for(names: list[str]) -> str | None:
+    """On caps numbered A1, A2, … or E1, E2, …, C3 and F4 are not what they are in 10–20."""
+    plain = {electrodes_in(name)[0] for name in names}
+    if len(plain & {f"a{n}" for n in range(3, 33)}) >= 4:
+        last = max(
+            name[0] for name in plain if re.fullmatch(r"[a-h]\d\d", name) or name[0:1] == "a"
+        )
+        return {"d": "biosemi128", "e": "biosemi160", "h": "biosemi256"}.get(last)
+    numbers = [int(name[1:]) for name in plain if re.fullmatch(r"e\d{1,3}", name)]
+    if len(numbers) > 100:
+        return "GSN-HydroCel-129" if max(numbers) <= 129 else "GSN-HydroCel-257"
+    return "colin27_1005"
+
+
+@cache
+def _builtin(name: str) -> dict[str, FloatArray]:
+    return _on_head(mne.channels.make_standard_montage(name))
+
+
+def _on_head(montage: Any) -> dict[str, FloatArray]:
+    to_head = mne.channels.compute_native_head_t(montage, on_missing="ignore", verbose="error")
+    points = montage.get_positions()["ch_pos"]
+    return {n.lower(): mne.transforms.apply_trans(to_head, xyz) for n, xyz in points.items()}
+
+
+def _look_up(names: list[str], known: dict[str, FloatArray]) -> FloatArray:
+    """A derivation such as O1-Pz lies at its first electrode, or midway if others share that."""
+    parts = [electrodes_in(name) for name in names]
+    firsts = [part[0] for part in parts]
+    positions = np.full((len(names), 3), np.nan)
+    for row, (name, part) in enumerate(zip(names, parts, strict=True)):
+        if name.lower() in known:
+            positions[row] = known[name.lower()]
+        elif part[0] in known and firsts.count(part[0]) > 1 and part[-1] != part[0]:
+            positions[row] = (known[part[0]] + known.get(part[-1], np.nan)) / 2
+        elif part[0] in known and firsts.count(part[0]) == 1:
+            positions[row] = known[part[0]]
+    return positions
+
+
+def _from_montage(names: list[str], montage: str) -> tuple[FloatArray, list[str]]:
+    builtin = {name.lower(): name for name in mne.channels.get_builtin_montages()}
+    chosen = builtin.get(montage.lower().replace("standard_", "colin27_"))
+    known = _builtin(chosen) if chosen else _on_head(_read_montage(Path(montage)))
+    positions = _look_up(names, known)
+    placed = int(np.isfinite(positions).all(axis=1).sum())
+    title = chosen or Path(montage).name
+    electrodes = sum(standard_name(name) is not None for name in names)
+    if max(placed, electrodes) < len(names) / 2 and len(known) == len(names):
+        positions, notes = _in_metres(np.array(list(known.values())))
+        return positions, [f"The names are not those of {title}: positions go by order.", *notes]
+    if not placed:
+        raise InputError(
+            f"No channel is named as in {title} ({listed(known, 5)}). Rename them (--ch-names)."
+        )
+    return _in_metres(positions)
+
+
+def _read_montage(path: Path) -> Any:
+    if not path.is_file():
+        raise InputError(
+            f"{path.name} is neither a file of positions nor one of MNE's montages: "
+            f"{', '.join(mne.channels.get_builtin_montages())}."
+        )
+    try:
+        if path.suffix == ".fif":
+            return mne.channels.read_dig_fif(path)
+        return mne.channels.read_custom_montage(path)
+    except Exception as error:
+        raise InputError(
+            f"Cannot read positions from {path.name} ({one_line(error)}). "
+            "Use a .loc, .sfp, .elc, .bvef or .tsv file."
+        ) from error

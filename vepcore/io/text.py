@@ -1,0 +1,127 @@
+"""Bytes to lines of text, and text to numbers, however they were saved."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from vepcore.errors import InputError
+from vepcore.io.limits import MAX_TEXT_BYTES
+
+__all__ = ["MISSING", "find_decimal", "is_number", "read_text", "stated_rate", "to_number"]
+
+MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"})
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_NUMBER = re.compile(
+    r"[+-]?(?:(?:\d{1,3}(?:[,.' ]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
+    r"|nan|inf(?:inity)?)",
+    re.IGNORECASE | re.ASCII,
+)
+_RATE = re.compile(
+    r"(?<![a-z])(?:sampl\w{0,3}[ _-]?(?:rate|freq\w*)|s_?rate|s_?freq|fs|fsample|abtastrate"
+    r"|(?<![a-z] )(?<![a-z][_-])rate|sampled at|sampling)(?:[ _]?[(\[]?(?P<before>k?hz)[)\]]?)?"
+    r"[\s\"':=,;]{1,8}(?:eeg_)?(?P<value>\d+(?:,\d{3}(?!\d))?(?:[.,]\d+)?(?:e[+-]?\d+)?)"
+    r"\s{0,2}(?P<after>k?hz)?",
+    re.IGNORECASE,
+)
+
+
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """A text file's content with plain line ends, and a note if its encoding was guessed."""
+    if (size := path.stat().st_size) > MAX_TEXT_BYTES:
+        raise InputError(
+            f"{path.name} has {size / 2**30:.1f} GB of text and the limit is "
+            f"{MAX_TEXT_BYTES // 2**30} GB. Save it as FIF, EDF or NPY."
+        )
+    content, notes = path.read_bytes(), []
+    declared = _marked_encoding(content) or encoding
+    try:
+        text = content.decode(declared or "utf-8")
+    except LookupError as error:
+        raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from error
+    except UnicodeError as error:
+        if declared:
+            raise InputError(
+                f"{path.name} is not valid {declared} text: it may be cut off. Save it as UTF-8."
+            ) from error
+        text = content.decode("cp1252", errors="replace")
+        notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252 (--encoding).")
+    text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 4:
+        raise InputError(f"{path.name} holds binary data, not a table. Check its file extension.")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, notes
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    even, odd = content[:400:2], content[1:400:2]
+    for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.1 * len(letters):
+            return name
+    return None
+
+
+def _tidy(cell: str) -> str:
+    """A cell without typographic signs, or the guards that spreadsheets put round numbers."""
+    return cell.translate(_TIDY).strip().lstrip("='").strip('"')
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either decimal sign."""
+    return len(cell) < 64 and _NUMBER.fullmatch(_tidy(cell)) is not None
+
+
+def to_number(cell: str, decimal: str) -> float | None:
+    """The value of a cell: NaN if it is marked as missing, None if it is not a number."""
+    text = _tidy(cell)
+    if text.lower() in MISSING:
+        return float("nan")
+    if not is_number(text):
+        return None
+    whole, point, rest = text.partition(decimal)
+    if re.search(r"[,.' ]", whole) and not re.fullmatch(r"[+-]?[1-9]\d{0,2}([,.' ]\d{3})+", whole):
+        return None
+    try:
+        return float(re.sub(r"[,.' ]", "", whole) + ("." if point else "") + rest)
+    except ValueError:
+        return None
+
+
+def find_decimal(cells: Iterable[str], delimiter: str) -> str:
+    """The decimal sign that these cells use. "1,234" alone may mean either, and is refused."""
+    marked = {cell for cell in cells if ("," in cell or "." in cell) and is_number(cell)}
+    with_comma = sorted(cell for cell in marked if "," in cell)
+    if not with_comma:
+        return "," if any(to_number(cell, ".") is None for cell in marked) else "."
+    point = sum(to_number(cell, ",") is None for cell in marked)
+    comma = sum(to_number(cell, ".") is None for cell in marked)
+    if point or comma:
+        return "." if point > comma else ","
+    if delimiter == ";" and len(with_comma) == len(marked):
+        return ","
+    raise InputError(
+        f"The value {with_comma[0].strip()} may have a decimal comma or a thousands separator. "
+        "Say which sign is the decimal one (--decimal)."
+    )
+
+
+def stated_rate(text: str) -> float | None:
+    """The sampling rate in Hz that a comment, title or side file states."""
+    if not (found := _RATE.search(text)):
+        return None
+    kilo = (found["before"] or found["after"] or "").lower() == "khz"
+    rate = None if kilo else to_number(found["value"], ".")
+    if rate is None or rate >= 50_000:
+        rate = to_number(found["value"].replace(",", "."), ".")
+    rate = (rate or 0.0) * (1000 if kilo else 1)
+    return rate if 1 <= rate <= 1e6 else None
