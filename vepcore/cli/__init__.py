@@ -1,0 +1,54 @@
+"""The `vepcore` command. Commands import what they need when they run, so that help is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from vepcore import __version__
+from vepcore.cli.app import app
+from vepcore.cli.ica import ica
+from vepcore.cli.info import info
+from vepcore.cli.simulate import simulate
+from vepcore.cli.vep import vep
+from vepcore.errors import InputError
+
+__all__ = ["main"]
+
+COMMANDS = (
+    app,
+    info,
+    ica,
+    vep,
+    simulate,
+)
+
+cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in COMMANDS:
+    cli.command()(_command)
+
+
+@cli.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Count the sources in an EEG or MEG recording, and find those that respond to a stimulus."""
+    if context.invoked_subcommand is None:
+        print(f"vepcore {__version__}" if version else context.get_help())
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command and exit: with 2 and a one-line message if its input is bad."""
+    os.environ.setdefault("MNE_LOGGING_LEVEL", "ERROR")
+    try:
+        sys.exit(cli(arguments, prog_name="vepcore", standalone_mode=False) or 0)
+    except InputError as error:
+        message = str(error)
+    except typer.TyperException as error:
+        message = getattr(error, "format_message", error.__str__)().rstrip(".") + ". See --help."
+    except MemoryError:
+        message = "The data do not fit in memory. Choose fewer channels or a shorter recording."
+    print(f"vepcore: {' '.join(message.split())}", file=sys.stderr)
+    sys.exit(2)

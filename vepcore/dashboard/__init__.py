@@ -1,0 +1,1 @@
+"""The dashboard's shell, state and widgets. Pages are thin scripts on top of these."""

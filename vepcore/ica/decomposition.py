@@ -14,7 +14,7 @@ from vepcore.ica.whitening import Whitened, whiten
 from vepcore.prepare import Eigenspectrum, Segments
 from vepcore.settings.ica import IcaMethod
 
-__all__ = ["Decomposition", "fit_ica", "fit_whitened", "to_channels"]
+__all__ = ["Decomposition", "fit_ica", "fit_whitened", "peak_signs", "to_channels"]
 
 _PATIENCE = 90
 _OUTCOMES = {
@@ -114,13 +114,18 @@ def fit_whitened(
     return to_channels(whitened, solution, method, time.perf_counter() - began)[0]
 
 
+def peak_signs(patterns: FloatArray) -> FloatArray:
+    """The sign of each column's largest entry."""
+    return np.sign(patterns[np.abs(patterns).argmax(axis=0), np.arange(patterns.shape[1])])
+
+
 def to_channels(
     whitened: Whitened, solution: Solution, method: IcaMethod, seconds: float
 ) -> tuple[Decomposition, IntArray]:
     """A solution in the channels' terms, and the row of its weights behind each component."""
     weights = solution.weights / np.linalg.norm(solution.weights, axis=1, keepdims=True)
     patterns = whitened.dewhitener @ np.linalg.pinv(weights)
-    signs = np.sign(patterns[np.abs(patterns).argmax(axis=0), np.arange(len(weights))])
+    signs = peak_signs(patterns)
     order = np.argsort(-np.linalg.norm(patterns, axis=0), kind="stable")
     unmixing = signs[:, None] * weights @ whitened.whitener
     decomposition = Decomposition(

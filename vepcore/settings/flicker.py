@@ -59,6 +59,8 @@ class VepSettings:
         The chance of naming any VEP component in a recording that has no response.
     min_share : float
         The least share of the evoked power that a VEP component carries.
+    focus : bool
+        Under the recommended rule, gather leaked response into the components that carry it.
     n_harmonics : int
     ticks : tuple of int or None
         The components, numbered from 1, that the user calls VEP.
@@ -67,8 +69,9 @@ class VepSettings:
     frequency: float | None = None
     rule: Rule = "recommended"
     tau: float | None = None
-    significance: float = 0.01
-    min_share: float = 0.05
+    significance: float = 0.025
+    min_share: float = 0.03
+    focus: bool = True
     n_harmonics: int = 3
     ticks: tuple[int, ...] | None = None
 

@@ -1,0 +1,3 @@
+from vepcore.cli import main
+
+main()

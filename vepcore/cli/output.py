@@ -1,0 +1,85 @@
+"""What a command prints: one JSON object, or sentences and tables."""
+
+import json
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+__all__ = ["Output", "Table", "print_output", "show_progress"]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells. Floats get three significant digits, None a dash, booleans yes or no."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Output:
+    """A command's result: `payload` with --json, else `blocks` and the `notes` in the payload."""
+
+    payload: dict[str, Any]
+    blocks: Sequence[str | Table]
+    exit_code: int = 0
+
+
+def print_output(output: Output, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(_plain(output.payload), allow_nan=False))
+        return
+    import rich.box
+    import rich.console
+    import rich.table
+
+    # No markup: names from files stay text. A pipe gets rows that are not folded.
+    width = None if sys.stdout.isatty() else 200
+    console = rich.console.Console(markup=False, highlight=False, emoji=False, width=width)
+    for block in (*output.blocks, *(f"Note: {note}" for note in output.payload.get("notes", ()))):
+        if isinstance(block, str):
+            console.print(_printable(block), soft_wrap=True)
+            continue
+        table = rich.table.Table(box=rich.box.SIMPLE_HEAD)
+        for header in block.headers:
+            table.add_column(_printable(header), overflow="fold")
+        for row in block.rows:
+            table.add_row(*map(_cell, row))
+        console.print(table)
+
+
+def show_progress(fraction: float, text: str) -> None:
+    """A `Progress` on standard error: one line that a terminal rewrites, else a line per step."""
+    if sys.stderr.isatty():
+        print(f"\r\x1b[K{_printable(text)} …\r", end="", file=sys.stderr, flush=True)
+    elif fraction > 0:
+        print(_printable(text), file=sys.stderr, flush=True)
+
+
+def _plain(value: Any) -> Any:
+    """With arrays as lists, and null for the NaN and infinity that JSON lacks."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _cell(value: Any) -> str:
+    value = _plain(value)
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
+    return _printable(str(value))
+
+
+def _printable(text: str) -> str:
+    """Without the control characters by which a name in a file could steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)

@@ -1,0 +1,10 @@
+"""The cache of analysis steps that all visitors share."""
+
+import os
+
+from vepcore.steps import StepCache
+
+__all__ = ["CACHE"]
+
+CACHE = StepCache(max_bytes=float(os.environ.get("VEPCORE_CACHE_MB", "4096")) * 2**20)
+"""Keyed by the content of the data, so a visitor reaches only results for data they have."""

@@ -1,0 +1,55 @@
+"""The pieces every page shows: its answer, figures, tables, notes and explanation."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from vepcore.plots.style import Figure
+
+__all__ = ["answer", "chart", "chart_config", "how_it_works", "notes", "plain", "table"]
+
+
+def plain(text: str) -> str:
+    """Text for any Markdown element, such that a user's names in it stay text."""
+    # The word joiner stops what escaping does not: bare links, and :emoji: or :colour[…] codes.
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"(\\[:@]|www)(?=\S)", "\\1\u2060", escaped)
+
+
+def answer(sentence: str) -> None:
+    """The page's answer, which leads it."""
+    st.markdown(f"#### {plain(sentence)}", anchors=False)
+
+
+def chart_config(name: str) -> dict[str, Any]:
+    return {"displaylogo": False, "toImageButtonOptions": {"format": "svg", "filename": name}}
+
+
+def chart(figure: Figure, key: str, title: str = "") -> None:
+    """Draw a figure. The `key` keeps it in place when it is redrawn, and names its download."""
+    if title:
+        st.markdown(f"**{plain(title)}**")
+    st.plotly_chart(figure, key=key, config=chart_config(key))
+
+
+def table(rows: Any, column_config: dict[str, Any] | None = None) -> None:
+    """A DataFrame, or a list of dicts, at its full height."""
+    st.dataframe(
+        rows, hide_index=True, height="content", column_config=column_config, placeholder="–"
+    )
+
+
+def notes(sentences: Sequence[str]) -> None:
+    """What was guessed or left out, folded."""
+    if sentences:
+        with st.expander(f"Notes on the data ({len(sentences)})", icon=":material/info:"):
+            st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+
+
+def how_it_works(explanation: str, to_try: str) -> None:
+    """The folded end of a page: Markdown with the formula, and something to try."""
+    with st.expander("How this works", icon=":material/school:"):
+        st.markdown(explanation)
+        st.markdown(f"**Try this.** {to_try}")

@@ -1,0 +1,78 @@
+"""What a visitor has open, and their settings. Both follow them from page to page."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from vepcore.settings import ConditionSettings, P300Settings, ReadSettings, Settings
+from vepcore.simulate import demos
+
+__all__ = [
+    "Source",
+    "change_settings",
+    "current_settings",
+    "current_source",
+    "open_demo",
+    "open_source",
+    "replace_settings",
+]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A demo by its name, or a file with, optionally, a second file of rest.
+
+    Attributes
+    ----------
+    demo : str or None
+    path, rest_path : Path or None
+    """
+
+    demo: str | None = None
+    path: Path | None = None
+    rest_path: Path | None = None
+
+
+# These describe one recording, and would misread or misjudge the next.
+_FOR_ONE_RECORDING = {
+    "read": ReadSettings(),
+    "conditions": ConditionSettings(),
+    "p300": P300Settings(),
+    "count.lmax": None,
+    "ica.n_components": None,
+    "ica.centrotypes": False,
+    "vep.frequency": None,
+    "vep.tau": None,
+}
+
+
+def current_source() -> Source:
+    return st.session_state.setdefault("source", Source(demo="flicker"))
+
+
+def current_settings() -> Settings:
+    return st.session_state.setdefault("settings", Settings())
+
+
+def replace_settings(settings: Settings) -> None:
+    st.session_state["settings"] = settings
+
+
+def change_settings(changes: dict[str, Any]) -> None:
+    """Put new values at dotted paths. Raises `InputError`, and changes nothing, if one is bad."""
+    replace_settings(current_settings().updated(changes))
+
+
+def open_source(
+    source: Source, changes: dict[str, Any] | None = None, keep_settings: bool = False
+) -> None:
+    """Open another recording. Unless told, forget the settings that described the last one."""
+    change_settings(({} if keep_settings else _FOR_ONE_RECORDING) | {"vep.ticks": None})
+    change_settings(changes or {})
+    st.session_state["source"] = source
+
+
+def open_demo(name: str) -> None:
+    open_source(Source(demo=name), demos()[name].settings)

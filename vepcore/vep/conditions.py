@@ -1,0 +1,177 @@
+"""Which parts of a recording are stimulation, and which are rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import IntArray
+from vepcore.errors import InputError
+from vepcore.prepare.spans import intersect, subtract
+from vepcore.recording import Events, Recording
+from vepcore.settings import ConditionSettings
+from vepcore.vep.trains import Block, find_blocks
+
+__all__ = ["Conditions", "find_conditions"]
+
+# The response rings on after a train; rest starts this many seconds later.
+_SETTLING = 1.0
+_SHORTEST_REST = 2.0
+_NEAR_BLOCK = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """Stimulation and rest, as spans of samples.
+
+    Attributes
+    ----------
+    stimulation : ndarray, shape (n_trials, 2)
+    rest : ndarray, shape (n_rest, 2)
+        Empty when there is none. In the rest recording, if one was given.
+    block : Block or None
+        The trains of flash triggers that the stimulation lies in.
+    description : str
+        What was taken for each, as a sentence.
+    notes : tuple of str
+    """
+
+    stimulation: IntArray
+    rest: IntArray
+    block: Block | None
+    description: str
+    notes: tuple[str, ...] = ()
+
+
+def find_conditions(
+    recording: Recording,
+    settings: ConditionSettings = ConditionSettings(),
+    rest: Recording | None = None,
+    frequency: float | None = None,
+) -> Conditions:
+    """Split by event codes, flash triggers, or a second recording of `rest`.
+
+    Where the triggers hold several flicker frequencies, `frequency` in Hz chooses among them.
+    """
+    if settings.window and not (settings.stim_event or settings.rest_event):
+        raise InputError("A window is measured from an event. Name the stimulation event too.")
+    events = (
+        recording.events.select(settings.stim_event) if settings.stim_event else recording.events
+    )
+    blocks = find_blocks(events, recording.sfreq)
+    if blocks and settings.stim_event is None and not _mostly_flashes(events, blocks):
+        blocks = []
+    block, notes = _choose_block(blocks, frequency)
+    stimulation, stimulation_text = _stimulation(recording, settings, events, block)
+    quiet, rest_text = _rest(recording, settings, rest, blocks)
+    if rest is None and settings.stim_event is None and block is None:
+        stimulation = subtract(stimulation, quiet)
+    elif rest is None and len(intersect(quiet, stimulation)):
+        quiet = subtract(quiet, stimulation)
+        notes.append("Rest overlaps stimulation; the overlap counts as stimulation only.")
+    if not len(stimulation):
+        raise InputError("No stimulation lies inside the usable data. Check the events and window.")
+    if settings.rest_event and not len(quiet):
+        raise InputError(
+            "No rest is left outside the stimulation. Choose another rest event or window."
+        )
+    description = f"Stimulation: {stimulation_text} ({_extent(stimulation, recording)}). Rest: "
+    description += f"{rest_text} ({_extent(quiet, recording)})." if len(quiet) else "none."
+    return Conditions(stimulation, quiet, block, description, tuple(notes))
+
+
+def _mostly_flashes(events: Events, blocks: list[Block]) -> bool:
+    """A few regular markers among many others are not a flicker protocol."""
+    spans = np.vstack([block.spans for block in blocks])
+    instants = np.unique(events.onsets)
+    inside = intersect(np.column_stack([instants, instants + 1]), spans)
+    return len(inside) >= len(instants) / 2
+
+
+def _choose_block(blocks: list[Block], frequency: float | None) -> tuple[Block | None, list[str]]:
+    if len(blocks) <= 1:
+        return (blocks[0] if blocks else None), []
+    rates = ", ".join(f"{rate:.2f}" for rate in sorted(block.frequency for block in blocks))
+    if frequency is None:
+        block = max(blocks, key=lambda block: len(block.spans))
+        return block, [
+            f"The triggers hold {len(blocks)} flicker frequencies ({rates} Hz). This is "
+            f"{block.frequency:.2f} Hz; give a frequency to choose another."
+        ]
+    block = min(blocks, key=lambda block: abs(block.frequency - frequency))
+    if abs(block.frequency / frequency - 1) > _NEAR_BLOCK:
+        raise InputError(f"No flashes come at {frequency:g} Hz. Choose from {rates} Hz.")
+    return block, []
+
+
+def _stimulation(
+    recording: Recording, settings: ConditionSettings, events: Events, block: Block | None
+) -> tuple[IntArray, str]:
+    if block is not None:
+        text = f"trains of flash triggers at {block.frequency:.2f} Hz"
+        if settings.window is None or settings.stim_event is None:
+            return intersect(block.spans, recording.spans), text
+        firsts = Events.of(block.spans[:, 0], "")
+        return _after(recording, firsts, settings.window), text + _window_text(settings)
+    if settings.stim_event is None:
+        return recording.spans, "all but the rest" if settings.rest_event else "the whole recording"
+    text = f"event {settings.stim_event}{_window_text(settings)}"
+    return _after(recording, events, settings.window), text
+
+
+def _rest(
+    recording: Recording, settings: ConditionSettings, rest: Recording | None, blocks: list[Block]
+) -> tuple[IntArray, str]:
+    source = rest or recording
+    if settings.rest_event:
+        events = source.events.select(settings.rest_event)
+        text = f"event {settings.rest_event}{_window_text(settings)}"
+        if blocks and settings.window is None and not events.durations.any():
+            events = _until_next(events, source)
+        return _after(source, events, settings.window), text
+    if rest is not None:
+        return rest.spans, "the second recording"
+    if not blocks:
+        return recording.spans[:0], ""
+    # Flashes of any code, chosen or not, rule a stretch out as rest.
+    trains = np.vstack([block.spans for block in find_blocks(recording.events, recording.sfreq)])
+    marked = np.column_stack([recording.events.onsets, recording.events.onsets + 1])
+    lit = np.vstack([trains, marked]) + np.array([0, round(_SETTLING * recording.sfreq)])
+    quiet = subtract(recording.spans, lit)
+    return quiet[np.diff(quiet)[:, 0] >= _SHORTEST_REST * recording.sfreq], "where nothing flashes"
+
+
+def _after(recording: Recording, events: Events, window: tuple[float, float] | None) -> IntArray:
+    """The usable samples in the window of each event; an epoch's window ends with the epoch."""
+    onsets = events.onsets[:, None]
+    if window is not None:
+        spans = onsets + np.round(np.array(window) * recording.sfreq).astype(np.int64)
+    elif events.durations.all():
+        spans = np.hstack([onsets, onsets + events.durations[:, None]])
+    elif recording.epoch_tmin is not None:
+        spans = np.hstack([onsets, np.full_like(onsets, recording.n_samples)])
+    else:
+        raise InputError(
+            f"Event {events.codes[0]} marks an instant, so its trials have no length. Give the "
+            "window after it in seconds, such as --window 1 5."
+        )
+    if recording.epoch_tmin is not None:
+        first_samples = events.onsets + round(recording.epoch_tmin * recording.sfreq)
+        own = np.searchsorted(recording.spans[:, 1], first_samples.clip(min=0), side="right")
+        epochs = recording.spans[own.clip(max=len(recording.spans) - 1)]
+        spans = spans.clip(epochs[:, :1], epochs[:, 1:])
+    return intersect(spans, recording.spans)
+
+
+def _until_next(events: Events, recording: Recording) -> Events:
+    later = np.r_[recording.events.onsets, recording.n_samples]
+    ends = later[np.searchsorted(later[:-1], events.onsets, side="right")]
+    return Events(events.onsets, events.codes, (ends - events.onsets).clip(min=1))
+
+
+def _window_text(settings: ConditionSettings) -> str:
+    return ", {:g} to {:g} s".format(*settings.window) if settings.window else ""
+
+
+def _extent(spans: IntArray, recording: Recording) -> str:
+    seconds = np.diff(spans).sum() / recording.sfreq
+    return f"{seconds:.1f} s" if len(spans) == 1 else f"{len(spans)} stretches, {seconds:.0f} s"

@@ -1,0 +1,273 @@
+"""From a recording to its counts and components, one cached step at a time."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Literal, Self, TypeVar
+
+from vepcore.errors import InputError
+from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten
+from vepcore.io import align, as_recording, to_mne
+from vepcore.order import SourceCounts
+from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum, filter_recording, pass_band
+from vepcore.recording import Recording
+from vepcore.settings import ReadSettings, Settings
+from vepcore.settings.ica import IcaMethod
+from vepcore.steps import Progress, StepCache, silent
+from vepcore.vep.conditions import Conditions, find_conditions
+
+__all__ = ["Part", "SourceAnalysis", "rest_read_settings"]
+
+T = TypeVar("T")
+Part = Literal["stimulation", "rest", "first half of rest", "second half of rest"]
+
+
+def rest_read_settings(settings: ReadSettings) -> ReadSettings:
+    """A rest file is read like the stimulation file, apart from what concerns that one's events."""
+    return replace(
+        settings,
+        events=None,
+        member=None,
+        lock_to=None,
+        cycle_code=None,
+        cycle_labels=None,
+        lock_codes=None,
+    )
+
+
+class SourceAnalysis:
+    """Filter, conditions, eigenvalues, counts and ICA of one recording.
+
+    Nothing is computed until it is asked for. Each step is stored in `cache` under the data and
+    the settings it depends on, so another analysis with the same cache redoes only what differs.
+
+    Parameters
+    ----------
+    recording : Recording
+    settings : Settings
+    rest : Recording or None
+        Rest, or an empty room, recorded apart.
+    cache : StepCache or None
+    progress : callable
+        Told of each long step that is not in the cache.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        settings: Settings = Settings(),
+        rest: Recording | None = None,
+        cache: StepCache | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        self.recording, self.settings, self.rest_recording = recording, settings, rest
+        self.cache = StepCache() if cache is None else cache
+        self.progress = progress
+
+    @classmethod
+    def of(
+        cls,
+        source: Any,
+        settings: Settings = Settings(),
+        rest: Any = None,
+        progress: Progress = silent,
+    ) -> Self:
+        """Analyse a path, an MNE `Raw` or `Epochs`, or an array (with `settings.read.sfreq`)."""
+        recording = as_recording(source, settings.read)
+        if rest is not None:
+            rest = as_recording(rest, rest_read_settings(settings.read))
+        return cls(recording, settings, rest, progress=progress)
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """In Hz."""
+        return pass_band(self.settings.filter, self.recording.sfreq)
+
+    @cached_property
+    def filtered(self) -> Recording:
+        return self._step(
+            ("filtered", self.recording.digest, self.settings.filter),
+            lambda: filter_recording(self.recording, self.settings.filter),
+            "Filtering",
+        )
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        chosen, frequency = self.settings.conditions, self.settings.vep.frequency
+        return self._step(
+            ("conditions", self._digests, chosen, frequency),
+            lambda: find_conditions(self.recording, chosen, self.rest_recording, frequency),
+        )
+
+    @cached_property
+    def stimulation(self) -> Segments:
+        return Segments.of(self.filtered).at(self.conditions.stimulation)
+
+    @cached_property
+    def rest(self) -> Segments | None:
+        other = self.rest_recording
+        if not len(self.conditions.rest):
+            return None
+        if other is None:
+            return Segments.of(self.filtered).at(self.conditions.rest)
+        if other.data.shape == self.recording.data.shape and other.digest == self.recording.digest:
+            raise InputError("The rest recording is the stimulation recording. Choose another.")
+        filtered = self._step(
+            ("filtered rest", self._digests, self.settings.filter),
+            lambda: filter_recording(align(self.recording, other), self.settings.filter),
+            "Filtering the rest",
+        )
+        return Segments.of(filtered).at(self.conditions.rest)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was guessed, changed or left out on the way."""
+        of_rest = self.rest_recording.notes if self.rest_recording else ()
+        own = (*self.filtered.notes, *self.conditions.notes)
+        return (*own, *(f"Rest: {note}" for note in of_rest if note not in own))
+
+    @property
+    def spectrum(self) -> Eigenspectrum:
+        """The eigenvalues and rank during stimulation."""
+        return self._spectrum("stimulation")
+
+    @property
+    def counts(self) -> SourceCounts:
+        return SourceCounts(
+            self.stimulation,
+            self.spectrum,
+            self.settings.count,
+            seed=self.settings.seed,
+            noise=self.rest,
+            cache=self.cache,
+            key=(self._data_key("stimulation"), self._data_key("rest")),
+        )
+
+    @cached_property
+    def n_components(self) -> int:
+        """As set, or as recommended."""
+        return self.settings.ica.n_components or self.counts.recommended.n_components
+
+    @cached_property
+    def decomposition(self) -> Decomposition:
+        """The components during stimulation: one fit, or ICASSO's centrotypes."""
+        return self.stability().centrotypes if self.settings.ica.centrotypes else self.fit()
+
+    def fit(self, method: IcaMethod | None = None, part: Part = "stimulation") -> Decomposition:
+        """One fit to one part of the data, by the method in the settings unless one is given."""
+        return self._fit(part, self._size(part), method or self.settings.ica.method)
+
+    def has_fit(self, method: IcaMethod) -> bool:
+        return self._fit_key("stimulation", self.n_components, method) in self.cache
+
+    def mixing_fit(self) -> Decomposition:
+        """FastICA with Lmax components, for the mixing form of the criteria."""
+        return self._fit("stimulation", self.counts.lmax, "fastica")
+
+    @property
+    def has_mixing_fit(self) -> bool:
+        return self._fit_key("stimulation", self.counts.lmax, "fastica") in self.cache
+
+    def stability(self) -> Stability:
+        """ICASSO during stimulation."""
+        settings = self.settings
+        return self._step(
+            self._stability_key,
+            lambda: icasso(
+                self._whitened("stimulation", self.n_components),
+                settings.stability.runs,
+                resampling=settings.stability.resampling,
+                method=settings.ica.method,
+                seed=settings.seed,
+                max_iter=settings.ica.max_iter,
+                progress=self.progress,
+            ),
+            "Starting ICASSO",
+        )
+
+    @property
+    def has_stability(self) -> bool:
+        return self._stability_key in self.cache
+
+    def to_mne_ica(self) -> Any:
+        """The decomposition as an `mne.preprocessing.ICA`, to apply to the filtered data."""
+        return to_mne_ica(self.decomposition, self.spectrum, to_mne(self.filtered).info)
+
+    def _step(self, key: Hashable, compute: Callable[[], T], announce: str = "") -> T:
+        if announce and key not in self.cache:
+            self.progress(0.0, announce)
+        return self.cache.get(key, compute)
+
+    @property
+    def _digests(self) -> tuple[str, str | None]:
+        return self.recording.digest, self.rest_recording.digest if self.rest_recording else None
+
+    def _data_key(self, part: Part) -> Hashable:
+        if part == "stimulation":
+            return (
+                self.recording.digest,
+                self.settings.filter,
+                self.conditions.stimulation.tobytes(),
+            )
+        return part, self._digests, self.settings.filter, self.conditions.rest.tobytes()
+
+    def _segments(self, part: Part) -> Segments:
+        if part == "stimulation":
+            return self.stimulation
+        if self.rest is None:
+            raise InputError("There is no rest. Name a rest event or supply a rest recording.")
+        return self.rest if part == "rest" else self.rest.split(2)[part.startswith("second")]
+
+    def _spectrum(self, part: Part) -> Eigenspectrum:
+        source = self.recording if part == "stimulation" else self.rest_recording or self.recording
+        return self._step(
+            ("eigenvalues", self._data_key(part)),
+            lambda: eigenspectrum(self._segments(part), source.header_rank),
+        )
+
+    def _size(self, part: Part) -> int:
+        """Rest gets as many components as stimulation, as far as its own rank allows."""
+        if part == "stimulation":
+            return self.n_components
+        return min(self.n_components, self._spectrum(part).rank)
+
+    def _whitened(self, part: Part, n_components: int) -> Whitened:
+        return self._step(
+            ("whitened", self._data_key(part), n_components),
+            lambda: whiten(self._segments(part), self._spectrum(part), n_components, self.band[1]),
+        )
+
+    def _fit_key(self, part: Part, n_components: int, method: IcaMethod) -> Hashable:
+        settings = self.settings
+        return (
+            "ica",
+            self._data_key(part),
+            n_components,
+            method,
+            settings.seed,
+            settings.ica.max_iter,
+        )
+
+    def _fit(self, part: Part, n_components: int, method: IcaMethod) -> Decomposition:
+        return self._step(
+            self._fit_key(part, n_components, method),
+            lambda: fit_whitened(
+                self._whitened(part, n_components),
+                method=method,
+                seed=self.settings.seed,
+                max_iter=self.settings.ica.max_iter,
+            ),
+            f"Fitting {n_components} components to the {part}",
+        )
+
+    @property
+    def _stability_key(self) -> Hashable:
+        fit = self._fit_key("stimulation", self.n_components, self.settings.ica.method)
+        return "icasso", fit, self.settings.stability.runs, self.settings.stability.resampling
+
+    @property
+    def decomposition_key(self) -> Hashable:
+        """Changes whenever the components do: what a choice among them is valid for."""
+        if self.settings.ica.centrotypes:
+            return self._stability_key
+        return self._fit_key("stimulation", self.n_components, self.settings.ica.method)

@@ -1,0 +1,153 @@
+"""Results as sentences and as plain values, the same for every front end."""
+
+from typing import Any
+
+import numpy as np
+
+from vepcore.ica import METHOD_NAMES, Decomposition
+from vepcore.vep.analysis import VepAnalysis
+from vepcore.vep.sources import SourceAnalysis
+from vepcore.vep.verdicts import RULE_NAMES
+
+__all__ = ["cautions", "evidence", "ica_answer", "ica_summary", "vep_answer", "vep_summary"]
+
+_ORIGINS = {
+    "triggers": "The frequency comes from the flash triggers.",
+    "given": "The frequency was refined from the one given.",
+    "search": "The frequency was found by a search, which the p-values pay for.",
+}
+
+
+def ica_answer(analysis: SourceAnalysis) -> str:
+    fit = analysis.decomposition
+    if not analysis.settings.ica.centrotypes:
+        return f"{fit.n_components} components. {fit.outcome}"
+    stability = analysis.stability()
+    counts = stability.counts(analysis.settings.stability)
+    low, high = counts.range
+    return (
+        f"{counts.le} of {fit.n_components} components come back in {len(stability.stops)} runs of "
+        f"{METHOD_NAMES[fit.method]} and {counts.ld} more overlap: ICASSO allows "
+        f"{low if low == high else f'{low} to {high}'} sources."
+    )
+
+
+def ica_summary(analysis: SourceAnalysis) -> dict[str, Any]:
+    """What `vepcore ica --json` prints."""
+    fit = analysis.decomposition
+    summary = _fit_summary(analysis, fit)
+    if analysis.settings.ica.centrotypes:
+        stability = analysis.stability()
+        counts = stability.counts(analysis.settings.stability)
+        kinds = np.select([counts.compact, counts.dense], ["compact", "dense"], "scattered")
+        for component, iq, kind in zip(summary["components"], stability.iq, kinds, strict=True):
+            component |= {"iq": float(iq), "cluster": str(kind)}
+        runs = {"runs": len(stability.stops), "runs_converged": stability.stops.count("converged")}
+        summary |= runs | {"le": counts.le, "ld": counts.ld, "range": list(counts.range)}
+    return summary
+
+
+def vep_answer(analysis: VepAnalysis) -> str:
+    """Which components respond, in one sentence."""
+    numbers = [str(index + 1) for index in np.flatnonzero(analysis.is_vep)]
+    total, rule = analysis.components.n_components, analysis.settings.vep.rule
+    listed = " and ".join(filter(None, [", ".join(numbers[:-1]), *numbers[-1:]]))
+    if rule != "recommended":
+        tau = analysis.verdicts.tau(rule)
+        named = f"component{'s' * (len(numbers) > 1)} {listed}" if numbers else "none"
+        return f"{RULE_NAMES[rule]}, τ = {tau:.2f}: of {total} components, it calls {named} VEP."
+    frequency = analysis.response.known_frequency
+    if not numbers:
+        at = f"the {frequency:.2f} Hz flicker" if frequency else "flicker at any frequency"
+        return f"None of the {total} components responds to {at}."
+    subject = f"Components {listed}" if len(numbers) > 1 else f"Component {listed}"
+    verb = "respond" if len(numbers) > 1 else "responds"
+    return f"{subject} of {total} {verb} to the {frequency:.2f} Hz flicker."
+
+
+def evidence(analysis: VepAnalysis) -> str:
+    """What the recommended test compared."""
+    response = analysis.response
+    during, before = response.n_trials
+    against = f"{before} of rest" if before else "their neighbouring frequencies"
+    compared = f"{during} trials of {response.trial_seconds:.1f} s were tested against {against}."
+    refined = response.origin == "triggers" or response.significant.any()
+    return f"{compared} {_ORIGINS[response.origin]}" if refined else compared
+
+
+def cautions(analysis: VepAnalysis) -> list[str]:
+    """What weakens the verdict."""
+    found = []
+    if analysis.rest is None:
+        found.append(
+            "There is no rest, so the weaker test against neighbouring bins is used: a resting "
+            "rhythm such as alpha can pass for a response."
+        )
+    if analysis.decomposition.stop == "limit":
+        found.append(f"{analysis.decomposition.outcome} Allow more, or fit fewer components.")
+    if min(count for count in analysis.response.n_trials if count) < 6:
+        found.append("With so few trials, only a strong response can be shown.")
+    return found
+
+
+def vep_summary(analysis: VepAnalysis) -> dict[str, Any]:
+    """What `vepcore vep --json` prints."""
+    verdicts, response, gain = analysis.verdicts, analysis.response, analysis.gain
+    summary = _fit_summary(analysis, analysis.components)
+    calls = verdicts.by_rule()
+    for index, component in enumerate(summary["components"]):
+        component |= {
+            "phi_min": float(verdicts.angles.phi_min[index]) if verdicts.angles else None,
+            "phi_min_stable": (
+                float(verdicts.stable_angles.phi_min[index]) if verdicts.stable_angles else None
+            ),
+            "p_value": float(response.p_value[index]),
+            "snr": response.snr[index].tolist(),
+            "rest_snr": None if response.rest_snr is None else response.rest_snr[index].tolist(),
+            "evoked_share": float(verdicts.focus.evoked_share[index]),
+            "occipital": float(verdicts.occipital[index]) if "occipital" in calls else None,
+            "stability": float(verdicts.stability[index]),
+            "rules": {rule: bool(called[index]) for rule, called in calls.items()},
+            "is_vep": bool(calls[verdicts.rule][index]),
+            "origin": verdicts.origin(index),
+            "reason": verdicts.reason(index),
+        }
+    return summary | {
+        "rule": verdicts.rule,
+        "frequency": response.known_frequency,
+        "frequency_from": response.origin,
+        "harmonics": response.harmonics.tolist(),
+        "test": "rest" if analysis.rest else "neighbouring bins",
+        "n_trials": dict(zip(("stimulation", "rest"), response.n_trials, strict=True)),
+        "tau": verdicts.tau("angular_stable" if verdicts.rule == "angular_stable" else "angular"),
+        "tau_stable": verdicts.tau("angular_stable"),
+        "snr_gain_db": gain.decibels if gain else None,
+        "notes": [*cautions(analysis), *analysis.notes],
+    }
+
+
+def _fit_summary(analysis: SourceAnalysis, fit: Decomposition) -> dict[str, Any]:
+    channels = analysis.recording.channels
+    shares = fit.variance_shares(analysis.spectrum)
+    return {
+        "channels": list(channels),
+        "unit": analysis.recording.unit,
+        "simulated": analysis.recording.simulated,
+        "conditions": analysis.conditions.description,
+        "rank": analysis.spectrum.rank,
+        "method": fit.method,
+        "converged": fit.converged,
+        "stop": fit.stop,
+        "n_iter": fit.n_iter,
+        "seconds": fit.seconds,
+        "components": [
+            {
+                "pattern": pattern.tolist(),
+                "unmixing": unmixing.tolist(),
+                "variance_share": float(share),
+                "peak_channel": channels[int(np.abs(pattern).argmax())],
+            }
+            for pattern, unmixing, share in zip(fit.patterns.T, fit.unmixing, shares, strict=True)
+        ],
+        "notes": list(analysis.notes),
+    }

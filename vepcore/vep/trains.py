@@ -1,0 +1,87 @@
+"""Trains of flashes among a recording's events, and the blocks they form by frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vepcore.arrays import IntArray
+from vepcore.recording import Events
+
+__all__ = ["Block", "find_blocks"]
+
+_MIN_FLASHES = 8
+_LONGEST_PERIOD = 1.05
+# A screen that alternates between two frame counts still flickers regularly.
+_PERIOD_RATIO = 1.6
+_WANDER = 0.25
+_SAME_FREQUENCY = 0.012
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The trains of one flicker frequency.
+
+    Attributes
+    ----------
+    frequency : float
+        In Hz, from the triggers.
+    spans : ndarray, shape (n_trains, 2)
+        From each train's first flash to one period after its last.
+    """
+
+    frequency: float
+    spans: IntArray
+
+
+def find_blocks(events: Events, sfreq: float) -> list[Block]:
+    """Regular runs of one event code, grouped by rate, in the order of their first flash."""
+    trains = [
+        train
+        for code in events.counts()
+        for run in _runs(np.unique(events.onsets[events.codes == code]), sfreq)
+        for train in _regular_parts(run)
+    ]
+    groups: list[list[IntArray]] = []
+    for train in sorted(trains, key=_period):
+        if groups and _period(train) < _period(groups[-1][0]) * (1 + _SAME_FREQUENCY):
+            groups[-1].append(train)
+        else:
+            groups.append([train])
+    return sorted((_block(group, sfreq) for group in groups), key=lambda block: block.spans[0, 0])
+
+
+def _runs(onsets: IntArray, sfreq: float) -> list[IntArray]:
+    """Cut at every pause: an interval that is long, or much longer than one beside it."""
+    if len(onsets) < _MIN_FLASHES:
+        return []
+    intervals = np.diff(onsets)
+    beside = np.pad(intervals, 1, mode="reflect")
+    longest = _PERIOD_RATIO * np.minimum(beside[:-2], beside[2:])
+    pauses = intervals > np.minimum(longest, _LONGEST_PERIOD * sfreq)
+    return np.split(onsets, np.flatnonzero(pauses) + 1)
+
+
+def _regular_parts(run: IntArray) -> list[IntArray]:
+    """The run if it keeps one rate; else its parts, cut where the rate changes most."""
+    if len(run) < _MIN_FLASHES:
+        return []
+    period = _period(run)
+    if np.ptp(run - period * np.arange(len(run))) <= 2 * _WANDER * period:
+        return [run]
+    bend = int(np.abs(run - np.linspace(run[0], run[-1], len(run))).argmax())
+    # Jittered events have short stretches that look regular by chance: ask more of a part.
+    parts = [part for part in (run[:bend], run[bend:]) if len(part) >= 3 * _MIN_FLASHES]
+    return [train for part in parts for train in _regular_parts(part)]
+
+
+def _period(train: IntArray) -> float:
+    """In samples, by a straight line through the triggers, so that their rounding cancels."""
+    index = np.arange(len(train)) - (len(train) - 1) / 2
+    return float(index @ (train - train[0]) / (index @ index))
+
+
+def _block(trains: list[IntArray], sfreq: float) -> Block:
+    weights = [len(train) ** 3 for train in trains]
+    period = float(np.average([_period(train) for train in trains], weights=weights))
+    spans = sorted((train[0], train[0] + int(np.ceil(len(train) * period))) for train in trains)
+    return Block(sfreq / period, np.array(spans, dtype=np.int64))
