@@ -219,7 +219,8 @@ def _none_of_kind(source: Source, roles: list[str], picks: str, present: list[Ki
     if present:
         return InputError(f"The file has no {picks} channels. Choose from {', '.join(present)}.")
     left_out = " ".join(_left_out(source.names, roles, []))
-    return InputError(f"No EEG or MEG channel was found. {left_out}")
+    texts = [f" In {c.name}, {c.problem}." for c in source.columns if c.problem]
+    return InputError(f"No EEG or MEG channel was found. {left_out}{''.join(texts[:1])}")
 
 
 def _judge(

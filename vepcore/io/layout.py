@@ -16,7 +16,7 @@ Line = tuple[int, str]
 
 # On a tie the earlier wins: "1,5;2,5" has two cells, not three.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_COMMENT = re.compile(r"\s*\"?(#(?!N/A)|%|//)")
+_COMMENT = re.compile(r"\s*\"?(#(?!N/A|DIV/0|[A-Z]{3,5}[!?])|%|//)")
 _TIME_UNITS = {"s", "sec", "seconds", "ms", "samples"}
 _MAX_PREAMBLE = 2000
 
@@ -125,14 +125,13 @@ def _counts_up(row: list[str], numeric: list[int]) -> bool:
 
 def _is_header(cells: list[str], width: int, row: list[str]) -> bool:
     words = [c for c in cells if c.lower() not in MISSING and not is_number(c)]
-    filled = sum(map(bool, row))
-    return (
-        len(cells) >= max(filled - 1, min(width, 2))
-        and len(words) >= max(filled, 1) / 2
-        and (
-            len(words) > 1 or (len(words) == sum(map(bool, cells)) and (width == 1 or not cells[0]))
-        )
-    )
+    numbers = [cell for cell in cells if is_number(cell)]
+    filled = max(sum(map(bool, row)), 1)
+    if len(cells) < max(filled - 1, min(width, 2)) or len(words) < filled / 2:
+        return False
+    if not all(map(str.isdecimal, numbers)):
+        return False
+    return len(words) > 1 or (not numbers and (width == 1 or not cells[0]))
 
 
 def _is_units(cells: list[str], width: int) -> bool:

@@ -1,5 +1,8 @@
 """Changes to a list of events: tidying, locking to a later marker, labels that cycle."""
 
+from collections import defaultdict
+from unicodedata import normalize
+
 import numpy as np
 
 from vepcore.arrays import BoolArray
@@ -37,7 +40,16 @@ def tidied(events: Events, n_samples: int) -> tuple[Events, list[str]]:
             f"Counted once: {counted(doubled.sum(), 'doubled marker')} "
             f"({listed(np.unique(events.codes[doubled]))})."
         )
-    return subset(events, ~doubled), notes
+    return subset(events, ~doubled), notes + _near_twins(list(events.counts()))
+
+
+def _near_twins(codes: list[str]) -> list[str]:
+    """A note on codes such as "Target" and "target.", which may be one code typed twice."""
+    spellings = defaultdict(list)
+    for code in codes:
+        spellings[normalize("NFKC", code).casefold().strip(" .")].append(code)
+    twins = [" and ".join(group) for group in spellings.values() if len(group) > 1]
+    return [f"These codes are spelled almost alike but kept apart: {listed(twins)}."] * bool(twins)
 
 
 def relabelled(events: Events, sfreq: float, settings: ReadSettings) -> tuple[Events, list[str]]:

@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from vepcore.settings import ReadSettings
 
 __all__ = ["Table", "as_codes", "as_seconds", "read_table"]
 
-_BLANK = ' \t,;|"\u00a0\x0c'
+# A line with nothing but these is an empty row or a rule.
+_BLANK = ' \t,;|"\u00a0\x0c-=_'
 _CLOCK = re.compile(r"(\d{4}-\d\d-\d\d[ T])?\d{1,2}:\d\d(:\d\d)?([.,]\d+)?(Z|[+-]\d\d:?\d\d)?")
 
 
@@ -90,7 +92,7 @@ def _lies_sideways(lines: list[Line], delimiter: str, axes: str | None) -> bool:
 def _transposed(lines: list[Line], delimiter: str) -> tuple[list[Line], list[str]]:
     """The table turned on its side, and the title lines that stood above it."""
     check_channels(len(lines))
-    cut = [(n, split(line.rstrip(_BLANK[:-3]), delimiter)) for n, line in lines]
+    cut = [(n, split(line.rstrip(delimiter + " "), delimiter)) for n, line in lines]
     cut = [row for row, (_, line) in zip(cut, lines, strict=True) if not is_comment(line)]
     width = Counter(len(cells) for _, cells in cut[len(cut) // 2 :]).most_common(1)[0][0]
     first = next(i for i, (_, cells) in enumerate(cut) if len(cells) > width / 2)
@@ -229,5 +231,5 @@ def as_codes(values: Any) -> StrArray:
 
 def _code(value: Any) -> str:
     if isinstance(value, str):
-        return re.sub(r"^(-?\d+)\.0+$", r"\1", value.strip())
+        return re.sub(r"^(-?\d+)\.0+$", r"\1", normalize("NFC", value).strip())
     return "" if np.isnan(value) else f"{value + 0:.12g}"

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from unicodedata import normalize
 
 from vepcore.errors import InputError
 from vepcore.io.limits import MAX_TEXT_BYTES
@@ -19,7 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_TIDY = str.maketrans({"−": "-", "–": "-", "’": "'"})
+# What the "surrogateescape" handler leaves for each byte that is not UTF-8.
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _NUMBER = re.compile(
     r"[+-]?(?:(?:\d{1,3}(?:[,.' ]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
     r"|nan|inf(?:inity)?)",
@@ -52,7 +55,7 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
             raise InputError(
                 f"{path.name} is not valid {declared} text: it may be cut off. Save it as UTF-8."
             ) from error
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("utf-8", "surrogateescape").translate(_WINDOWS)
         notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252 (--encoding).")
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 4:
@@ -73,7 +76,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _tidy(cell: str) -> str:
     """A cell without typographic signs, or the guards that spreadsheets put round numbers."""
-    return cell.translate(_TIDY).strip().lstrip("='").strip('"')
+    plain = cell if cell.isascii() else normalize("NFKC", cell).translate(_TIDY)
+    return plain.strip().lstrip("='").strip('"')
 
 
 def is_number(cell: str) -> bool:
@@ -99,18 +103,19 @@ def to_number(cell: str, decimal: str) -> float | None:
 
 def find_decimal(cells: Iterable[str], delimiter: str) -> str:
     """The decimal sign that these cells use. "1,234" alone may mean either, and is refused."""
-    marked = {cell for cell in cells if ("," in cell or "." in cell) and is_number(cell)}
-    with_comma = sorted(cell for cell in marked if "," in cell)
-    if not with_comma:
-        return "," if any(to_number(cell, ".") is None for cell in marked) else "."
+    numbers = {_tidy(cell) for cell in cells if is_number(cell)}
+    marked = sorted(cell for cell in numbers if "," in cell or "." in cell)
     point = sum(to_number(cell, ",") is None for cell in marked)
     comma = sum(to_number(cell, ".") is None for cell in marked)
-    if point or comma:
-        return "." if point > comma else ","
-    if delimiter == ";" and len(with_comma) == len(marked):
-        return ","
+    if point or comma or not marked:
+        return "," if comma > point else "."
+    signs = {sign for sign in ",." if any(sign in cell for cell in marked)}
+    # 850 beside 1.150 is how a spreadsheet that writes semicolons groups its thousands.
+    grouped = any(re.fullmatch(r"-?\d{3}", cell) for cell in numbers)
+    if len(signs) == 1 and (not grouped if delimiter == ";" else signs == {"."}):
+        return signs.pop()
     raise InputError(
-        f"The value {with_comma[0].strip()} may have a decimal comma or a thousands separator. "
+        f"The value {marked[0]} may have a decimal sign or a thousands separator. "
         "Say which sign is the decimal one (--decimal)."
     )
 

@@ -78,6 +78,9 @@ def _find_clock(
         unnamed = source.names[0] in ("1", "0", "index")
         if not columns and unnamed and role_by_content(source.stored(0)) == "counter":
             columns = [0]
+    for column in columns:
+        if (problem := source.columns[column].problem) and not source.columns[column].labels:
+            raise InputError(f"{source.names[column]} should hold times, but {problem}. Mend it.")
     clocks = [
         (clock, column)
         for column in columns

@@ -45,7 +45,10 @@ def open_delimited(path: Path, settings: ReadSettings) -> Source:
         )
     ]
     if all(column.role == "text" for column, _ in built):
-        raise InputError(f"{path.name} has no column of numbers. Choose a table of samples.")
+        raise InputError(
+            f"{path.name} has no column of numbers: {table.problems[0]}. "
+            "Choose a table of samples, or save its numbers plainly."
+        )
     notes = list(table.notes)
     if repeated := [new for new, (old, _) in zip(names, labels, strict=True) if old and new != old]:
         notes.append(f"Repeated names were numbered: {', '.join(repeated[:12])}.")
@@ -92,6 +95,6 @@ def _column(
     mostly_numbers = (
         sum(map(is_number, words[:: len(words) // 500 + 1].tolist())) > min(len(words), 500) / 2
     )
-    if mostly_numbers and len(words) > 16 and role_by_name(name) is None:
+    if mostly_numbers and len(words) > 16 and role_by_name(name) in (None, "time"):
         return Column(name, problem=problem), np.full(len(values), np.nan)
     return Column(name, "text", labels=tuple(words[~blank].tolist()), problem=problem), numbers
