@@ -10,6 +10,7 @@ from vepcore import __version__
 from vepcore.cli.app import app
 from vepcore.cli.ica import ica
 from vepcore.cli.info import info
+from vepcore.cli.p300 import p300, p300_group
 from vepcore.cli.simulate import simulate
 from vepcore.cli.vep import vep
 from vepcore.errors import InputError
@@ -21,6 +22,8 @@ COMMANDS = (
     info,
     ica,
     vep,
+    p300,
+    p300_group,
     simulate,
 )
 

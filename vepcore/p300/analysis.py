@@ -9,7 +9,8 @@ import numpy as np
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.ica.labels import ICLABEL_BAND
-from vepcore.p300 import summary
+from vepcore.io import as_recording, join_recordings
+from vepcore.p300 import summary, wording
 from vepcore.p300.codes import Codes, choose_codes
 from vepcore.p300.components import (
     Components,
@@ -60,7 +61,7 @@ class P300Analysis:
     Examples
     --------
     >>> settings = Settings().updated({"p300.target": "2", "p300.nontarget": "1"})
-    >>> analysis = P300Analysis(read_recording("run1.csv"), settings)  # doctest: +SKIP
+    >>> analysis = P300Analysis.of(["run1.csv", "run2.csv"], settings)  # doctest: +SKIP
     >>> analysis.after.measures.latency  # doctest: +SKIP
     """
 
@@ -71,12 +72,23 @@ class P300Analysis:
         self.settings = settings
         self.cache = StepCache() if cache is None else cache
         p300 = self._p300 = settings.p300
-        self._cut_key = (p300.target, p300.nontarget, p300.lock_to, p300.epoch, p300.filter)
+        self._cut_key = (p300.target, p300.nontarget, p300.epoch, p300.filter)
         self._epoch_key = (self._cut_key, p300.reject_ratio, p300.reject_uv)
         self._fit_key = (self._epoch_key, p300.n_components, settings.seed)
         self._site_key = replace(p300.peak, waveform="target")
         judging = (p300.method, self._site_key, p300.artifact_probability, p300.baseline)
         self._proposal_key = (self._fit_key, judging)
+
+    @classmethod
+    def of(cls, runs: Any, settings: Settings = Settings()) -> "P300Analysis":
+        """From a path, MNE `Raw` or `Epochs`, or a list of them that are one session's runs."""
+        sources = runs if isinstance(runs, list | tuple) else [runs]
+        return cls(join_recordings([as_recording(run, settings.read) for run in sources]), settings)
+
+    @property
+    def ica_key(self) -> Hashable:
+        """Equal for two analyses whose component numbers mean the same."""
+        return self.recording.digest, self._fit_key, self._p300.method
 
     def updated(self, changes: dict[str, Any]) -> "P300Analysis":
         """The analysis under other settings, such as {"p300.keep": [1]}, on the same cache."""
@@ -99,9 +111,9 @@ class P300Analysis:
     @property
     def all_epochs(self) -> Epochs:
         """Before rejection."""
-        limits, lock_to = self._p300.epoch, self._p300.lock_to
+        limits = self._p300.epoch
         return self._step(
-            "cut", self._cut_key, lambda: find_epochs(self.recording, self.codes, limits, lock_to)
+            "cut", self._cut_key, lambda: find_epochs(self.recording, self.codes, limits)
         )
 
     @property
@@ -151,8 +163,8 @@ class P300Analysis:
 
     @property
     def profiles(self) -> Profiles:
-        key = (self._fit_key, self._p300.method)
-        return self._step("profiles", key, lambda: self._profile(self.epochs, self.components))
+        epochs, components = self.epochs, self.components
+        return self._step("profiles", self.ica_key, lambda: self._profile(epochs, components))
 
     def _profile(self, epochs: Epochs, components: Components) -> Profiles:
         band = pass_band(self._ica_filter, self.recording.sfreq)
@@ -221,7 +233,7 @@ class P300Analysis:
             filtered,
             data=matrix @ filtered.data,
             header_rank=int(np.linalg.matrix_rank(matrix, rtol=1e-8)),
-            notes=(*filtered.notes, f"ICA: {summary.choice_in_words(self)}."),
+            notes=(*filtered.notes, f"ICA: {wording.choice_in_words(self)}."),
         )
 
     @property
@@ -230,7 +242,7 @@ class P300Analysis:
 
     @property
     def after(self) -> Stage:
-        choice = (self._fit_key, self._p300.method, self._p300.strategy, self.chosen)
+        choice = (self.ica_key, self._p300.strategy, self.chosen)
         return self._stage(choice, lambda: self.cleaning)
 
     def _stage(self, choice: Hashable, matrix: Callable[[], FloatArray]) -> Stage:
@@ -275,7 +287,7 @@ class P300Analysis:
 
     def headline(self) -> str:
         """The answer in one sentence."""
-        return summary.headline(self)
+        return wording.headline(self)
 
     def summary(self, classify: bool = False, compare: bool = False) -> dict[str, Any]:
         """Everything found, as values that JSON can hold; the two options add the slow steps."""

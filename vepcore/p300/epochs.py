@@ -14,8 +14,6 @@ __all__ = ["Epochs", "find_epochs", "peak_to_peak", "reject_abnormal"]
 
 # Fewer give no standard error worth the name.
 FEWEST_EPOCHS = 3
-# Seconds by which a code may come before the stimulus that it announces.
-_LONGEST_ANNOUNCEMENT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +71,9 @@ class Epochs:
         return np.concatenate([np.arange(a, b) for a, b in zip(fresh, stops, strict=True)])
 
 
-def find_epochs(
-    recording: Recording, codes: Codes, limits: tuple[float, float], lock_to: str | None = None
-) -> Epochs:
+def find_epochs(recording: Recording, codes: Codes, limits: tuple[float, float]) -> Epochs:
     """An epoch of `limits` seconds around every target and non-target that has room for one."""
-    onsets, is_target, notes = _stimuli(recording, codes, lock_to)
+    onsets, is_target, notes = _stimuli(recording.events, codes)
     first, stop = (round(limit * recording.sfreq) for limit in limits)
     if recording.epoch_tmin is not None:
         stored_first = round(recording.epoch_tmin * recording.sfreq)
@@ -99,30 +95,16 @@ def find_epochs(
     return epochs
 
 
-def _stimuli(
-    recording: Recording, codes: Codes, lock_to: str | None
-) -> tuple[IntArray, BoolArray, list[str]]:
+def _stimuli(events: Events, codes: Codes) -> tuple[IntArray, BoolArray, list[str]]:
     """Onsets in order, each once, and which are targets."""
-    events = recording.events
     targets = events.select(codes.target)
     others = Events.of() if codes.nontarget is None else events.select(codes.nontarget)
     if shared := sorted(set(targets.counts()) & set(others.counts())):
         raise InputError(f"The code {shared[0]!r} is both target and non-target. Give it one role.")
-    marked = [targets.onsets, others.onsets]
-    if lock_to is not None:
-        reach = _LONGEST_ANNOUNCEMENT * recording.sfreq
-        marked = [_next_within(each, events.select(lock_to).onsets, reach) for each in marked]
-    onsets = np.setxor1d(*marked)
-    notes = []
-    if lost := len(targets) + len(others) - len(onsets):
-        unlocked = "" if lock_to is None else f", or are not followed by {lock_to} within 1 s"
-        notes.append(f"Left out {lost} marker(s) that share their moment with another{unlocked}.")
-    return onsets, np.isin(onsets, marked[0]), notes
-
-
-def _next_within(onsets: IntArray, stimuli: IntArray, reach: float) -> IntArray:
-    following = stimuli[np.searchsorted(stimuli, onsets).clip(max=len(stimuli) - 1)]
-    return following[(following >= onsets) & (following - onsets <= reach)]
+    onsets = np.setxor1d(targets.onsets, others.onsets)
+    lost = len(targets) + len(others) - len(onsets)
+    notes = [f"Left out {lost} marker(s) that repeat or contradict another."] if lost else []
+    return onsets, np.isin(onsets, targets.onsets), notes
 
 
 def peak_to_peak(data: FloatArray, epochs: Epochs) -> FloatArray:

@@ -20,11 +20,13 @@ if TYPE_CHECKING:
 __all__ = [
     "GrandAverage",
     "SessionWaves",
+    "grand_average_table",
     "grand_averages",
     "group_table",
     "natural_order",
     "paper_table",
     "read_session_table",
+    "spread_in_words",
     "subject_table",
 ]
 
@@ -140,6 +142,19 @@ def group_table(sessions: "pd.DataFrame") -> "pd.DataFrame":
     return table.reset_index()
 
 
+def spread_in_words(sessions: "pd.DataFrame") -> str:
+    """The paper's question: does a strategy make a subject's latency steadier over sessions?"""
+    changes = [
+        f"from {row.latency_before_sd_ms:.1f} to {row.latency_after_sd_ms:.1f} ms under "
+        f"“{row.group}”"
+        for row in group_table(sessions).itertuples()
+        if np.isfinite(row.latency_before_sd_ms)
+    ]
+    if not changes:
+        return "No subject has two sessions, so the latency has no spread to compare."
+    return f"The latency's SD across a subject's sessions goes {', and '.join(changes)}."
+
+
 def paper_table(sessions: "pd.DataFrame") -> "pd.DataFrame":
     """As text, "median ± SD": each group's subjects, then its grand average."""
     import pandas as pd
@@ -194,4 +209,25 @@ def _grand_average(members: list[SessionWaves]) -> GrandAverage:
         over_subjects([(m.times, m.before) for m in members]),
         over_subjects([(m.times, m.after) for m in members]),
         first.unit,
+    )
+
+
+def grand_average_table(averages: Iterable[GrandAverage]) -> "pd.DataFrame":
+    """One row per group, session and time."""
+    import pandas as pd
+
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "group": each.group,
+                "session": each.session,
+                "n_subjects": each.before.n,
+                "time_ms": 1000 * each.times,
+                "nontarget_uv": np.nan if each.nontarget is None else each.nontarget.mean,
+                "target_before_uv": each.before.mean,
+                "target_after_uv": each.after.mean,
+                "unit": each.unit,
+            }
+        )
+        for each in averages
     )

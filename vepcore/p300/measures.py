@@ -14,6 +14,7 @@ from vepcore.settings.p300 import Waveform
 __all__ = ["Estimate", "Measures", "half_area_latency", "measure", "peak"]
 
 N_BOOTSTRAPS = 1000
+_MOST_APART_MS = 100
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class Measures:
         flags = []
         if self.on_edge:
             flags.append(f"The peak is on the window's edge at {', '.join(self.on_edge)}.")
+        if (apart := np.ptp(self.channel_latencies)) > _MOST_APART_MS:
+            flags.append(f"The channels peak {apart:.0f} ms apart, so not on the same wave.")
         if self.within_noise:
             flags.append("The peak is no larger than noise alone would give.")
         return tuple(flags)

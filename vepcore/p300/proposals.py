@@ -22,8 +22,9 @@ _LEAST_SHARE, _LEAST_T = 0.1, 3.0
 # A channel is reached if it has this share of the map's largest weight; a map that reaches no more
 # than this share of the channels is local.
 _REACHED = _LOCAL = 0.25
-# A component with this share of the P300 is spared, unless ICLabel is this sure of an artifact.
-_SPARED_SHARE, _SURE = 0.25, 0.9
+# A component that carries the P300 is spared whatever else is in it, unless ICLabel is this sure
+# that it is the eyes: they alone among artifacts make slow waves locked to a target.
+_SURELY_EYE = 0.8
 _BURSTY_KURTOSIS = 5.0
 _BRAIN_BAND, _MUSCLE_BAND = (4.0, 15.0), (25.0, 45.0)
 _ARTIFACT_CLASSES = slice(1, 6)
@@ -40,7 +41,8 @@ class Evidence:
     shares : ndarray
         Of the effect on the measuring channels in that stretch; negative if it works against it.
     t_values : ndarray
-        Welch's t of that contribution over epochs.
+        Welch's t of that contribution over epochs, taken from the baseline or from the 100 ms on
+        either side, whichever is clearer: slow drifts can hide a wave from its baseline.
     spreads : ndarray
         The share of channels that the map reaches.
     """
@@ -80,15 +82,15 @@ def propose(
     baseline: bool = True,
 ) -> Proposals:
     """Both strategies' choices for filtered `data`, shape (n_channels, n_samples)."""
-    suspicions, sure = _suspicions(profiles, artifact_probability)
-    evidence = _weigh(data, epochs, site, decomposition, sure, baseline)
-    spared = (evidence.shares >= _SPARED_SHARE) & (evidence.t_values >= _LEAST_T) & ~sure
+    suspicions, eyes = _suspicions(profiles, artifact_probability)
+    evidence = _weigh(data, epochs, site, decomposition, eyes, baseline)
+    spared = (evidence.shares >= _LEAST_SHARE) & (evidence.t_values >= _LEAST_T) & ~eyes
     remove = _to_remove(suspicions, spared, evidence)
     return Proposals(_to_keep(evidence, remove.chosen), remove, evidence)
 
 
 def _suspicions(profiles: Profiles, threshold: float) -> tuple[list[str], BoolArray]:
-    """Why each component may be an artifact ("" if it is not suspect), and which surely are."""
+    """Why each component may be an artifact ("" if it is not suspect), and which are the eyes."""
     n = len(profiles.kurtosis)
     suspicions = [""] * n if profiles.labels.whole_head else _from_signal(profiles)
     if profiles.labels.probabilities is None:
@@ -98,7 +100,8 @@ def _suspicions(profiles: Profiles, threshold: float) -> tuple[list[str], BoolAr
     for index in np.flatnonzero(totals >= threshold):
         kind = CLASSES[_ARTIFACT_CLASSES][artifacts[index].argmax()]
         suspicions[index] = f"ICLabel gives {totals[index]:.0%} to artifacts, mostly {kind}"
-    return suspicions, totals >= max(threshold, _SURE)
+    eye = profiles.labels.probabilities[:, CLASSES.index("eye")]
+    return suspicions, eye >= max(threshold, _SURELY_EYE)
 
 
 def _from_signal(profiles: Profiles) -> list[str]:
@@ -124,27 +127,33 @@ def _weigh(
     epochs: Epochs,
     site: Site,
     decomposition: Decomposition,
-    sure_artifacts: BoolArray,
+    eyes: BoolArray,
     baseline: bool,
 ) -> Evidence:
     rows = list(site.rows)
     gains = site.sign * decomposition.patterns[rows].mean(axis=0)
     parts = (gains[:, None] * decomposition.unmixing) @ data
-    whole = site.sign * data[rows].mean(axis=0) - parts[sure_artifacts].sum(axis=0)
+    whole = site.sign * data[rows].mean(axis=0) - parts[eyes].sum(axis=0)
     effect = erp_of(epochs.take(whole[None], baseline)[:, 0], epochs.is_target).effect.mean
     inside = np.flatnonzero(epochs.inside(site.window))
     width = int(np.clip(round(_STRETCH / (epochs.times[1] - epochs.times[0])), 1, len(inside)))
     first = int(np.convolve(effect[inside], np.ones(width), "valid").argmax())
     stretch = inside[first : first + width]
 
-    levels = [epochs.take(part[None], baseline)[:, 0, stretch].mean(axis=1) for part in parts]
-    contribution = erp_of(np.column_stack(levels), epochs.is_target).effect
-    tiny = np.finfo(float).tiny
+    away = np.abs(np.arange(len(effect)) - stretch.mean()) / width
+    flanks = (away >= 1) & (away <= 2)
+    heights = []
+    for part in parts:
+        trials = epochs.take(part[None], baseline)[:, 0]
+        level = trials[:, stretch].mean(axis=1)
+        heights.append([level, level - trials[:, flanks].mean(axis=1) if flanks.any() else level])
+    contribution = erp_of(np.transpose(heights), epochs.is_target).effect
+    floor = 1e-9 * np.abs(whole).max() + np.finfo(float).tiny
     weights = np.abs(decomposition.patterns)
     return Evidence(
         stretch=(float(epochs.times[stretch[0]]), float(epochs.times[stretch[-1]])),
-        shares=contribution.mean / (abs(effect[stretch].mean()) or np.inf),
-        t_values=contribution.mean / np.maximum(contribution.sem, 1e-9 * abs(whole).max() + tiny),
+        shares=contribution.mean[0] / (abs(effect[stretch].mean()) or np.inf),
+        t_values=(contribution.mean / contribution.sem.clip(min=floor)).max(axis=0),
         spreads=(weights >= _REACHED * weights.max(axis=0)).mean(axis=0),
     )
 
@@ -157,7 +166,9 @@ def _to_remove(suspicions: list[str], spared: BoolArray, evidence: Evidence) -> 
     reasons = [f"{suspicion or 'No sign of an artifact'}." for suspicion in suspicions]
     for index in np.flatnonzero(suspect & spared):
         reasons[index] += f" Spared, as it carries {evidence.shares[index]:.0%} of the P300."
-    return Proposal(tuple(np.flatnonzero(suspect & ~spared).tolist()), tuple(reasons))
+    chosen = tuple(np.flatnonzero(suspect & ~spared).tolist())
+    doubt = "Most components hold artifacts, so ICA has not set them apart from the brain's signal."
+    return Proposal(chosen, tuple(reasons), (doubt,) if suspect.mean() > 0.5 else ())
 
 
 def _to_keep(evidence: Evidence, artifacts: tuple[int, ...]) -> Proposal:
@@ -171,7 +182,7 @@ def _to_keep(evidence: Evidence, artifacts: tuple[int, ...]) -> Proposal:
         objections[index] = f"{MOST_KEPT} others carry more"
     chosen = fit[:MOST_KEPT] or [next(index for index in ranked if index not in artifacts)]
     reasons = [
-        f"Carries {share:.0%} of the P300 (t = {t:.1f}) and reaches {spread:.0%} of the channels"
+        f"Carries {share:z.0%} of the P300 (t = {t:z.1f}) and reaches {spread:.0%} of the channels"
         + (f"; {objection}." if objection else ".")
         for share, t, spread, objection in zip(
             evidence.shares, evidence.t_values, evidence.spreads, objections, strict=True

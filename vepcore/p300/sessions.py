@@ -1,6 +1,5 @@
 """Many sessions through the same analysis, into the rows and waveforms of the group tables."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from vepcore.errors import InputError
 from vepcore.p300.analysis import STRATEGIES, P300Analysis
 from vepcore.p300.group import GrandAverage, SessionWaves, grand_averages
+from vepcore.p300.wording import peak_flags
 from vepcore.recording import Recording
 from vepcore.settings import Settings
 from vepcore.settings.p300 import Strategy
-from vepcore.steps import Progress, silent
+from vepcore.steps import Progress, StepCache, silent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,15 +20,11 @@ if TYPE_CHECKING:
 __all__ = [
     "GroupResult",
     "Session",
-    "guess_subject_and_session",
     "measure_sessions",
     "session_row",
     "session_waves",
     "simulated_sessions",
 ]
-
-_SUBJECT = re.compile(r"(?<![a-z])(?:subject|subj|sub|sbj|participant)[-_ ]?(\d+)", re.IGNORECASE)
-_SESSION = re.compile(r"(?<![a-z])(?:session|sess|ses|s)[-_ ]?(\d+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -78,7 +74,6 @@ def session_row(
 ) -> dict[str, Any]:
     """One row for `subject_table`, in plain values. The group is the strategy unless named."""
     before, after = analysis.before.measures, analysis.after.measures
-    flags = [f"Before: {flag}" for flag in before.flags] + [f"After: {f}" for f in after.flags]
     return {
         "group": group or analysis.settings.p300.strategy,
         "subject": subject,
@@ -93,7 +88,7 @@ def session_row(
         "n_kept": len(analysis.kept),
         "peak_channels": " ".join(sorted(analysis.site.channels)),
         "polarity": analysis.site.polarity,
-        "flags": " ".join([*flags, *analysis.proposal.notes]),
+        "flags": " ".join([*peak_flags(analysis), *analysis.proposal.notes]),
     }
 
 
@@ -119,10 +114,12 @@ def measure_sessions(
     settings: Settings = Settings(),
     strategies: Sequence[Strategy] = STRATEGIES,
     progress: Progress = silent,
+    cache: StepCache | None = None,
 ) -> GroupResult:
-    """Every strategy on every session, with the proposed components, one session in memory at once.
+    """Every strategy on every session, with the proposed components.
 
-    A session that cannot be analysed is reported and left out, unless none can be.
+    A session that cannot be analysed is reported and left out, unless none can be. Without a
+    `cache`, only one session is in memory at a time.
     """
     rows, waves, failures = [], [], []
     proposed = settings.updated({"p300.keep": None, "p300.remove": None})
@@ -130,7 +127,7 @@ def measure_sessions(
         place = f"Subject {each.subject}, session {each.session}"
         progress(done / len(sessions), place)
         try:
-            shared = P300Analysis(each.load(), proposed)
+            shared = P300Analysis(each.load(), proposed, cache)
             analyses = [shared.updated({"p300.strategy": strategy}) for strategy in strategies]
             rows += [session_row(analysis, each.subject, each.session) for analysis in analyses]
             waves += [session_waves(analysis, each.subject, each.session) for analysis in analyses]
@@ -153,12 +150,3 @@ def simulated_sessions(
         for i in range(1, n_subjects + 1)
         for j in range(1, n_sessions + 1)
     ]
-
-
-def guess_subject_and_session(name: str) -> tuple[str | None, str | None]:
-    """The numbers in a name or path such as "sub-03_ses-2" or "SBJ02/S01"; None where absent."""
-    subjects, sessions = _SUBJECT.findall(name), _SESSION.findall(name)
-    return (
-        str(int(subjects[-1])) if subjects else None,
-        str(int(sessions[-1])) if sessions and (subjects or "ses" in name.casefold()) else None,
-    )

@@ -1,12 +1,12 @@
 """The channels on which the P300 is measured, and its sign there."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
+from vepcore.io.names import find_name, standard_name
 from vepcore.p300.epochs import Epochs
 from vepcore.p300.erp import erp_of
 from vepcore.recording import Recording
@@ -53,17 +53,18 @@ def choose_site(recording: Recording, epochs: Epochs, settings: PeakSettings) ->
     _check_window(epochs, settings.window)
     distances = np.linalg.norm(recording.positions - _PZ, axis=1)
     placed = recording.placed if recording.kind == "eeg" else np.zeros(len(distances), dtype=bool)
-    paper = _rows_named(recording.channels, PAPER_CHANNELS)
+    electrodes = [standard_name(channel) for channel in recording.channels]
+    paper = {name: electrodes.index(name) for name in PAPER_CHANNELS if name in electrodes}
     why = ""
     if settings.channels is not None:
-        rows = _rows_asked_for(recording.channels, settings.channels)
+        rows = list(dict.fromkeys(find_name(n, recording.channels) for n in settings.channels))
     elif paper:
         rows = list(paper.values())
         if missing := [name for name in PAPER_CHANNELS if name not in paper]:
             why = f"The recording lacks {' and '.join(missing)}"
     elif placed.any():
         nearest = np.argsort(np.where(placed, distances, np.inf))[:3]
-        rows = sorted(int(r) for r in nearest if distances[r] <= 1.3 * distances[nearest[0]])
+        rows = sorted(int(r) for r in nearest if distances[r] <= 1.1 * distances[nearest[0]])
         why = "The recording lacks Cz, Pz and POz; these are the nearest"
     else:
         rows = _most_responsive(_effect(recording.data, epochs, settings.window), settings)
@@ -72,7 +73,7 @@ def choose_site(recording: Recording, epochs: Epochs, settings: PeakSettings) ->
             "which overstates it; name the channels to avoid that"
         )
     names = tuple(recording.channels[row] for row in rows)
-    notes = [f"Measured on {', '.join(names)}. {why}."] if why else []
+    notes = [f"Measured on channel(s) {', '.join(names)}. {why}."] if why else []
     sign = -1 if settings.polarity == "negative" else 1
     near_pz = set(rows) & set(paper.values()) or (placed & (distances < _NEAR_PZ))[rows].any()
     if settings.polarity == "auto" and not near_pz:
@@ -95,27 +96,6 @@ def _check_window(epochs: Epochs, window: tuple[float, float]) -> None:
         )
     if epochs.inside(window).sum() < 3:
         raise InputError("The window holds under three samples. Widen it.")
-
-
-def _plain(name: str) -> str:
-    """A label such as "EEG Pz-A1" or "Pz.." as "pz"."""
-    return re.sub(r"^eeg[ _-]*|-(ref|a[12]|m[12]|le|avg)$|\.+$", "", name.strip().casefold())
-
-
-def _rows_named(channels: tuple[str, ...], wanted: tuple[str, ...]) -> dict[str, int]:
-    rows = {_plain(name): row for row, name in enumerate(channels)}
-    rows |= {name: row for row, name in enumerate(channels)}
-    found = {name: rows.get(name, rows.get(_plain(name))) for name in wanted}
-    return {name: row for name, row in found.items() if row is not None}
-
-
-def _rows_asked_for(channels: tuple[str, ...], wanted: tuple[str, ...]) -> list[int]:
-    found = _rows_named(channels, wanted)
-    for name in wanted:
-        if name not in found:
-            offer = ", ".join(channels[:32]) + (", …" if len(channels) > 32 else "")
-            raise InputError(f"There is no channel {name!r} to measure on. Choose from {offer}.")
-    return list(dict.fromkeys(found.values()))
 
 
 def _effect(data: FloatArray, epochs: Epochs, window: tuple[float, float]) -> FloatArray:

@@ -1,4 +1,4 @@
-"""An analysis as a sentence, as plain values and as tables. Components count from 1 in all."""
+"""An analysis as plain values and as tables. Components count from 1 in both."""
 
 import math
 from collections.abc import Iterable
@@ -8,66 +8,18 @@ from vepcore.ica.labels import CLASSES
 from vepcore.p300.components import MethodComparison
 from vepcore.p300.detection import Detection
 from vepcore.p300.measures import Measures
+from vepcore.p300.wording import SCORES, cautions
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from vepcore.p300.analysis import P300Analysis
 
-__all__ = ["cautions", "choice_in_words", "headline", "score_table", "summarise", "tabulate"]
-
-# A field of `Measures`, the unit in its key, and its name in words.
-_SCORES = (
-    ("amplitude", "uv", "Peak amplitude"),
-    ("latency", "ms", "Peak latency"),
-    ("mean_amplitude", "uv", "Mean amplitude"),
-    ("area_latency", "ms", "50 % area latency"),
-)
-_MANY_REJECTED = 0.25
+__all__ = ["summarise", "tabulate"]
 
 
 def _numbers(components: Iterable[int]) -> list[int]:
     return [index + 1 for index in components]
-
-
-def choice_in_words(analysis: "P300Analysis") -> str:
-    """Such as "keeping IC 1, 3"."""
-    verb = "keeping" if analysis.settings.p300.strategy == "keep" else "removing"
-    listed = ", ".join(map(str, _numbers(analysis.chosen)))
-    return f"{verb} IC {listed}" if listed else f"{verb} no component"
-
-
-def headline(analysis: "P300Analysis") -> str:
-    unit = analysis.recording.display_unit[1]
-    before, after = analysis.before.measures, analysis.after.measures
-    first, second = (
-        f"{each.amplitude.value:+.1f} {unit} at {each.latency.value:.0f} ms"
-        for each in (before, after)
-    )
-    subject = "No clear P300: the largest deflection" if before.within_noise else "The P300"
-    return f"{subject} is {first} before ICA, and {second} after {choice_in_words(analysis)}."
-
-
-def cautions(analysis: "P300Analysis") -> list[str]:
-    """What could make the result wrong, beyond the flags of each peak and ICLabel's own notes."""
-    codes, n_found = analysis.codes, len(analysis.all_epochs)
-    decomposition, epochs = analysis.components.decomposition, analysis.epochs
-    doubts = [*analysis.site.notes, *analysis.proposal.notes]
-    if codes.guessed and codes.target.casefold() != "target":
-        others = "" if codes.nontarget is None else f" and {codes.nontarget} as non-target"
-        doubts.insert(0, f"The code {codes.target} was taken as target{others}: check that.")
-    if 0 < epochs.n_nontargets < epochs.n_targets / 2:
-        doubts.append("Targets far outnumber non-targets. Are the two codes swapped?")
-    if n_found - len(epochs) > _MANY_REJECTED * n_found:
-        doubts.append(
-            f"{1 - len(epochs) / n_found:.0%} of the epochs were rejected. Look for a bad channel, "
-            "or raise the threshold and let ICA deal with the blinks."
-        )
-    if analysis.recording.unit != "V":
-        doubts.append(f"Amplitudes are in {analysis.recording.display_unit[1]}, not in µV.")
-    if not decomposition.converged:
-        doubts.append(decomposition.outcome)
-    return doubts
 
 
 def summarise(analysis: "P300Analysis", classify: bool, compare: bool) -> dict[str, Any]:
@@ -122,7 +74,7 @@ def summarise(analysis: "P300Analysis", classify: bool, compare: bool) -> dict[s
 
 def _measures(measures: Measures) -> dict[str, Any]:
     values: dict[str, float] = {}
-    for name, unit, _ in _SCORES:
+    for name, unit, _ in SCORES:
         estimate = getattr(measures, name)
         values |= {f"{name}_{unit}": estimate.value, f"{name}_sme_{unit}": estimate.sme}
     return {key: value if math.isfinite(value) else None for key, value in values.items()} | {
@@ -177,19 +129,6 @@ def _comparison(comparison: MethodComparison) -> dict[str, Any]:
             for i, (j, c, r) in enumerate(matches, start=1)
         ],
     }
-
-
-def score_table(analysis: "P300Analysis") -> dict[str, list[str]]:
-    """Columns of text for people to read: each score ± its SME, before and after."""
-    units = {"uv": (analysis.recording.display_unit[1], 2), "ms": ("ms", 0)}
-    table = {"Measure": [f"{words} ({units[unit][0]})" for _, unit, words in _SCORES]}
-    for title, stage in (("Before ± SME", analysis.before), ("After ± SME", analysis.after)):
-        scores = [(getattr(stage.measures, name), units[unit][1]) for name, unit, _ in _SCORES]
-        table[title] = [
-            f"{score.value:.{digits}f} ± {score.sme:.{digits}f}" if score.sme >= 0 else "–"
-            for score, digits in scores
-        ]
-    return table
 
 
 def tabulate(analysis: "P300Analysis", classify: bool, compare: bool) -> dict[str, "pd.DataFrame"]:

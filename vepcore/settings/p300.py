@@ -48,15 +48,13 @@ class P300Settings:
     ----------
     target, nontarget : str or None
         Event codes, several separated by commas. With neither given, both are guessed.
-    lock_to : str or None
-        Code of the stimulus itself, where the target and non-target codes only announce it.
     filter : FilterSettings
     epoch : (float, float)
         Seconds around the stimulus.
     baseline : bool
         Subtract each epoch's mean before the stimulus.
     reject_ratio : float
-        An epoch is abnormal if a channel swings this many times more than it usually does; 0 is off.
+        An epoch is abnormal if a channel swings this many times its median swing; 0 is off.
     reject_uv : float
         The same as a fixed peak-to-peak limit in µV; 0 is off.
     method : {"picard", "infomax"}
@@ -74,7 +72,6 @@ class P300Settings:
 
     target: str | None = None
     nontarget: str | None = None
-    lock_to: str | None = None
     filter: FilterSettings = FilterSettings(band=(1.0, 20.0))
     epoch: tuple[float, float] = (-0.2, 1.0)
     baseline: bool = True

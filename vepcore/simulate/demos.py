@@ -10,12 +10,14 @@ from vepcore.recording import Recording
 from vepcore.resources import read_bundled
 from vepcore.settings.toml import parse_section
 from vepcore.simulate.flicker import FlickerDesign, simulate_flicker
+from vepcore.simulate.oddball import OddballDesign, simulate_oddball
 
 __all__ = ["Demo", "demos", "simulate_demo"]
 
 # Each simulator takes (design, seed, name).
 _SIMULATORS: dict[str, tuple[type, Callable[[Any, int, str], Recording]]] = {
     "flicker": (FlickerDesign, simulate_flicker),
+    "oddball": (OddballDesign, simulate_oddball),
 }
 
 

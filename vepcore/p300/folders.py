@@ -1,0 +1,80 @@
+"""From a folder of recordings to subjects, sessions and their runs."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from vepcore.errors import InputError
+from vepcore.io import join_recordings, list_members, read_recording
+from vepcore.io.formats.bciaut import session_of
+from vepcore.p300.group import natural_order
+from vepcore.p300.sessions import Session
+from vepcore.recording import Recording
+
+__all__ = ["Run", "find_runs", "guess_place", "sessions_of"]
+
+Reader = Callable[[Path], Recording]
+
+_SUBJECT = re.compile(r"(?<![a-z])(?:subject|subj|sub|sbj|participant)[-_ ]?(\d{1,9})", re.I)
+_SESSION = re.compile(r"(?<![a-z])(?:session|sess|ses)[-_ ]?(\d{1,9})", re.I)
+# Alone, "S2" may as well be a subject.
+_SHORT_SESSION = re.compile(r"(?<![a-z])s(\d{1,9})", re.I)
+_RUN = re.compile(r"[-_ ]?(?<![a-z])run[-_ ]?\d+", re.I)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A recording by its path from the folder; runs of one subject and session are joined."""
+
+    name: str
+    subject: str
+    session: str
+
+
+def guess_place(name: str) -> Run:
+    """By numbers as in "sub-03_ses-2" or "SBJ02/S01", else by folders subject/session/run.
+
+    Failing both, each file is a session of subject 1, and "run-N" in its name is ignored.
+    """
+    path = PurePosixPath(name)
+    folders = path.parent.parts
+    subjects, sessions = _SUBJECT.findall(name), _SESSION.findall(name)
+    if subjects:
+        subject, sessions = str(int(subjects[-1])), sessions or _SHORT_SESSION.findall(name)
+    else:
+        subject = folders[0] if folders and not _SESSION.search(folders[0]) else "1"
+    if sessions:
+        return Run(name, subject, str(int(sessions[-1])))
+    if len(folders) > 1:
+        return Run(name, subject, folders[1])
+    stem = _SUBJECT.sub("", _RUN.sub("", path.stem)).strip("-_ ")
+    return Run(name, subject, stem or "1")
+
+
+def find_runs(folder: Path) -> list[Run]:
+    """Every recording in and below a folder, with its guessed subject and session."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give one that holds the sessions.")
+    names = list_members(folder)
+    # What lies inside a BCIAUT-P300 session folder is derived from that session.
+    wholes = [folder / name for name in names if _is_bciaut(folder / name)]
+    own = [name for name in names if not any(w in (folder / name).parents for w in wholes)]
+    return [guess_place(name) for name in sorted(own, key=natural_order)]
+
+
+def _is_bciaut(path: Path) -> bool:
+    return path.is_dir() and any(session_of(file) == path for file in path.rglob("*Targets.txt"))
+
+
+def sessions_of(folder: Path, runs: Iterable[Run], read: Reader = read_recording) -> list[Session]:
+    """The sessions that the runs make up. Nothing is read until one is loaded."""
+    paths: dict[tuple[str, str], list[Path]] = {}
+    for run in runs:
+        paths.setdefault((run.subject, run.session), []).append(folder / run.name)
+    return [Session(*place, partial(_joined, files, read)) for place, files in paths.items()]
+
+
+def _joined(paths: Sequence[Path], read: Reader) -> Recording:
+    return join_recordings([read(path) for path in paths])

@@ -1,0 +1,186 @@
+"""Event-related potentials: before and after ICA, per component, and over subjects."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.p300.detection import DATA_NAMES, FALSE_ALARMS, Detection
+from vepcore.p300.erp import Average
+from vepcore.p300.group import GrandAverage
+from vepcore.p300.profiles import Card
+from vepcore.plots.style import (
+    BLUE,
+    DIVERGING,
+    GREEN,
+    GREY,
+    ORANGE,
+    Figure,
+    as_text,
+    faint,
+    figure,
+    vline,
+)
+
+if TYPE_CHECKING:
+    from vepcore.p300 import P300Analysis
+
+__all__ = [
+    "component_erp",
+    "component_image",
+    "component_spectrum",
+    "erp_before_after",
+    "grand_average_grid",
+    "roc_curves",
+]
+
+Trace = dict[str, Any]
+
+_TIME = "Time after the stimulus (ms)"
+_AFTER = {"remove": BLUE, "keep": GREEN}
+_CARD_HEIGHT = 260
+
+
+def erp_before_after(analysis: "P300Analysis") -> Figure:
+    """The measured waveform before and after ICA, with 95 % bands, its window and its peaks."""
+    p300, times = analysis.settings.p300, analysis.epochs.times
+    unit = analysis.recording.display_unit[1]
+    difference = p300.peak.waveform == "difference"
+    nontarget = analysis.before.erp.nontarget
+    traces = [] if difference or nontarget is None else _wave(times, nontarget, "Non-target", GREY)
+    stages = (("before", analysis.before, ORANGE), ("after", analysis.after, _AFTER[p300.strategy]))
+    for when, stage, colour in stages:
+        name = f"{'Target − non-target' if difference else 'Target'}, {when} ICA"
+        traces += _wave(times, stage.erp.effect if difference else stage.erp.target, name, colour)
+        traces.append(
+            {
+                "x": [stage.measures.latency.value],
+                "y": [stage.measures.amplitude.value],
+                "mode": "markers",
+                "marker": {"color": colour, "size": 12, "symbol": "diamond", "line": {"width": 1}},
+                "name": f"Peak {when} ICA",
+                "legendgroup": name,
+                "showlegend": False,
+                "hovertemplate": f"Peak: %{{y:.2f}} {unit} at %{{x:.0f}} ms<extra></extra>",
+            }
+        )
+    shapes = [_shade(analysis.site.window), vline(0)]
+    return figure(traces, _TIME, f"Amplitude ({unit})", {"shapes": shapes}, height=380)
+
+
+def component_erp(card: Card, window: tuple[float, float], unit: str) -> Figure:
+    other = card.erp.nontarget
+    traces = [] if other is None else _wave(card.times, other, "Non-target", GREY)
+    traces += _wave(card.times, card.erp.target, "Target", ORANGE)
+    layout = {"shapes": [_shade(window), vline(0)]}
+    return figure(traces, "Time (ms)", f"{unit} at {as_text(card.channel)}", layout, _CARD_HEIGHT)
+
+
+def component_image(card: Card, unit: str) -> Figure:
+    """The targets one above the other, smoothed over neighbouring trials."""
+    reach = float(np.quantile(np.abs(card.image), 0.99))
+    image = {
+        "type": "heatmap",
+        "x": 1000 * card.times,
+        "y": card.image_trials,
+        "z": card.image.astype(np.float32),
+        "zmin": -reach,
+        "zmax": reach,
+        "colorscale": DIVERGING,
+        "colorbar": {"title": {"text": unit}, "thickness": 10},
+        "hovertemplate": f"%{{z:.1f}} {unit} at %{{x:.0f}} ms<extra></extra>",
+    }
+    return figure([image], "Time (ms)", "Target trial", {"shapes": [vline(0)]}, _CARD_HEIGHT)
+
+
+def component_spectrum(card: Card, unit: str) -> Figure:
+    shown = (card.freqs >= 1) & (card.freqs <= 100)
+    line = {"x": card.freqs[shown], "y": card.power[shown], "line": {"color": BLUE}}
+    power = {"title": f"Power ({unit}²/Hz)", "type": "log", "dtick": 1, "exponentformat": "power"}
+    return figure([line], "Frequency (Hz)", power, height=_CARD_HEIGHT)
+
+
+def roc_curves(detection: Detection, classifier: str) -> Figure:
+    """One classifier's ROC curve on each kind of data, averaged over folds."""
+    chance = {"color": GREY, "dash": "dot", "width": 1}
+    traces: list[Trace] = [
+        {"x": [0, 1], "y": [0, 1], "mode": "lines", "line": chance, "showlegend": False}
+    ]
+    for data, title in DATA_NAMES.items():
+        score = detection.of(data, classifier)
+        traces.append(
+            {
+                "x": np.append(0, FALSE_ALARMS),
+                "y": np.append(0, score.hits),
+                "name": f"{title}: {score.auc:.2f}",
+                "line": {"color": _AFTER.get(data, ORANGE)},
+            }
+        )
+    legend = {"x": 1, "xanchor": "right", "y": 0.02, "yanchor": "bottom"}
+    return figure(traces, "False-alarm rate", "Hit rate", {"legend": legend})
+
+
+def grand_average_grid(
+    averages: Sequence[GrandAverage], window: tuple[float, float], columns: int = 4
+) -> Figure:
+    """One group's sessions side by side on one scale; bands are ± 1 standard error over subjects."""
+    columns = min(columns, len(averages))
+    rows = -(-len(averages) // columns)
+    traces: list[Trace] = []
+    grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.08, "ygap": 0.35}
+    layout: dict[str, Any] = {"grid": grid, "shapes": [], "annotations": []}
+    for index, each in enumerate(averages):
+        x, y = (f"{axis}{index + 1 if index else ''}" for axis in "xy")
+        waves = (
+            ("Non-target", each.nontarget, GREY),
+            ("Target, before ICA", each.before, ORANGE),
+            ("Target, after ICA", each.after, _AFTER.get(each.group, GREEN)),
+        )
+        for name, wave, colour in waves:
+            if wave is not None:
+                bounds = (wave.mean - wave.sem, wave.mean + wave.sem)
+                band, line = _wave(each.times, wave, name, colour, bounds)
+                place = {"xaxis": x, "yaxis": y}
+                traces += [band | place, line | place | {"showlegend": index == 0}]
+        first = index % columns == 0
+        label = {"title": f"Amplitude ({each.unit})"} if first else {"showticklabels": False}
+        layout[f"xaxis{x[1:]}"] = {"title": "Time (ms)", "automargin": True}
+        layout[f"yaxis{y[1:]}"] = label | {"matches": "y" if index else None, "automargin": True}
+        layout["shapes"].append(_shade(window) | {"xref": x, "yref": f"{y} domain"})
+        title = f"Session {as_text(each.session)} (n = {each.before.n})"
+        corner = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0.5, "y": 1}
+        layout["annotations"].append(
+            corner | {"text": title, "showarrow": False, "yanchor": "bottom"}
+        )
+    height = 70 + 230 * rows
+    layout["legend"] = {"orientation": "h", "x": 0, "y": 1 + 30 / height, "yanchor": "bottom"}
+    return figure(traces, "", "", layout, height)
+
+
+def _wave(
+    times: FloatArray,
+    wave: Average,
+    name: str,
+    colour: str,
+    bounds: tuple[FloatArray, FloatArray] | None = None,
+) -> list[Trace]:
+    """A band, by default of 95 % confidence, and its line."""
+    low, high = bounds or wave.band()
+    band = {
+        "x": 1000 * np.concatenate([times, times[::-1]]),
+        "y": np.concatenate([high, low[::-1]]),
+        "fill": "toself",
+        "fillcolor": faint(colour, 0.18),
+        "mode": "none",
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    line = {"x": 1000 * times, "y": wave.mean, "mode": "lines", "line": {"color": colour}}
+    return [trace | {"name": name, "legendgroup": name} for trace in (band, line)]
+
+
+def _shade(window: tuple[float, float]) -> Trace:
+    edges = {"x0": 1000 * window[0], "x1": 1000 * window[1], "y0": 0, "y1": 1, "yref": "paper"}
+    look = {"fillcolor": faint(GREY, 0.13), "line": {"width": 0}, "layer": "below"}
+    return {"type": "rect"} | edges | look
