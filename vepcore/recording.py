@@ -58,12 +58,24 @@ class Events:
     def select(self, codes: str) -> "Events":
         """The events with this code, or with any of several codes separated by commas."""
         known = self.counts()
-        wanted = [codes] if codes in known else [code.strip() for code in codes.split(",")]
-        for code in wanted:
-            if code not in known:
-                raise InputError(f"No event has the code {code!r}. {_offer(known)}")
+        given = [codes] if codes in known else codes.split(",")
+        wanted = [_resolve(code.strip(), known) for code in given]
         keep = np.isin(self.codes, wanted)
         return Events(self.onsets[keep], self.codes[keep], self.durations[keep])
+
+
+def _resolve(code: str, known: dict[str, int]) -> str:
+    """The known code that is meant: "S 1" finds BrainVision's "Stimulus/S  1", if nothing else fits."""
+    if code in known:
+        return code
+    near = [name for name in known if _bare(code) in (_bare(name), _bare(name.rpartition("/")[2]))]
+    if len(near) != 1:
+        raise InputError(f"No event has the code {code!r}. {_offer(known)}")
+    return near[0]
+
+
+def _bare(code: str) -> str:
+    return "".join(code.split()).casefold()
 
 
 def _natural_order(code: str) -> tuple[int, int, str]:

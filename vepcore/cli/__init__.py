@@ -12,6 +12,7 @@ from vepcore.cli.ica import ica
 from vepcore.cli.info import info
 from vepcore.cli.p300 import p300, p300_group
 from vepcore.cli.simulate import simulate
+from vepcore.cli.sweep import sweep
 from vepcore.cli.vep import vep
 from vepcore.errors import InputError
 
@@ -22,6 +23,7 @@ COMMANDS = (
     info,
     ica,
     vep,
+    sweep,
     p300,
     p300_group,
     simulate,

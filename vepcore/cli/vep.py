@@ -32,7 +32,7 @@ def _vep_flags(
 @command(condition_flags, _vep_flags, ica_flags, reading_flags, filter_flags())
 def vep(file: File, settings: Settings, rest: Rest = None) -> Output:
     """Find the components that respond to a flicker."""
-    from vepcore.vep.summary import evidence, vep_answer, vep_summary
+    from vepcore.vep.summary import evidence, gain_sentence, vep_answer, vep_summary
 
     analysis = open_analysis(file, settings, rest)
     payload = vep_summary(analysis)
@@ -55,6 +55,5 @@ def vep(file: File, settings: Settings, rest: Rest = None) -> Output:
     blocks.append(Table(headers, rows))
     if payload["tau"] is not None:
         blocks.append(f"τ = {payload['tau']:.2f}")
-    if payload["snr_gain_db"] is not None:
-        blocks.append(f"SNR over the best channel: {payload['snr_gain_db']:+.1f} dB")
+    blocks.append(gain_sentence(analysis))
     return Output(payload, blocks)

@@ -17,7 +17,7 @@ from vepcore.resources import APP_ROOT
 from vepcore.simulate import demos
 from vepcore.vep import VepAnalysis
 
-__all__ = ["View", "link_to", "offer_demo", "page"]
+__all__ = ["View", "go_to", "link_to", "offer_demo", "page"]
 
 _PAGES = {
     "Home": ("app.py", "home"),
@@ -103,6 +103,10 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
 def link_to(name: str, label: str | None = None) -> None:
     script, icon = _PAGES[name]
     st.page_link(str(APP_ROOT / script), label=label or name, icon=f":material/{icon}:")
+
+
+def go_to(name: str) -> None:
+    st.switch_page(str(APP_ROOT / _PAGES[name][0]))
 
 
 def offer_demo(name: str) -> None:

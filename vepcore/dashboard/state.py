@@ -45,6 +45,7 @@ _FOR_ONE_RECORDING = {
     "ica.centrotypes": False,
     "vep.frequency": None,
     "vep.tau": None,
+    "sweep.blocks": None,
 }
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray, IntArray
+from vepcore.errors import InputError
 from vepcore.ica.decomposition import Decomposition, to_channels
 from vepcore.ica.runs import repeat_ica, unit_rows
 from vepcore.ica.solution import Solution, Stop
@@ -14,6 +15,9 @@ from vepcore.settings.ica import IcaMethod, Resampling, StabilitySettings
 from vepcore.steps import Progress, silent
 
 __all__ = ["ClusterCounts", "Stability", "cluster_quality", "icasso", "r_index"]
+
+# Their similarity matrix takes 800 MB.
+_MAX_ESTIMATES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,10 @@ class ClusterCounts:
     @property
     def ld(self) -> int:
         return int(self.dense.sum())
+
+    @property
+    def kinds(self) -> list[str]:
+        return np.select([self.compact, self.dense], ["compact", "dense"], "scattered").tolist()
 
     @property
     def range(self) -> tuple[int, int]:
@@ -105,6 +113,11 @@ def icasso(
     """Run ICA `n_runs` times and cluster all the estimates."""
     from scipy.cluster.hierarchy import linkage
 
+    if n_runs * len(whitened.samples) > _MAX_ESTIMATES:
+        raise InputError(
+            f"{n_runs} runs of {len(whitened.samples)} components are too many to cluster. Keep "
+            f"runs × components within {_MAX_ESTIMATES}."
+        )
     began = time.perf_counter()
     runs = repeat_ica(
         whitened,

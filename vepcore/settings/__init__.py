@@ -11,7 +11,7 @@ from typing import Any
 from vepcore.settings.checks import require
 from vepcore.settings.count import CountSettings
 from vepcore.settings.filtering import FilterSettings
-from vepcore.settings.flicker import ConditionSettings, SpectrumSettings, VepSettings
+from vepcore.settings.flicker import ConditionSettings, SpectrumSettings, SweepSettings, VepSettings
 from vepcore.settings.ica import IcaSettings, StabilitySettings
 from vepcore.settings.p300 import P300Settings
 from vepcore.settings.reading import ReadSettings
@@ -27,6 +27,7 @@ __all__ = [
     "Settings",
     "SpectrumSettings",
     "StabilitySettings",
+    "SweepSettings",
     "VepSettings",
 ]
 
@@ -46,6 +47,7 @@ class Settings:
     stability: StabilitySettings = StabilitySettings()
     spectrum: SpectrumSettings = SpectrumSettings()
     vep: VepSettings = VepSettings()
+    sweep: SweepSettings = SweepSettings()
     p300: P300Settings = P300Settings()
 
     def __post_init__(self) -> None:

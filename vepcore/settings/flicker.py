@@ -45,6 +45,28 @@ class SpectrumSettings:
 
 
 @dataclass(frozen=True)
+class SweepSettings:
+    """`blocks` lists event codes with their flicker frequencies in Hz, as "2=13, 3=21, 4"."""
+
+    blocks: str | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            valid = all(hz is None or 0 < hz < 1e6 for hz in self.frequency_by_code.values())
+        except ValueError:
+            valid = False
+        require(valid, "blocks", self.blocks, "codes with their Hz, such as 2=13, 3=21.5")
+
+    @property
+    def frequency_by_code(self) -> dict[str, float | None]:
+        """None for a code given without a frequency, which is then searched."""
+        entries = (
+            entry.partition("=") for entry in (self.blocks or "").split(",") if entry.strip()
+        )
+        return {code.strip(): float(hz) if equals else None for code, equals, hz in entries}
+
+
+@dataclass(frozen=True)
 class VepSettings:
     """How VEP components are told from the others.
 

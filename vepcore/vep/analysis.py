@@ -61,7 +61,7 @@ class VepAnalysis(SourceAnalysis):
             sources = self._sources(self.decomposition, self.decomposition_key)
             return focus_response(self.decomposition, response, *sources, share)
 
-        return self._step(self._focus_key, compute)
+        return self._step(self.components_key, compute)
 
     @property
     def components(self) -> Decomposition:
@@ -77,7 +77,7 @@ class VepAnalysis(SourceAnalysis):
     @property
     def sources(self) -> tuple[Segments, Segments | None]:
         """Time courses of `components` under stimulation and at rest, thinned to fit the band."""
-        return self._sources(self.components, self._focus_key)
+        return self._sources(self.components, self.components_key)
 
     @property
     def resolution(self) -> int:
@@ -95,7 +95,7 @@ class VepAnalysis(SourceAnalysis):
                 return None
             return mean_spectrum(sources, frequency, self.resolution, overlap, self.band[1])
 
-        key = ("spectra", self._focus_key, self.resolution, overlap)
+        key = ("spectra", self.components_key, self.resolution, overlap)
         during, before = self._step(key, lambda: tuple(map(of, self.sources)))
         assert during is not None
         return during, before
@@ -147,7 +147,7 @@ class VepAnalysis(SourceAnalysis):
         if not self.is_vep.any():
             return None
         return self._step(
-            ("gain", self._focus_key, self.is_vep.tobytes()),
+            ("gain", self.components_key, self.is_vep.tobytes()),
             lambda: snr_gain(self.stimulation, self.components, self.is_vep, self.response),
         )
 
@@ -164,7 +164,7 @@ class VepAnalysis(SourceAnalysis):
 
     @property
     def _response_key(self) -> Hashable:
-        vep, data = self.settings.vep, (self.decomposition_key, self._data_key("rest"))
+        vep, data = self.settings.vep, (self.decomposition_key, self.data_key("rest"))
         return "response", data, self._candidates, vep.significance, vep.n_harmonics
 
     @property
@@ -172,7 +172,8 @@ class VepAnalysis(SourceAnalysis):
         return self.settings.vep.focus and self.settings.vep.rule == "recommended"
 
     @property
-    def _focus_key(self) -> Hashable:
+    def components_key(self) -> Hashable:
+        """Changes whenever `components` or their response do."""
         return "focus", self._response_key, self._focused, self.settings.vep.min_share
 
     def _sources(
@@ -180,7 +181,7 @@ class VepAnalysis(SourceAnalysis):
     ) -> tuple[Segments, Segments | None]:
         step = thinning_step(self.recording.sfreq, self.band[1])
         return self._step(
-            ("sources", key, self._data_key("rest")),
+            ("sources", key, self.data_key("rest")),
             lambda: (
                 self.stimulation.project(components.unmixing, step),
                 self.rest.project(components.unmixing, step) if self.rest else None,

@@ -19,7 +19,7 @@ from vepcore.prepare import Segments
 from vepcore.vep.lines import line_covariances
 from vepcore.vep.response import Response
 
-__all__ = ["Focus", "focus_response", "keep_unfocused"]
+__all__ = ["Focus", "evoked_covariances", "focus_response", "keep_unfocused"]
 
 _SUPPORT = 0.25
 
@@ -69,7 +69,7 @@ def focus_response(
     significant = response.significant[rows]
     if len(rows) < 2 or not significant.any():
         return keep_unfocused(decomposition, response, min_share)
-    per_harmonic, floor = _evoked_covariances(response, stimulation, rest)
+    per_harmonic, floor = evoked_covariances(response, stimulation, rest, response.has_peak)
     powers, directions = np.linalg.eigh(per_harmonic.sum(axis=0))
     # How far sampling alone lifts the largest eigenvalue of a covariance above its floor.
     lift = (1 + np.sqrt(len(rows) / (2 * response.n_trials[0]))) ** 2 - 1
@@ -88,13 +88,13 @@ def focus_response(
     return Focus(_rotated(decomposition, whole), carriers, evoked)
 
 
-def _evoked_covariances(
-    response: Response, stimulation: Segments, rest: Segments | None
+def evoked_covariances(
+    response: Response, stimulation: Segments, rest: Segments | None, among: BoolArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Per harmonic, among the sources with a peak: what the flicker adds, and what lies under it."""
+    """Per harmonic, `among` some sources: what the flicker adds, and what lies under it."""
     length = round(response.trial_seconds * stimulation.sfreq)
     lines = response.frequency * response.harmonics
-    responding = np.eye(stimulation.n_channels)[response.has_peak]
+    responding = np.eye(stimulation.n_channels)[among]
     peak, floor = line_covariances(stimulation.project(responding), length, lines)
     if rest is not None:
         rest_peak, rest_floor = line_covariances(rest.project(responding), length, lines)

@@ -32,6 +32,8 @@ def rest_read_settings(settings: ReadSettings) -> ReadSettings:
         cycle_code=None,
         cycle_labels=None,
         lock_codes=None,
+        markers=settings.markers and "none",
+        marker_codes=None,
     )
 
 
@@ -140,7 +142,7 @@ class SourceAnalysis:
             seed=self.settings.seed,
             noise=self.rest,
             cache=self.cache,
-            key=(self._data_key("stimulation"), self._data_key("rest")),
+            key=(self.data_key("stimulation"), self.data_key("rest")),
         )
 
     @cached_property
@@ -172,7 +174,7 @@ class SourceAnalysis:
         """ICASSO during stimulation."""
         settings = self.settings
         return self._step(
-            self._stability_key,
+            self.stability_key,
             lambda: icasso(
                 self._whitened("stimulation", self.n_components),
                 settings.stability.runs,
@@ -187,7 +189,7 @@ class SourceAnalysis:
 
     @property
     def has_stability(self) -> bool:
-        return self._stability_key in self.cache
+        return self.stability_key in self.cache
 
     def to_mne_ica(self) -> Any:
         """The decomposition as an `mne.preprocessing.ICA`, to apply to the filtered data."""
@@ -202,7 +204,8 @@ class SourceAnalysis:
     def _digests(self) -> tuple[str, str | None]:
         return self.recording.digest, self.rest_recording.digest if self.rest_recording else None
 
-    def _data_key(self, part: Part) -> Hashable:
+    def data_key(self, part: Part) -> Hashable:
+        """Changes whenever the samples of this part do."""
         if part == "stimulation":
             return (
                 self.recording.digest,
@@ -221,7 +224,7 @@ class SourceAnalysis:
     def _spectrum(self, part: Part) -> Eigenspectrum:
         source = self.recording if part == "stimulation" else self.rest_recording or self.recording
         return self._step(
-            ("eigenvalues", self._data_key(part)),
+            ("eigenvalues", self.data_key(part)),
             lambda: eigenspectrum(self._segments(part), source.header_rank),
         )
 
@@ -233,7 +236,7 @@ class SourceAnalysis:
 
     def _whitened(self, part: Part, n_components: int) -> Whitened:
         return self._step(
-            ("whitened", self._data_key(part), n_components),
+            ("whitened", self.data_key(part), n_components),
             lambda: whiten(self._segments(part), self._spectrum(part), n_components, self.band[1]),
         )
 
@@ -241,7 +244,7 @@ class SourceAnalysis:
         settings = self.settings
         return (
             "ica",
-            self._data_key(part),
+            self.data_key(part),
             n_components,
             method,
             settings.seed,
@@ -261,7 +264,7 @@ class SourceAnalysis:
         )
 
     @property
-    def _stability_key(self) -> Hashable:
+    def stability_key(self) -> Hashable:
         fit = self._fit_key("stimulation", self.n_components, self.settings.ica.method)
         return "icasso", fit, self.settings.stability.runs, self.settings.stability.resampling
 
@@ -269,5 +272,5 @@ class SourceAnalysis:
     def decomposition_key(self) -> Hashable:
         """Changes whenever the components do: what a choice among them is valid for."""
         if self.settings.ica.centrotypes:
-            return self._stability_key
+            return self.stability_key
         return self._fit_key("stimulation", self.n_components, self.settings.ica.method)

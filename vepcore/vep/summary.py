@@ -9,7 +9,16 @@ from vepcore.vep.analysis import VepAnalysis
 from vepcore.vep.sources import SourceAnalysis
 from vepcore.vep.verdicts import RULE_NAMES
 
-__all__ = ["cautions", "evidence", "ica_answer", "ica_summary", "vep_answer", "vep_summary"]
+__all__ = [
+    "cautions",
+    "evidence",
+    "gain_sentence",
+    "ica_answer",
+    "ica_summary",
+    "stability_answer",
+    "vep_answer",
+    "vep_summary",
+]
 
 _ORIGINS = {
     "triggers": "The frequency comes from the flash triggers.",
@@ -20,9 +29,14 @@ _ORIGINS = {
 
 def ica_answer(analysis: SourceAnalysis) -> str:
     fit = analysis.decomposition
-    if not analysis.settings.ica.centrotypes:
-        return f"{fit.n_components} components. {fit.outcome}"
+    if analysis.settings.ica.centrotypes:
+        return stability_answer(analysis)
+    return f"{fit.n_components} components. {fit.outcome}"
+
+
+def stability_answer(analysis: SourceAnalysis) -> str:
     stability = analysis.stability()
+    fit = stability.centrotypes
     counts = stability.counts(analysis.settings.stability)
     low, high = counts.range
     return (
@@ -39,9 +53,10 @@ def ica_summary(analysis: SourceAnalysis) -> dict[str, Any]:
     if analysis.settings.ica.centrotypes:
         stability = analysis.stability()
         counts = stability.counts(analysis.settings.stability)
-        kinds = np.select([counts.compact, counts.dense], ["compact", "dense"], "scattered")
-        for component, iq, kind in zip(summary["components"], stability.iq, kinds, strict=True):
-            component |= {"iq": float(iq), "cluster": str(kind)}
+        for component, iq, kind in zip(
+            summary["components"], stability.iq, counts.kinds, strict=True
+        ):
+            component |= {"iq": float(iq), "cluster": kind}
         runs = {"runs": len(stability.stops), "runs_converged": stability.stops.count("converged")}
         summary |= runs | {"le": counts.le, "ld": counts.ld, "range": list(counts.range)}
     return summary
@@ -73,6 +88,18 @@ def evidence(analysis: VepAnalysis) -> str:
     compared = f"{during} trials of {response.trial_seconds:.1f} s were tested against {against}."
     refined = response.origin == "triggers" or response.significant.any()
     return f"{compared} {_ORIGINS[response.origin]}" if refined else compared
+
+
+def gain_sentence(analysis: VepAnalysis) -> str:
+    """What projecting the VEP components back does for the SNR; empty if there are none."""
+    gain, channels = analysis.gain, analysis.recording.channels
+    if gain is None:
+        return ""
+    return (
+        f"With only the VEP components the best channel's SNR is {gain.after.max():.1f}, against "
+        f"{gain.before.max():.1f} at {channels[gain.before.argmax()]} as recorded "
+        f"({gain.decibels:+.1f} dB)."
+    )
 
 
 def cautions(analysis: VepAnalysis) -> list[str]:

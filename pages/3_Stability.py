@@ -1,0 +1,104 @@
+"""ICASSO: which components come back when ICA is repeated."""
+
+import streamlit as st
+
+from vepcore.dashboard import widgets
+from vepcore.dashboard.caches import CACHE
+from vepcore.dashboard.components import NO_POSITIONS, ica_controls
+from vepcore.dashboard.display import answer, chart, how_it_works, notes
+from vepcore.dashboard.shell import page
+from vepcore.ica.embedding import similarity_map
+from vepcore.plots import stability as plots
+from vepcore.plots.scalp import can_map, scalp_maps
+from vepcore.vep.summary import stability_answer
+from vepcore.vep.tables import cluster_table
+
+with page("Stability") as view:
+    lead = st.container()
+    compact, dense, runs, resampling = st.columns(4)
+    with compact:
+        widgets.slider(
+            "stability.compact_iq",
+            "Compact from Iq",
+            (0.5, 1.0),
+            "A cluster with at least this Iq counts towards Le.",
+            step=0.01,
+        )
+    with dense:
+        widgets.slider(
+            "stability.dense_similarity",
+            "Dense from similarity",
+            (0.0, 1.0),
+            "Any other cluster whose members are this similar on average counts towards Ld.",
+            step=0.01,
+        )
+    with runs:
+        options = {n: str(n) for n in (10, 25, 50, 100)}
+        widgets.choice("stability.runs", "Runs (fits anew)", options, "At least 25 are advised.")
+    with resampling:
+        widgets.choice(
+            "stability.resampling",
+            "What varies (fits anew)",
+            {
+                "both": "Starts and data",
+                "starts": "Random starts",
+                "bootstrap": "Bootstrapped data",
+            },
+            "With random starts alone, a chance pattern in the data can look stable.",
+        )
+    ica_controls()
+
+    analysis, settings = view.analysis, view.settings.stability
+    stability = analysis.stability()
+    counts, key = stability.counts(settings), analysis.stability_key
+    layout = CACHE.get(("similarity map", key), lambda: similarity_map(stability))
+    with lead:
+        answer(stability_answer(analysis))
+        truth = view.recording.truth
+        st.caption(
+            f"Le = {counts.le}, Ld = {counts.ld}. The runs took {stability.centrotypes.seconds:.1f} s."
+            + (f" The simulation has {len(truth.labels)} distinct sources." if truth else "")
+        )
+
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        chart(plots.similarity_figure(stability, layout, counts), "similarity", "Similarity map")
+    with right:
+        st.markdown("**Clusters**")
+        clusters = cluster_table(stability, settings).sort_values("Iq", ascending=False)
+        st.dataframe(clusters, hide_index=True, height=min(480, 38 + 35 * len(clusters)))
+    chart(plots.iq_figure(stability, counts, settings.compact_iq), "iq", "Quality of each cluster")
+    left, right = st.columns(2, gap="large")
+    with left:
+        tree = CACHE.get(("dendrogram", key), lambda: plots.dendrogram_figure(stability))
+        chart(tree, "dendrogram", "Dendrogram")
+    with right:
+        curve = CACHE.get(("R-index", key), stability.r_curve)
+        chart(plots.r_index_figure(*curve, len(stability.iq)), "r_index", "R-index")
+
+    recording = view.recording
+    if can_map(recording.positions):
+        titles = [f"{number} · Iq {iq:.2f}" for number, iq in enumerate(stability.iq, start=1)]
+        patterns = stability.centrotypes.patterns
+        centrotypes = CACHE.get(
+            ("centrotypes", key),
+            lambda: scalp_maps(patterns, recording.positions, recording.channels, titles, 9),
+        )
+        chart(centrotypes, "centrotypes", "Centrotypes")
+    else:
+        st.caption(NO_POSITIONS)
+    notes(analysis.notes)
+    how_it_works(
+        r"""
+ICA is repeated, and all its estimates are clustered by the absolute correlation $S$ of their time
+courses. A real source gives nearly the same estimate every time: a tight, isolated cluster.
+
+$$I_q = \text{mean } S \text{ inside a cluster} - \text{mean } S \text{ to all other estimates}$$
+
+The paper reads by eye the number of compact clusters, $L_e$, and of overlapping ones, $L_d$, and
+accepts any count from $L_e + 1$ to $L_e + L_d$. Here the two sliders decide. The **centrotype** is
+a cluster's most central estimate; under *Decomposition* the later pages can be set to use them.
+Sources locked to the same flicker are not independent, so their clusters tend to be dense.
+""",
+        "Set *What varies* to random starts alone, and see how many more clusters look compact.",
+    )

@@ -1,0 +1,93 @@
+"""Which components respond to the flicker, by every rule."""
+
+import streamlit as st
+
+from vepcore.dashboard import components, identification, widgets
+from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain, table
+from vepcore.dashboard.protocol import folded_conditions
+from vepcore.dashboard.shell import page
+from vepcore.plots.verdicts import angle_histogram, scores_against_tau
+from vepcore.vep.summary import cautions, evidence, gain_sentence, vep_answer
+from vepcore.vep.tables import rule_table
+from vepcore.vep.verdicts import RULE_NAMES
+
+with page("VEP identification") as view:
+    lead = st.container()
+    folded_conditions(view)
+    rule_column, tau_column = st.columns(2, gap="large")
+    with rule_column:
+        widgets.choice(
+            "vep.rule",
+            "Rule",
+            {rule: RULE_NAMES[rule] for rule in ("recommended", "angular", "angular_stable")},
+            "Whose verdict is final. The table shows every rule's.",
+        )
+    results, folded = st.container(), st.container()
+    with folded:
+        components.ica_controls()
+        identification.test_controls()
+
+    analysis = view.analysis
+    with lead:
+        answer(vep_answer(analysis))
+        st.caption(plain(f"{evidence(analysis)} {gain_sentence(analysis)}"))
+        for caution in cautions(analysis):
+            st.warning(plain(caution), icon=":material/warning:")
+    verdicts = analysis.verdicts
+    angular = "angular_stable" if verdicts.rule == "angular_stable" else "angular"
+    angles = verdicts.stable_angles if angular == "angular_stable" else verdicts.angles
+    if angles:
+        with tau_column:
+            identification.tau_slider(verdicts, angular)
+
+    with results:
+        left, right = st.columns(2, gap="large")
+        with left:
+            identification.bars(verdicts, components.selected_component(analysis))
+        with right:
+            if angles:
+                histogram = angle_histogram(angles, verdicts.tau(angular) or 0)
+                chart(histogram, "histogram", RULE_NAMES[angular])
+            else:
+                st.info("The angular rules compare with rest. Name a rest event or a rest file.")
+        st.markdown("**Verdicts** (select a row to see its component)")
+        identification.verdicts_table(analysis)
+
+        picker, sliders = st.columns([1, 2])
+        with picker:
+            index = components.component_picker(analysis)
+        with sliders:
+            components.spectrum_sliders(analysis)
+        components.component_detail(analysis, index)
+
+        identification.ticks(analysis)
+        reference = analysis.reference
+        left, right = st.columns([3, 2], gap="large")
+        with left:
+            against = "your verdicts" if view.settings.vep.ticks else "the planted sources"
+            st.markdown(f"**The rules against {against}**" if reference else "**The rules**")
+            table(rule_table(verdicts, reference))
+        with right:
+            if reference and angles:
+                moving = scores_against_tau(verdicts, angular, reference)
+                chart(moving, "scores", "The angular rule as τ moves")
+            elif not reference:
+                st.caption("Tick your own verdicts to see each rule's hits and misses.")
+    notes(analysis.notes)
+    how_it_works(
+        r"""
+**Recommended.** Stimulation and rest go through the same unmixing. In every trial, the power at
+each harmonic is divided by the power beside it. A component responds if these peaks are too high
+for noise *and* higher than at rest, which keeps resting alpha from counting. A strong response
+leaks into many components, so only those that carry a real share of it are called VEP.
+
+**Angular rule, as published.** ICA is fitted with stimulation ($\Psi_m$) and without ($\Psi_o$):
+
+$$\varphi_{\min}(p) = \min_q \frac{\arccos|\Psi_{m,p}^\top \Psi_{o,q}|}{\pi/2}$$
+
+Component $p$ is VEP if $\varphi_{\min}(p) > \tau$, the largest such distance between the two halves
+of rest. Unstable components differ at random and drive $\tau$ above the real sources; the *stable*
+form leaves them out. Neither can find a **driven rhythm**, whose map is there at rest too.
+""",
+        "Lower τ until the published rule finds the VEP components, and count its false alarms.",
+    )

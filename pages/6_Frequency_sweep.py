@@ -1,0 +1,92 @@
+"""The response at every flicker frequency of a recording."""
+
+import streamlit as st
+
+from vepcore.dashboard import widgets
+from vepcore.dashboard.caches import CACHE
+from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain
+from vepcore.dashboard.loading import load_demo
+from vepcore.dashboard.protocol import condition_controls
+from vepcore.dashboard.shell import go_to, page
+from vepcore.dashboard.state import change_settings, open_demo
+from vepcore.plots.sweep import alpha_figure, response_curve, response_map
+from vepcore.settings import Settings
+from vepcore.simulate import demos
+from vepcore.vep import VepAnalysis
+from vepcore.vep.sweep import analyse_sweep
+from vepcore.vep.tables import sweep_table
+
+with page("Frequency sweep", demo="sweep") as view:
+    lead = st.container()
+    borrowed = view.source.demo is not None and not view.source.demo.startswith("sweep")
+    if borrowed:
+        st.info(
+            "The open demo is not a sweep, so this page shows another **simulated** recording: "
+            + plain(demos()["sweep"].about),
+            icon=":material/science:",
+        )
+        view.progress(0, "Simulating the sweep")
+        analysis = VepAnalysis(load_demo("sweep"), Settings(), None, CACHE, view.progress)
+    else:
+        with st.expander("Blocks and rest", view.source.demo is None, icon=":material/flare:"):
+            widgets.text(
+                "sweep.blocks",
+                "Event codes and their frequencies",
+                "Not needed with a trigger per flash. A code with no frequency is searched, "
+                "which can mistake a harmonic for the flicker.",
+                placeholder="Such as 2=13, 3=21, 4=17",
+            )
+            condition_controls(view, stimulation=False)
+        analysis = view.analysis
+
+    sweep, unit = analyse_sweep(analysis), analysis.recording.display_unit
+    with lead:
+        answer(sweep.answer)
+        for block in sweep.blocks:
+            if block.problem:
+                st.warning(plain(f"Left out, {block.label}: {block.problem}"))
+    left, right = st.columns(2, gap="large")
+    with left:
+        chart(response_curve(sweep, unit), "curve", "Response against flicker frequency")
+    with right:
+        against = "rest" if sweep.alpha else "its median"
+        chart(response_map(sweep), "map", f"Power at the back of the head, relative to {against}")
+
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        st.markdown("**Blocks** (select a row to open its components)")
+        frame = sweep_table(sweep, unit)
+        formats = {name: "%.1e" if name == "p" else "%.2f" for name in frame.select_dtypes(float)}
+        chosen = st.dataframe(
+            frame,
+            hide_index=True,
+            height=min(len(frame), 8) * 35 + 38,
+            column_config={n: st.column_config.NumberColumn(format=f) for n, f in formats.items()},
+            on_select="rerun",
+            selection_mode="single-row",
+        )
+    for row in chosen.selection.rows:
+        if borrowed:
+            open_demo("sweep")
+        change_settings(sweep.blocks[row].changes)
+        go_to("VEP identification")
+    with right:
+        if sweep.alpha is None:
+            st.info("The alpha frequency is found from rest. Name a rest event or a rest file.")
+        else:
+            peak = sweep.alpha_frequency
+            title = f"Rest: alpha at {peak:.2f} Hz" if peak else "Rest: no clear alpha peak"
+            chart(alpha_figure(sweep.alpha, unit), "alpha", title)
+    notes(analysis.filtered.notes)
+    how_it_works(
+        r"""
+The recording is split into blocks by the rate of its flash triggers, or by event codes. Each block
+gets its own ICA and the recommended test. Its response is what the VEP components add at the
+harmonics, as RMS over the sensors: $\sqrt{\sum_h P(hf)}$. An open circle is a block with none.
+
+The **alpha frequency** is the centre of the highest peak above the $1/f$ line between 7 and 13.5 Hz,
+at rest and at the back of the head. In the map, harmonics are the rays $f$, $2f$, $3f$; resonance
+shows where a ray brightens as it crosses alpha.
+""",
+        "Find the smaller peak near half the alpha frequency. Which harmonic makes it?",
+    )

@@ -1,0 +1,94 @@
+"""ICASSO's figures. A cluster has the number of the component that is its centrotype."""
+
+from typing import Any
+
+import numpy as np
+
+from vepcore.arrays import BoolArray, FloatArray
+from vepcore.ica import ClusterCounts, Stability
+from vepcore.ica.embedding import SimilarityMap
+from vepcore.plots.style import BLUE, GREY, ORANGE, RED, Figure, faint, figure, hline, vline
+
+__all__ = ["dendrogram_figure", "iq_figure", "r_index_figure", "similarity_figure"]
+
+_MAX_LEAVES = 300
+
+
+def similarity_figure(stability: Stability, layout: SimilarityMap, counts: ClusterCounts) -> Figure:
+    """Every estimate as a dot, every cluster's hull, and its number at its centrotype."""
+    labels, points = stability.labels[layout.estimates], layout.points
+    centres = points[np.searchsorted(layout.estimates, stability.centres)]
+    traces: list[dict[str, Any]] = []
+    for name, members, colour in reversed(_kinds(counts)):
+        clusters = np.flatnonzero(members)
+        hulls = np.vstack([_hull(points[labels == cluster]) for cluster in clusters])
+        outline = {"mode": "lines", "fill": "toself", "fillcolor": faint(colour, 0.08)}
+        outline |= {"line": {"color": faint(colour, 0.6), "width": 1}, "showlegend": False}
+        dots = {"mode": "markers", "marker": {"size": 4, "color": colour}, "name": name}
+        numbers = {"mode": "markers+text", "text": (clusters + 1).astype(str), "showlegend": False}
+        numbers |= {"marker": {"symbol": "circle-open", "size": 10, "color": colour}}
+        numbers |= {"textposition": "top center"}
+        layers = ((hulls, outline), (points[members[labels]], dots), (centres[clusters], numbers))
+        traces += [
+            style | {"x": at[:, 0], "y": at[:, 1], "legendgroup": name, "hoverinfo": "skip"}
+            for at, style in layers
+        ]
+    hidden = {"visible": False}
+    return figure(traces, hidden, hidden | {"scaleanchor": "x"}, {"showlegend": True}, 480)
+
+
+def iq_figure(stability: Stability, counts: ClusterCounts, threshold: float) -> Figure:
+    order = np.argsort(-stability.iq, kind="stable")
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": np.flatnonzero(members[order]),
+            "y": stability.iq[order][members[order]],
+            "marker": {"color": colour},
+            "hovertemplate": "Iq %{y:.2f}<extra></extra>",
+        }
+        for name, members, colour in _kinds(counts)
+    ]
+    x_axis = {"title": "Cluster, most stable first", "tickvals": np.arange(len(order))}
+    x_axis |= {"ticktext": (order + 1).astype(str), "tickfont": {"size": 10}, "tickangle": 0}
+    layout = {"barmode": "overlay", "shapes": [hline(threshold, RED, "dash")], "showlegend": False}
+    return figure(traces, x_axis, {"title": "Iq", "range": [0, 1.02]}, layout, 300)
+
+
+def r_index_figure(n_clusters: Any, r_index: FloatArray, n_components: int) -> Figure:
+    trace = {"x": n_clusters, "y": r_index, "mode": "lines+markers", "line": {"color": BLUE}}
+    layout = {"shapes": [vline(n_components)]}
+    return figure([trace], "Number of clusters", "R-index (lower is better)", layout, 300)
+
+
+def dendrogram_figure(stability: Stability) -> Figure:
+    """The top of the tree, with the height at which it is cut into clusters."""
+    from scipy.cluster.hierarchy import dendrogram
+
+    tree = dendrogram(stability.linkage, p=_MAX_LEAVES, truncate_mode="lastp", no_plot=True)
+    x, y = (
+        np.pad(tree[key], [(0, 0), (0, 1)], constant_values=np.nan) for key in ("icoord", "dcoord")
+    )
+    trace = {"x": x.ravel(), "y": y.ravel(), "mode": "lines", "hoverinfo": "skip"}
+    heights = np.r_[stability.linkage[:, 2], 1.0]
+    cut = heights[len(heights) - len(stability.iq) - 1 :][:2].mean()
+    x_axis = {"title": "Estimates", "showticklabels": False}
+    layout = {"shapes": [hline(float(cut), RED, "dash")]}
+    return figure(
+        [trace | {"line": {"color": BLUE, "width": 1}}], x_axis, "1 − similarity", layout, 300
+    )
+
+
+def _kinds(counts: ClusterCounts) -> list[tuple[str, BoolArray, str]]:
+    kinds = [("Compact (Le)", counts.compact, BLUE), ("Dense (Ld)", counts.dense, ORANGE)]
+    kinds.append(("Scattered", ~counts.compact & ~counts.dense, GREY))
+    return [kind for kind in kinds if kind[1].any()]
+
+
+def _hull(points: FloatArray) -> FloatArray:
+    """The closed outline, and a gap after it."""
+    from scipy.spatial import ConvexHull
+
+    corners = points[ConvexHull(points, qhull_options="QJ").vertices] if len(points) > 3 else points
+    return np.vstack([corners, corners[:1], [np.nan, np.nan]])

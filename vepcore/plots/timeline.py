@@ -1,0 +1,41 @@
+"""A recording from end to end: its amplitude, and what counts as stimulation and rest."""
+
+from typing import Any
+
+import numpy as np
+
+from vepcore.arrays import IntArray
+from vepcore.plots.style import BLUE, GREY, ORANGE, Figure, faint, figure
+from vepcore.recording import Recording
+
+__all__ = ["timeline_figure"]
+
+_POINTS, _SAMPLES_PER_POINT, _MAX_SPANS = 1200, 32, 600
+
+
+def timeline_figure(recording: Recording, stimulation: IntArray, rest: IntArray) -> Figure:
+    """RMS over the channels of a filtered recording, over the spans of each condition."""
+    factor, unit = recording.display_unit
+    columns = np.linspace(0, recording.n_samples - 1, _POINTS * _SAMPLES_PER_POINT).astype(int)
+    samples = recording.data[:, columns]
+    power = (samples - np.median(samples[:, ::37], axis=1, keepdims=True)) ** 2
+    rms = factor * np.sqrt(power.mean(axis=0).reshape(_POINTS, -1).mean(axis=1))
+    top = 2 * float(np.percentile(rms, 95))
+    conditions = (("Stimulation", stimulation, ORANGE), ("Rest", rest, GREY))
+    traces = [
+        _shading(spans / recording.sfreq, top) | {"name": name, "fillcolor": faint(colour, 0.3)}
+        for name, spans, colour in conditions
+        if len(spans)
+    ]
+    times = columns[::_SAMPLES_PER_POINT] / recording.sfreq
+    line = {"mode": "lines", "line": {"color": BLUE, "width": 1}, "name": "Signal"}
+    traces.append(line | {"x": times.astype(np.float32), "y": rms.astype(np.float32)})
+    y_axis = {"title": f"RMS over channels ({unit})", "range": [0, top]}
+    return figure(traces, "Time (s)", y_axis, {"showlegend": True}, 260)
+
+
+def _shading(seconds: Any, top: float) -> dict[str, Any]:
+    groups = np.array_split(seconds, min(len(seconds), _MAX_SPANS))
+    x = np.array([[group[0, 0], group[-1, 1]] for group in groups]).repeat(2)
+    y = np.tile([0, top, top, 0], len(groups))
+    return {"x": x, "y": y, "mode": "none", "fill": "tozeroy", "hoverinfo": "skip"}

@@ -1,0 +1,207 @@
+"""The photic-driving experiment: every frequency block of a recording, analysed alike."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
+from vepcore.prepare import Segments
+from vepcore.recording import Recording
+from vepcore.settings import Settings
+from vepcore.vep.alpha import Alpha, find_alpha, mean_power
+from vepcore.vep.analysis import VepAnalysis
+from vepcore.vep.checks import back_of_head
+from vepcore.vep.focus import evoked_covariances
+from vepcore.vep.trains import find_blocks
+
+__all__ = ["BlockResult", "Sweep", "analyse_sweep", "sweep_blocks"]
+
+_MAX_CODES = 40
+_MAP_SECONDS = 4.0
+_NAMED_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*hz", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class BlockResult:
+    """The response in one block.
+
+    Attributes
+    ----------
+    label : str
+    changes : dict
+        The settings that single this block out.
+    frequency : float or None
+        In Hz; None if a search found nothing or the block failed.
+    n_vep : int
+    p_value, snr : float or None
+        The best component's.
+    amplitudes : dict
+        Harmonic number → RMS over the sensors that the VEP components add, in the data's unit.
+    decibels : ndarray or None
+        Power at the back of the head, at `Sweep.frequencies`, relative to rest if there is any.
+    problem : str or None
+        Why the block could not be analysed.
+    """
+
+    label: str
+    changes: dict[str, Any]
+    frequency: float | None = None
+    n_vep: int = 0
+    p_value: float | None = None
+    snr: float | None = None
+    amplitudes: dict[int, float] | None = None
+    decibels: FloatArray | None = None
+    problem: str | None = None
+
+    @property
+    def amplitude(self) -> float | None:
+        """Of all harmonics together."""
+        amplitudes = self.amplitudes
+        return None if amplitudes is None else float(np.linalg.norm(list(amplitudes.values())))
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The blocks by rising frequency, and the resting spectrum if there is rest."""
+
+    blocks: tuple[BlockResult, ...]
+    alpha: Alpha | None
+    frequencies: FloatArray
+
+    @property
+    def alpha_frequency(self) -> float | None:
+        return self.alpha.frequency if self.alpha else None
+
+    @property
+    def answer(self) -> str:
+        responding = [block for block in self.blocks if block.n_vep]
+        if not responding:
+            return f"None of the {len(self.blocks)} flicker frequencies evokes a response."
+        best = max(responding, key=lambda block: block.amplitude or 0)
+        alpha, frequency = self.alpha_frequency, best.frequency or 0
+        relative = f", {frequency / alpha:.2f} × alpha ({alpha:.1f} Hz)" if alpha else ""
+        return (
+            f"{len(responding)} of {len(self.blocks)} flicker frequencies evoke a response, the "
+            f"strongest at {frequency:.2f} Hz{relative}."
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """What `vepcore sweep --json` prints; amplitudes are in the recording's unit."""
+        alpha = self.alpha_frequency
+        blocks = [
+            {
+                "label": block.label,
+                "frequency": block.frequency,
+                "times_alpha": block.frequency / alpha if alpha and block.frequency else None,
+                "n_vep": block.n_vep,
+                "p_value": block.p_value,
+                "snr": block.snr,
+                "amplitude": block.amplitude,
+                "harmonic_amplitudes": {str(h): a for h, a in (block.amplitudes or {}).items()},
+                "problem": block.problem,
+            }
+            for block in self.blocks
+        ]
+        return {"alpha_frequency": alpha, "blocks": blocks}
+
+
+def sweep_blocks(recording: Recording, settings: Settings) -> dict[str, dict[str, Any]]:
+    """Each block's label, and the settings that single it out.
+
+    Blocks are the event codes in `settings.sweep.blocks`, or else the rates of the flash triggers,
+    or else every code but rest's, with its frequency taken from a name like "13 Hz" or searched.
+    """
+    codes = settings.sweep.frequency_by_code
+    if not codes:
+        stim_event, events = settings.conditions.stim_event, recording.events
+        blocks = find_blocks(events.select(stim_event) if stim_event else events, recording.sfreq)
+        if blocks:
+            return {f"{b.frequency:.2f} Hz": {"vep.frequency": b.frequency} for b in blocks}
+        rest_event = settings.conditions.rest_event
+        resting = events.select(rest_event).counts() if rest_event else {}
+        named = {code: _NAMED_FREQUENCY.search(code) for code in events.counts()}
+        codes = {
+            c: float(m[1]) or None if m else None for c, m in named.items() if c not in resting
+        }
+        if len(codes) > _MAX_CODES:
+            raise InputError(f"There are {len(codes)} event codes. Name the blocks, as 2=13,3=21.")
+    return {
+        f"event {code}": {"conditions.stim_event": code, "vep.frequency": frequency}
+        for code, frequency in codes.items()
+    }
+
+
+def analyse_sweep(analysis: VepAnalysis) -> Sweep:
+    """Run the recommended test on every block. One that fails is reported and the rest go on."""
+    blocks = sweep_blocks(analysis.recording, analysis.settings)
+    if len(blocks) < 2:
+        raise InputError(
+            "A sweep needs at least two flicker frequencies, marked by flash triggers or by event "
+            f"codes, and this recording has {'one' if blocks else 'none'}. Open another recording."
+        )
+    low, high = analysis.band
+    frequencies = np.arange(max(low, 1.0), min(high, 100.0), 0.1)
+    results, alpha = [], None
+    for done, (label, changes) in enumerate(blocks.items()):
+        analysis.progress(done / len(blocks), f"Block {done + 1} of {len(blocks)}: {label}")
+        settings = analysis.settings.updated(changes | {"vep.rule": "recommended"})
+        block = VepAnalysis(analysis.recording, settings, analysis.rest_recording, analysis.cache)
+        try:
+            results.append(_analyse_block(block, label, changes, frequencies))
+            alpha = alpha or _resting_alpha(block)
+        except InputError as error:
+            results.append(BlockResult(label, changes, problem=str(error)))
+    if all(result.problem for result in results):
+        raise InputError(f"No block could be analysed. {results[0].problem}")
+    results.sort(key=lambda result: result.frequency or np.inf)
+    return Sweep(tuple(results), alpha, frequencies)
+
+
+def _resting_alpha(block: VepAnalysis) -> Alpha | None:
+    rest, back = block.rest, back_of_head(block.recording.positions)
+    if rest is None:
+        return None
+    key = ("alpha", block.data_key("rest"))
+    return block.cache.get(key, lambda: find_alpha(rest, back, block.band))
+
+
+def _analyse_block(
+    block: VepAnalysis, label: str, changes: dict[str, Any], frequencies: FloatArray
+) -> BlockResult:
+    def compute() -> BlockResult:
+        response, is_vep = block.response, block.is_vep
+        power = np.zeros(len(response.harmonics))
+        if is_vep.any():
+            evoked, _ = evoked_covariances(response, *block.sources, is_vep)
+            patterns = block.components.patterns[:, is_vep]
+            power = np.einsum("ci,hij,cj->h", patterns, evoked, patterns) / len(patterns)
+        rms = np.sqrt(power.clip(min=0))
+        return BlockResult(
+            label=label,
+            changes=changes,
+            frequency=response.known_frequency,
+            n_vep=int(is_vep.sum()),
+            p_value=float(response.p_value.min()),
+            snr=float(response.snr.max()),
+            amplitudes=dict(zip(response.harmonics.tolist(), rms.tolist(), strict=True)),
+            decibels=_relative_power(block, frequencies),
+        )
+
+    return block.cache.get(("block", label, block.components_key), compute)
+
+
+def _relative_power(block: VepAnalysis, frequencies: FloatArray) -> FloatArray:
+    back = back_of_head(block.recording.positions)
+    seconds = min(block.response.trial_seconds, _MAP_SECONDS)
+
+    def power(segments: Segments) -> FloatArray:
+        length = min(int(seconds * segments.sfreq), int(segments.lengths.max()))
+        return mean_power(segments, back, length, frequencies)
+
+    during = power(block.stimulation)
+    return np.asarray(
+        10 * np.log10(during / (power(block.rest) if block.rest else np.median(during)))
+    )
