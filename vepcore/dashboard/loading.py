@@ -1,23 +1,39 @@
 """From what a visitor has open to its recording, through the shared cache."""
 
+from dataclasses import replace
 from pathlib import Path
 
+import mne
 import streamlit as st
 
 from vepcore.dashboard.caches import CACHE
+from vepcore.dashboard.files import side_files
 from vepcore.dashboard.state import Source
 from vepcore.errors import InputError
-from vepcore.io import read_recording
+from vepcore.io import Preview, Reading, as_recording, list_members, preview_file, read_file
 from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 from vepcore.simulate import simulate_demo
 from vepcore.vep.sources import rest_read_settings
 
-__all__ = ["load_demo", "load_file", "load_recording", "load_rest"]
+__all__ = [
+    "load_demo",
+    "load_file",
+    "load_members",
+    "load_preview",
+    "load_reading",
+    "load_recording",
+    "load_rest",
+]
 
 
 def load_recording(source: Source, settings: ReadSettings) -> Recording:
-    return load_file(source.path, settings) if source.path else load_demo(source.demo or "flicker")
+    if source.path:
+        return load_file(source.path, settings)
+    demo = load_demo(source.demo or "flicker")
+    if not settings.bads:
+        return demo
+    return CACHE.get(("demo", source.demo, settings.bads), lambda: as_recording(demo, settings))
 
 
 def load_rest(source: Source, settings: ReadSettings) -> Recording | None:
@@ -30,10 +46,48 @@ def load_demo(name: str) -> Recording:
 
 
 def load_file(path: Path, settings: ReadSettings) -> Recording:
+    return load_reading(path, settings).recording
+
+
+def load_reading(path: Path, settings: ReadSettings) -> Reading:
+    version = _version(path)
+    safe, sides = _confined(path, settings)
+    with st.spinner("Reading the recording"):
+        return CACHE.get(("file", version, safe, sides), lambda: read_file(path, safe))
+
+
+def load_preview(path: Path, settings: ReadSettings) -> Preview:
+    """The file as stored. Only the settings that say where its columns are can change that."""
+    names = ("member", "variable", "axes", "decimal", "encoding", "ch_names")
+    layout = ReadSettings(**{name: getattr(settings, name) for name in names})
+    return CACHE.get(("preview", _version(path), layout), lambda: preview_file(path, layout))
+
+
+def load_members(path: Path) -> list[str]:
+    return CACHE.get(("members", _version(path)), lambda: list_members(path))
+
+
+def _version(path: Path) -> tuple[Path, int, int]:
     try:
         status = path.stat()
     except OSError as error:
         raise InputError(f"{path.name} is no longer there. Open it again.") from error
-    key = ("file", path, status.st_mtime_ns, status.st_size, settings)
-    with st.spinner("Reading the recording"):
-        return CACHE.get(key, lambda: read_recording(path, settings))
+    return path, status.st_mtime_ns, status.st_size
+
+
+def _confined(path: Path, settings: ReadSettings) -> tuple[ReadSettings, tuple[object, ...]]:
+    """Settings come from visitors, so a file name in them is looked up, never used as a path."""
+    builtin = {name.lower() for name in mne.channels.get_builtin_montages()}
+    words = {"events": {"none"}, "montage": {"none", "standard_1020", "standard_1005", *builtin}}
+    found = {}
+    for field, allowed in words.items():
+        name = getattr(settings, field)
+        if name and name.lower() not in allowed:
+            if (file := side_files(path).get(name)) is None:
+                raise InputError(
+                    f"The file {name} is not beside this recording. Add it on the Data page, "
+                    "under “How the file is read”."
+                )
+            found[field] = file
+    events, montage = (str(found.get(f, "")) or getattr(settings, f) for f in words)
+    return replace(settings, events=events, montage=montage), tuple(map(_version, found.values()))

@@ -16,12 +16,14 @@ from vepcore.io.reader import (
     read_file,
     read_recording,
 )
+from vepcore.io.wording import describe
 
 __all__ = [
     "Preview",
     "Reading",
     "align",
     "as_recording",
+    "describe",
     "join_recordings",
     "list_members",
     "preview_file",

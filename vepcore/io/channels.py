@@ -67,7 +67,7 @@ class Selection:
 
 
 def role_by_content(values: FloatArray) -> str | None:
-    """ "flat", "missing", "counter" or "steps" for a row that no electrode could have made."""
+    """Why no electrode could have made a row: it is "flat", "missing", a "counter" or "steps"."""
     finite = np.isfinite(values)
     values = values if finite.all() else values[finite]
     if len(values) < 2:

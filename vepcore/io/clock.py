@@ -46,7 +46,7 @@ class Clock:
 
 
 def time_unit(name: str) -> str | None:
-    """ "s", "ms", "us" or "ns", if a column's name states one."""
+    """The unit that a column's name states, if any: "s", "ms", "us" or "ns"."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
     found = (
         u for u, spelled in _UNIT_WORDS.items() if any(re.fullmatch(spelled, w) for w in words)

@@ -88,6 +88,13 @@ def _find(table: Table, patterns: tuple[str, ...], besides: int | None = None) -
     return next((i for test in tests for i in filled if re.match(test, words[i])), None)
 
 
+def _chosen(table: Table, column: str) -> int:
+    """A column by its name, or by its number from 1."""
+    numbers = distinct([""] * len(table.columns))
+    named = table.header and (column in table.header or column not in numbers)
+    return find_name(column, distinct(table.header) if named else numbers, "column")
+
+
 def _is_filled(column: FloatArray | StrArray) -> bool:
     return bool((np.isfinite(column) if column.dtype.kind == "f" else column != "").any())
 
@@ -97,7 +104,7 @@ def _onset_column(
 ) -> tuple[int, bool]:
     """The column of onsets, and whether the table is in MNE's layout: sample, before, code."""
     if chosen:
-        return find_name(chosen, names, "column"), False
+        return _chosen(table, chosen), False
     if table.header:
         if (found := _find(table, _ONSETS)) is None:
             raise InputError(
@@ -123,7 +130,7 @@ def _onset_column(
 def code_column(table: Table, chosen: str | None, besides: int | None = None) -> int | None:
     """The column of event codes, if there is one."""
     if chosen:
-        return find_name(chosen, distinct(table.header or [""] * len(table.columns)), "column")
+        return _chosen(table, chosen)
     if (found := _find(table, _CODES, besides)) is not None:
         return found
     taken = (besides, _find(table, _DURATIONS), _find(table, _ENDS), _find(table, _ONSETS, besides))

@@ -1,5 +1,6 @@
 """Which recordings a folder holds, and which reader a file needs."""
 
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -69,9 +70,9 @@ def members_of(folder: Path) -> dict[str, Path]:
         return {folder.name: folder}
     files = list(islice(_walk(folder), MAX_ENTRIES))
     found = {header_of(file) for file in files if _is_recording(file)}
-    found = {path for path in found if not _continues(path, found)}
-    # Beside a recording in a format of its own, a table or an array is most likely a side file.
-    native = {path for path in found if _FORMATS.get(_suffix(path)) not in ("a table", "arrays")}
+    # Whatever else lies in a session's folder was derived from it.
+    found = {p for p in found if not _continues(p, found) and found.isdisjoint(p.parents)}
+    found -= _side_files(found)
     if not found:
         # A name may mislead, and opening a stray part of a set says what is missing.
         found = {file for file in files if _suffix(file) in {*_HEADERS, *_FORMATS}}
@@ -80,7 +81,7 @@ def members_of(folder: Path) -> dict[str, Path]:
             f"No recording was found among {listed(f.name for f in files) or 'no files'}. "
             "Use FIF, EDF, BDF, GDF, BrainVision, EEGLAB, XDF, CSV, MAT or NumPy files."
         )
-    inside = (path if path.is_relative_to(folder) else folder for path in sorted(native or found))
+    inside = (path if path.is_relative_to(folder) else folder for path in sorted(found))
     return {path.relative_to(folder).as_posix(): path for path in inside}
 
 
@@ -98,6 +99,16 @@ def _is_recording(file: Path) -> bool:
         return True
     side = EVENT_FILE.search(file.name) or _NOT_RECORDINGS.search(file.name)
     return _suffix(file) in _FORMATS and not side
+
+
+def _side_files(found: set[Path]) -> set[Path]:
+    """The small tables and arrays that lie beside a recording which dwarfs them."""
+    # A header stands for a larger file, and a folder for many.
+    whole = {p for p in found if _suffix(p) in (".vhdr", ".set") or not p.is_file()}
+    sizes = {path: math.inf if path in whole else path.stat().st_size for path in found}
+    largest = {path.parent: sizes[path] for path in sorted(found, key=sizes.__getitem__)}
+    plain = (path for path in found if _FORMATS.get(_suffix(path)) in ("a table", "arrays"))
+    return {path for path in plain if sizes[path] < min(2**18, largest[path.parent] / 20)}
 
 
 def _continues(path: Path, found: set[Path]) -> bool:

@@ -33,7 +33,7 @@ _ROLES = {
 
 
 def role_by_name(name: str) -> str | None:
-    """ "time", "counter", "stim", "eog", "ecg", "emg", "misc", "external", "aux" or None."""
+    """One of "time", "counter", "stim", "eog", "ecg", "emg", "misc", "external" and "aux"."""
     if standard_name(name) is not None:
         return None
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name[:200])

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 
 from vepcore.errors import InputError
 from vepcore.io.archives import unpack
-from vepcore.io.channels import roles_of
+from vepcore.io.channels import renamed, roles_of
 from vepcore.io.combine import join_recordings, without_channels
 from vepcore.io.event_files import EVENT_FILE, event_file_for
 from vepcore.io.failures import explained, require_file
@@ -79,6 +79,8 @@ def preview_file(
     with _members(Path(path)) as (members, _):
         member = chosen_members(members, settings.member)[0]
         source = open_source(member, settings)
+        with suppress(InputError):
+            source = renamed(source, settings.ch_names)
         rows: dict[str, Any] = {name: [] for name in source.names}
         # Formats with a header of their own need no preview, and may be long to load.
         with explained(member, source.format):

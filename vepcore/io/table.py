@@ -106,7 +106,8 @@ def _transposed(lines: list[Line], delimiter: str) -> tuple[list[Line], list[str
 
 def _rows(lines: list[Line], delimiter: str, layout: Layout) -> tuple[list[Line], int, list[str]]:
     """The lines that hold data, the most cells that one has, and notes on those left out."""
-    above = {line for _, line in lines[: layout.start]}
+    # Files that were pasted together repeat their header. A list of words repeats its first.
+    above = {line for _, line in lines[: layout.start] if layout.width > 1}
     rows = [r for r in lines[layout.start :] if r[1] not in above and not is_comment(r[1])]
     notes: list[str] = []
     while len(rows) > 2 and len(notes) < 5 and _is_footer(rows, delimiter, layout.width):

@@ -123,7 +123,8 @@ def _settled(line: FloatArray, brief: int) -> FloatArray:
         before, after = np.append(0.0, values[:-1]), np.append(values[1:], 0.0)
         outlasted = np.append(~short[1:], False) & (after != 0) & (values != 0)
         rising = short & (_within(values, after) | (outlasted & (values * after > 0)))
-        falling = short & ~rising & (after == 0) & _within(values, before)
+        falling = short & _within(values, before) & ((after == 0) | _within(after, values))
+        rising &= ~falling
         if not (rising | falling).any():
             break
         line = np.repeat(np.where(rising, after, np.where(falling, before, values)), runs.lengths)

@@ -2,7 +2,24 @@
 
 from collections.abc import Iterable
 
-__all__ = ["counted", "listed", "one_line"]
+from vepcore.recording import Recording
+
+__all__ = ["counted", "describe", "listed", "one_line"]
+
+_SENSORS = {"eeg": "EEG channel", "mag": "magnetometer", "grad": "gradiometer"}
+
+
+def describe(recording: Recording) -> str:
+    """One sentence on what a recording holds."""
+    rate, spans = recording.sfreq, recording.spans
+    extent = f"{recording.n_samples / rate:.4g} s"
+    events = f", with {counted(len(recording.events), 'event')}"
+    if recording.epoch_tmin is not None:
+        length = float((spans[:, 1] - spans[:, 0]).max()) / rate
+        extent, events = f"{counted(len(spans), 'epoch')} of {length:.3g} s", ""
+    sensors = counted(len(recording.channels), _SENSORS[recording.kind])
+    origin = " (simulated)" if recording.simulated else ""
+    return f"{recording.name}{origin}: {sensors} at {rate:g} Hz, {extent}{events}."
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
@@ -13,7 +30,7 @@ def listed(names: Iterable[object], most: int = 12) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """ "1 event" or "2 events"."""
+    """A number with its noun, as in "1 event" and "2 events"."""
     return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('tch') else 's'}"
 
 

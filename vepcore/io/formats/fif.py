@@ -31,13 +31,15 @@ def open_fif(path: Path) -> Source:
         return _not_continuous(path, error)
     for part in raw.filenames:
         require_inside(Path(raw.filenames[0]), part)
-    source = from_raw(raw, path.name, "FIF")
     notes = []
     if not _is_complete(Path(raw.filenames[-1])):
+        # The last buffer may be partly there, and MNE has no public word on its length.
+        before, end = raw._raw_extras[-1]["bounds"][-2:]
+        raw.crop(tmax=(raw.n_times - (end - before) - 1) / raw.info["sfreq"])
         notes.append(f"{path.name} is cut off; its first {raw.duration:.4g} s were read.")
     if raw.info.get("maxshield"):
         notes.append("Active shielding was on and the data have not been Maxwell filtered.")
-    return replace(source, notes=tuple(notes))
+    return replace(from_raw(raw, path.name, "FIF"), notes=tuple(notes))
 
 
 def _not_continuous(path: Path, error: ValueError) -> Source:

@@ -1,0 +1,99 @@
+"""Open a recording, see every guess made in reading it, and overrule any."""
+
+import streamlit as st
+
+from vepcore.dashboard.display import answer, how_it_works, plain
+from vepcore.dashboard.loading import load_reading, load_rest
+from vepcore.dashboard.opening import opening_tabs, rest_uploader, settings_file
+from vepcore.dashboard.overview import sensors_and_events, stored_components, trace_browser
+from vepcore.dashboard.protocol import condition_controls, filter_controls, timeline
+from vepcore.dashboard.reading import bad_channels, in_page_words, member_choice, reading_controls
+from vepcore.dashboard.shell import View, link_to, page
+from vepcore.errors import InputError
+from vepcore.io import Reading, align, describe
+
+EXPLANATION = """
+Every format goes the same way. The **rate** comes from the header, a title line or the timestamps.
+**Channels** of one kind are kept; a column is left out if its type, its name or its values show
+that it is time, a counter, markers, another sensor, or flat. The stated **unit** is believed if it
+makes the signals a credible size; otherwise values near 10 are taken as µV, and the rest as
+arbitrary. **Positions** come from the file or from 10–20 names. **Events** come from an event file,
+annotations and a marker channel. Missing values, spans marked bad and a start-up transient are
+left out, and no filter crosses them.
+
+Nothing is guessed silently: each guess is listed above, with the control that overrules it.
+"""
+TO_TRY = (
+    "Mark a channel at the back of the head as bad, then see on the Components page what changed."
+)
+
+
+def attempt(view: View) -> tuple[Reading | None, str | None]:
+    """The open recording, or why it cannot be read."""
+    try:
+        if view.source.path is None:
+            return Reading(view.recording, "Simulation", {}), None
+        reading = load_reading(view.source.path, view.settings.read)
+        view.recording = reading.recording
+        return reading, None
+    except InputError as error:
+        return None, in_page_words(str(error))
+
+
+def show_protocol(view: View) -> None:
+    st.subheader("Stimulation and rest", anchor=False)
+    condition_controls(view)
+    rest_uploader(view.source)
+    with st.expander("Filter", icon=":material/filter_alt:"):
+        filter_controls()
+    try:
+        if rest := load_rest(view.source, view.settings.read):
+            rest = align(view.recording, rest)
+            st.caption(plain(in_page_words(" ".join([describe(rest), *rest.notes]))))
+        timeline(view)
+    except InputError as error:
+        st.warning(plain(in_page_words(str(error))), icon=":material/warning:")
+    with st.container(horizontal=True):
+        link_to("VEP identification", "Find the VEP components")
+        link_to("P300", "Or analyse a P300")
+
+
+with page("Data", demo=None) as view:
+    path = view.source.path
+    reading, failure = attempt(view)
+    with st.container():
+        if reading is None:
+            st.error(plain(failure or ""), icon=":material/error:")
+        else:
+            answer(describe(reading.recording))
+    with st.container(border=True):
+        opening_tabs()
+
+    with st.container():
+        if path is not None:
+            member_choice(path)
+        if reading is not None and reading.recording.notes:
+            st.markdown(f"**What was guessed or left out** :gray[· {plain(reading.format)}]")
+            notes = (plain(in_page_words(note)) for note in reading.recording.notes[:40])
+            st.markdown("\n".join(f"- {note}" for note in notes))
+    if path is not None:
+        # A fold that closed as soon as the file could be read would take the controls away.
+        troubled = st.session_state["troubled file"] = (
+            path if reading is None else st.session_state.get("troubled file")
+        )
+        with st.expander("How the file is read", troubled == path, icon=":material/tune:"):
+            reading_controls(path, reading)
+    else:
+        with st.expander("Save and load settings", icon=":material/tune:"):
+            settings_file()
+
+    bad_channels(reading.recording.channels if reading else ())
+    if reading is not None:
+        traces, side = st.columns([2, 1])
+        with traces:
+            trace_browser(reading.recording)
+        with side:
+            sensors_and_events(reading.recording)
+        stored_components(reading)
+        show_protocol(view)
+    how_it_works(EXPLANATION, TO_TRY)
