@@ -8,6 +8,7 @@ import typer
 
 from vepcore import __version__
 from vepcore.cli.app import app
+from vepcore.cli.count import count
 from vepcore.cli.ica import ica
 from vepcore.cli.info import info
 from vepcore.cli.p300 import p300, p300_group
@@ -21,6 +22,7 @@ __all__ = ["main"]
 COMMANDS = (
     app,
     info,
+    count,
     ica,
     vep,
     sweep,

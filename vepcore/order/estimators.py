@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Estimator:
 
 def _auto(evidence: Evidence) -> Estimate:
     found, seconds = evidence.recommendation()
-    caveat = "" if found.has_floor else "No noise floor: the range says more than the count."
+    caveat = "" if found.has_floor else "No noise floor: go by the range."
     return Estimate(found.count, caveat=caveat, seconds=seconds)
 
 
@@ -86,6 +87,8 @@ def _minka(evidence: Evidence) -> Estimate:
         return Estimate(None, caveat="Fewer samples than channels, which the method cannot take.")
     if spectrum.rank < 2:
         return Estimate(None, caveat="Too few channels: the method needs two eigenvalues.")
+    # Loading the library is no part of the method's time.
+    import_module("sklearn.decomposition")
     values = evidence.values[: spectrum.rank]
     curve, seconds = evidence.step(
         ("minka", evidence.values_key), lambda: variance.minka_evidence(values, spectrum.n_samples)
@@ -104,7 +107,7 @@ def _spe(grouped: bool, evidence: Evidence) -> Estimate:
     if spikes.n_spikes == 0:
         caveat = "No eigenvalue is a spike, so the spiked model does not apply."
     elif grouped and spikes.n_groups < spikes.n_spikes and not caveat:
-        caveat = f"{spikes.n_spikes} spikes: sources of like strength share a group."
+        caveat = f"Equal sources share a group."
     return Estimate(spikes.n_groups if grouped else spikes.n_spikes, None, caveat, seconds=seconds)
 
 
@@ -119,11 +122,11 @@ def _failure(count: int, n_values: int, evidence: Evidence) -> str:
     if evidence.spectrum.n_samples <= n_channels:
         return "Fewer samples than channels: the small eigenvalues mean nothing."
     if rank < n_values and count >= rank:
-        return f"Stuck at the rank cliff: only {rank} of {n_channels} dimensions hold data."
+        return f"Stuck at the rank cliff, {rank} of {n_channels}."
     if rank < 3 or (rank < _FEW_CHANNELS and count >= rank - 2):
         return "Too few channels: none is left over to show the noise floor."
     if count > rank / 2:
-        return "It expects white noise, and is counting the noise's own structure."
+        return "Counts noise that is not white."
     return ""
 
 

@@ -51,7 +51,9 @@ def shared_floor(
         precision = filters @ filters.T
         gradient = filters * (floor.values[count:] - 1) @ filters.T
         if turn in (2, 4):
-            near = _closest(noise + noise @ gradient @ noise, n_neighbours)
+            # A missed link passes for a faint source, so sources get a small say too.
+            excess = floor.filters * (floor.values.clip(max=3) - 1) @ floor.filters.T
+            near = _closest(noise + noise @ excess @ noise, n_neighbours)
         noise = _advance(noise, _scoring_step(noise, precision, gradient, near))
         floor = relative_to(data, noise, basis, near.sum() / 2)
     return replace(floor, filters=floor.filters / (scales[:, None] * np.sqrt(1 + _RIDGE)))

@@ -48,8 +48,12 @@ class View:
 
     @property
     def generous_count(self) -> int:
-        """The count if gaps of half the size will do."""
-        return replace(self.test, caution=self.test.caution / 2).count(self.values)
+        """The count if margins of half the size will do."""
+        test = self.test
+        halved = replace(
+            test, caution=test.caution / 2, least=(1 + test.least) / 2, least_gap=test.least_gap / 2
+        )
+        return halved.count(self.values)
 
 
 def spectrum_view(sample: Sample) -> View | None:
@@ -57,7 +61,7 @@ def spectrum_view(sample: Sample) -> View | None:
     n_blocks, n_bands, rank, _ = sample.cells.shape
     if n_bands < 2:
         return None
-    test = EdgeTest((n_bands - 1) * rank, rank // 2, least=2.0)
+    test = EdgeTest((n_bands - 1) * rank, rank // 2, least=2.0, caution=0.5 if rank >= 24 else 1.0)
 
     def contrast(blocks: IntArray) -> FloatArray:
         bands = sample.cells[blocks].sum(axis=0, dtype=np.float64)
@@ -101,13 +105,24 @@ def size_view(sample: Sample, basis: FloatArray, caution: float, try_shared: boo
         return uneven
 
     floors = [shared_floor(covariance, basis, variances, n, most, start) for start in _STARTS]
-    best = min(floors, key=lambda f: f.score(min(most, int((f.values > 1.5).sum())), n))
+    best = min(floors, key=lambda floor: _shared_score(floor, most, n))
     # The stronger the correlation, the more of it the model leaves behind. The independent noise
     # that the fit adds narrows the bulk as half as many samples again would.
     least = 1.5 + min(uneven.misfit, 1.5) / 2
     shared_test = EdgeTest(1.5 * n, most, best.n_parameters, least, 0.4, caution)
     shared = _view("noise shared between neighbouring channels", best, shared_test, sample)
-    return shared if shared.misfit < min(0.15, uneven.misfit / 4) else uneven
+    if shared.misfit > min(0.2, uneven.misfit / 4):
+        return uneven
+    # A smooth source can pass for shared noise; one that was twice the next eigenvalue stays.
+    k = uneven.count
+    swallowed = shared.count < k and uneven.values[k - 1] > 2 * uneven.values[k]
+    return uneven if swallowed else shared
+
+
+def _shared_score(floor: Floor, most: int, n_independent: float) -> float:
+    """The model is never exact, so a source must earn more than it takes to patch the model up."""
+    count = min(most, int((floor.values > 1.5).sum()))
+    return floor.score(count, n_independent) + 0.15 * n_independent * count
 
 
 def _view(noise: str, floor: Floor, test: EdgeTest, sample: Sample) -> View:

@@ -1,0 +1,116 @@
+"""How often each method counts simulated dipoles exactly, and how fast.
+
+python -m benchmarks.source_count [--draws N] [--skip KEY ...]
+python -m benchmarks.source_count --speed
+"""
+
+import argparse
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import product
+from typing import Literal
+
+import numpy as np
+
+from vepcore.order import ESTIMATORS, SourceCounts, find_spikes
+from vepcore.prepare import Segments, eigenspectrum
+from vepcore.simulate import simulate_demo
+from vepcore.simulate.mixtures import NOISE_KINDS, Mixture, NoiseKind, simulate_mixture
+
+NOISES: dict[str, tuple[NoiseKind, ...]] = {
+    "white": (),
+    **{kind: (kind,) for kind in NOISE_KINDS},
+    "all together": NOISE_KINDS,
+}
+CASES: dict[str, tuple[tuple[float, float], Literal["rhythms", "broadband"]]] = {
+    "strong rhythms": ((10, 20), "rhythms"),
+    "strong broadband": ((10, 20), "broadband"),
+    "weak rhythms": ((1.5, 3), "rhythms"),
+    "weak broadband": ((1.5, 3), "broadband"),
+}
+SENSORS: tuple[Literal["eeg", "meg"], ...] = ("eeg", "meg")
+
+
+def accuracy(draws: int, keys: list[str]) -> None:
+    exact: dict[tuple[str, str], list[bool]] = defaultdict(list)
+    grid = product(CASES, NOISES, SENSORS, range(9), range(draws))
+    for seed, (case, noise, sensors, n_sources, _) in enumerate(grid):
+        mixture = Mixture(n_sources, sensors, NOISES[noise], *CASES[case], duration=40)
+        segments = Segments.of(simulate_mixture(mixture, seed))
+        counts = SourceCounts(segments, eigenspectrum(segments))
+        for estimate in counts.estimates(keys):
+            for column in (case, *["noise alone"] * (n_sources == 0)):
+                exact[estimate.label, column].append(estimate.count == n_sources)
+        low, high = counts.recommended.range
+        exact[noise, case].append(counts.recommended.count == n_sources)
+        exact[sensors.upper(), case].append(counts.recommended.count == n_sources)
+        exact["range holds the truth", case].append(low <= n_sources <= high)
+    print_rates("Method", [ESTIMATORS[key].label for key in keys], [*CASES, "noise alone"], exact)
+    print_rates("auto", [*NOISES, "EEG", "MEG", "range holds the truth"], list(CASES), exact)
+
+
+def print_rates(
+    title: str, rows: list[str], columns: list[str], exact: dict[tuple[str, str], list[bool]]
+) -> None:
+    print(f"| {title} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for row in rows:
+        rates = (f"{100 * np.mean(exact[row, column]):.0f}" for column in columns)
+        print(f"| {row} | {' | '.join(rates)} |")
+    print()
+
+
+def spike_demonstration() -> None:
+    truth = [20, 17, 10, 7]
+    scales = np.sqrt(np.repeat([*truth, 1], [20, 10, 40, 30, 200]))[:, None]
+    recovered = dict.fromkeys(("gaps", "gaussian", "uniform", "t"), 0)
+    for seed in range(20):
+        data = scales * np.random.default_rng(seed).standard_normal((300, 6000))
+        values = np.linalg.eigvalsh(data @ data.T / 6000)[::-1]
+        for grouping in ("gaps", "gaussian", "uniform", "t"):
+            found = find_spikes(values, 6000, grouping, seed=seed).population
+            recovered[grouping] += len(found) == 4 and np.allclose(found, truth, rtol=0.05)
+    print(f"SPE recovers (20, 17, 10, 7) within 5 %, of 20 seeds: {recovered}")
+
+
+def best_time(function: Callable[[], object]) -> float:
+    times = []
+    for _ in range(5):
+        start = time.process_time()
+        function()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def speed(name: str, data: np.ndarray, sfreq: float) -> None:
+    keys = [key for key in ESTIMATORS if key not in ("spe", "spe_spikes", "minka")]
+    segments = Segments.whole(data, sfreq)
+    spectrum = eigenspectrum(segments)
+    peer = best_time(lambda: data @ data.T)
+    shared = best_time(lambda: eigenspectrum(segments))
+    own = best_time(lambda: SourceCounts(segments, spectrum).estimates(keys))
+    print(
+        f"{name}, {data.shape[0]} × {data.shape[1]:,}: XXᵀ takes {1e3 * peer:.0f} ms; "
+        f"eigenvalues {shared / peer:.1f} times that, the counts {own / peer:.1f} times."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--draws", type=int, default=2, help="per noise, sensors and count")
+    parser.add_argument("--skip", nargs="*", default=[], choices=list(ESTIMATORS)[1:])
+    parser.add_argument("--speed", action="store_true")
+    arguments = parser.parse_args()
+    if not arguments.speed:
+        accuracy(arguments.draws, [key for key in ESTIMATORS if key not in arguments.skip])
+        spike_demonstration()
+        return
+    demo = simulate_demo("flicker", changes={"sfreq": 1000.0})
+    speed("Flicker demo", np.ascontiguousarray(demo.data[:, :312_500]), demo.sfreq)
+    for name in ("white", "all together"):
+        mixture = Mixture(8, "meg", NOISES[name], duration=312.5, sfreq=1000)
+        speed(f"8 dipoles, noise {name}", simulate_mixture(mixture).data, mixture.sfreq)
+
+
+if __name__ == "__main__":
+    main()
