@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import streamlit as st
 
 from vepcore.dashboard.display import answer, chart, notes, plain, table
@@ -108,14 +109,16 @@ def _card(analysis: P300Analysis) -> None:
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             options = [f"IC {index + 1}" for index in range(len(shares))]
-            first = next(iter(analysis.proposal.chosen), 0)
+            parts = analysis.proposals.evidence.shares
+            first = max(analysis.proposal.chosen, key=parts.__getitem__, default=0)
             index = options.index(
                 st.selectbox("Card of", options, first, key="p300 card", width=140)
             )
             reason = analysis.proposal.reasons[index]
             st.markdown(f"Explains {shares[index]:.1%} of the variance. {plain(reason)}")
         card = analysis.card(index)
-        scalp, average, image, spectrum = st.columns([2, 3, 3, 3])
+        scalp, average = st.columns([2, 3])
+        spectrum, image = st.columns([2, 3])
         with scalp:
             if can_map(recording.positions):
                 where = (recording.positions, recording.channels)
@@ -127,7 +130,7 @@ def _card(analysis: P300Analysis) -> None:
         with image:
             chart(erp.component_image(card, unit), "p300-image", "ERP image")
         with spectrum:
-            chart(erp.component_spectrum(card, unit), "p300-spectrum", "Spectrum")
+            chart(erp.component_spectrum(card, unit), "p300-spectrum", "Spectrum, mains notched")
         if labels.probabilities is not None:
             chances = dict(zip(CLASSES, 100 * labels.probabilities[index], strict=True))
             table([{"ICLabel": options[index]} | chances], dict.fromkeys(CLASSES, _PERCENT))
@@ -142,6 +145,7 @@ def algorithms_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerat
     recording, partners = analysis.recording, comparison.partners
     if can_map(recording.positions):
         first, second = comparison.picard.patterns, comparison.infomax.patterns[:, partners]
+        second = second * np.where((first * second).sum(axis=0) < 0, -1, 1)
         for name, patterns, numbers in (
             ("Picard", first, range(len(partners))),
             ("Infomax, paired with them", second, partners),

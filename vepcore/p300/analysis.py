@@ -8,7 +8,6 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.ica.labels import ICLABEL_BAND
 from vepcore.io import as_recording, join_recordings
 from vepcore.p300 import summary, wording
 from vepcore.p300.codes import Codes, choose_codes
@@ -167,21 +166,8 @@ class P300Analysis:
         return self._step("profiles", self.ica_key, lambda: self._profile(epochs, components))
 
     def _profile(self, epochs: Epochs, components: Components) -> Profiles:
-        band = pass_band(self._ica_filter, self.recording.sfreq)
-        wide = self._step("wide", self._p300.filter, self._widen)
-        fitted = self._filtered_by(self._ica_filter)
-        return profile_components(fitted, wide, epochs, components.decomposition, band)
-
-    def _widen(self) -> Recording:
-        """ICLabel's band. Mains that ICA never saw is notched, or it would taint every label."""
-        own = self._p300.filter
-        top = pass_band(own, self.recording.sfreq)[1]
-        notches = {mains for mains in (50.0, 60.0) if mains > top} | {own.notch * own.enabled}
-        wide = self.recording
-        for notch in sorted(notches - {0}) or [0.0]:
-            low = ICLABEL_BAND[0] if wide is self.recording else 0.0
-            wide = filter_recording(wide, FilterSettings(band=(low, ICLABEL_BAND[1]), notch=notch))
-        return wide
+        band, fit = self._ica_filter, components.decomposition
+        return profile_components(self.recording, self._filtered_by(band), epochs, fit, band)
 
     @property
     def proposals(self) -> Proposals:

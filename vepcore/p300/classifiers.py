@@ -13,6 +13,8 @@ CLASSIFIERS = {"lda": "Shrinkage LDA", "svm": "Linear SVM", "xdawn": "xDAWN + ta
 # Seconds per bin: 20 Hz for the linear classifiers, and 60 Hz for covariances.
 _COARSE_BIN, _FINE_BIN = 0.05, 1 / 60
 _XDAWN_FILTERS = 2
+# Keeps every epoch's covariance invertible, however few components the data have.
+_SHRINKAGE = 0.05
 
 
 def score_epochs(
@@ -64,14 +66,13 @@ def _model(classifier: str, n_inputs: int) -> Any:
         svm = LinearSVC(C=1 / n_inputs, class_weight="balanced", dual=False)
         return make_pipeline(StandardScaler(), svm)
 
-    from pyriemann.estimation import XdawnCovariances
+    from pyriemann.estimation import Shrinkage, XdawnCovariances
     from pyriemann.tangentspace import TangentSpace
 
     # Each class gets filters of its own, unless there is only one signal to filter.
     covariances = XdawnCovariances(
         nfilter=min(_XDAWN_FILTERS, n_inputs),
         classes=None if n_inputs > 1 else [1],
-        estimator="oas",
     )
     regression = LogisticRegression(class_weight="balanced", max_iter=1000)
-    return make_pipeline(covariances, TangentSpace(), regression)
+    return make_pipeline(covariances, Shrinkage(_SHRINKAGE), TangentSpace(), regression)

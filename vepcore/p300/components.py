@@ -1,6 +1,7 @@
 """ICA of the epochs, and how its two algorithms compare."""
 
 from dataclasses import dataclass
+from importlib import import_module
 
 import numpy as np
 
@@ -76,6 +77,8 @@ def decompose(
     spectrum = eigenspectrum(samples, recording.header_rank)
     supported = max(2, int(np.sqrt(n_independent / _SAMPLES_PER_WEIGHT)))
     n = n_components or min(spectrum.rank, supported, _MOST_COMPONENTS)
+    # Loaded now, so that a second of loading is not counted as the algorithm's time.
+    import_module("picard" if method == "picard" else "mne.preprocessing.infomax_")
     return Components(fit_ica(samples, spectrum, n, method=method, seed=seed), spectrum)
 
 

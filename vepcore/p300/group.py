@@ -75,9 +75,14 @@ def read_session_table(source: str | Path | bytes) -> "pd.DataFrame":
 
     content = source if isinstance(source, bytes) else read_bytes(Path(source))
     try:
+        # With the header read as a row, a longer row is an error and not a shift of the columns.
+        pd.read_csv(io.BytesIO(content), header=None, dtype=str)
         table = pd.read_csv(io.BytesIO(content), converters=dict.fromkeys(KEYS, str))
     except ValueError as error:
-        raise InputError("The table is not readable as CSV. Save it as UTF-8 CSV.") from error
+        raise InputError(
+            "The table is not readable. Save it as UTF-8 CSV, with decimal points and one value "
+            "for each column."
+        ) from error
     return _checked(table)
 
 

@@ -35,6 +35,7 @@ class Measures:
         Of the peak: found on each channel, then averaged.
     mean_amplitude, area_latency : Estimate
         Of the channels' mean waveform. The latency is NaN if no area has the wanted sign.
+    channels : tuple of str
     channel_amplitudes, channel_latencies : tuple of float
     noise : float
         The size of peak that averaged noise alone exceeds in 5 % of sessions.
@@ -47,6 +48,7 @@ class Measures:
     latency: Estimate
     mean_amplitude: Estimate
     area_latency: Estimate
+    channels: tuple[str, ...]
     channel_amplitudes: tuple[float, ...]
     channel_latencies: tuple[float, ...]
     noise: float
@@ -59,8 +61,10 @@ class Measures:
         flags = []
         if self.on_edge:
             flags.append(f"The peak is on the window's edge at {', '.join(self.on_edge)}.")
-        if (apart := np.ptp(self.channel_latencies)) > _MOST_APART_MS:
-            flags.append(f"The channels peak {apart:.0f} ms apart, so not on the same wave.")
+        timed = sorted(zip(self.channel_latencies, self.channels, strict=True))
+        if timed[-1][0] - timed[0][0] > _MOST_APART_MS:
+            ends = " and ".join(f"{name} at {time:.0f} ms" for time, name in (timed[0], timed[-1]))
+            flags.append(f"The latency mixes different waves: the peaks are on {ends}.")
         if self.within_noise:
             flags.append("The peak is no larger than noise alone would give.")
         return tuple(flags)
@@ -124,6 +128,7 @@ def measure(
             half_area_latency(waves.mean(axis=0), times),
             half_area_latency(resampled.mean(axis=1), times),
         ),
+        channels=site.channels,
         channel_amplitudes=tuple((site.sign * heights).tolist()),
         channel_latencies=tuple(latencies.tolist()),
         noise=noise,

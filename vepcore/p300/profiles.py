@@ -1,17 +1,18 @@
 """What each component looks like: the facts behind its card and behind the proposals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.ica import Decomposition
-from vepcore.ica.labels import Labels, label_components
+from vepcore.ica.labels import ICLABEL_BAND, Labels, label_components
 from vepcore.p300.epochs import Epochs
 from vepcore.p300.erp import Erp, erp_of
 from vepcore.p300.sites import Site
-from vepcore.prepare import Segments
+from vepcore.prepare import Segments, filter_recording, pass_band
 from vepcore.recording import Recording
+from vepcore.settings import FilterSettings
 
 __all__ = ["Card", "Profiles", "card_of", "erp_image", "profile_components"]
 
@@ -64,17 +65,22 @@ class Card:
 
 
 def profile_components(
+    recording: Recording,
     filtered: Recording,
-    wide: Recording,
     epochs: Epochs,
     decomposition: Decomposition,
-    fitted_band: tuple[float, float],
+    band: FilterSettings,
 ) -> Profiles:
-    """Spectra and ICLabel from the `wide` band, and kurtosis from the `filtered` one."""
+    """Spectra and ICLabel at 1–100 Hz, and kurtosis in the `band` that ICA was fitted on.
+
+    `filtered` is `recording` in that band.
+    """
     from scipy.signal import periodogram
 
     some = epochs.select(np.arange(0, len(epochs), -(-len(epochs) // _MOST_WINDOWS)))
-    unmixing = decomposition.unmixing
+    needed = np.unique(np.searchsorted(recording.spans[:, 0], some.starts, side="right") - 1)
+    wide = _widen(replace(recording, spans=recording.spans[needed]), band)
+    unmixing, fitted_band = decomposition.unmixing, pass_band(band, recording.sfreq)
     freqs, power = periodogram(unmixing @ some.take(wide.data), wide.sfreq, "hann")
     spans = np.column_stack([some.starts, some.starts + len(some.times)])
     windows = Segments.of(wide).at(spans)
@@ -84,6 +90,17 @@ def profile_components(
     columns = epochs.columns()
     kurtosis = np.array([_kurtosis((weights @ filtered.data)[columns]) for weights in unmixing])
     return Profiles(freqs, power.mean(axis=0), kurtosis, labels)
+
+
+def _widen(recording: Recording, band: FilterSettings) -> Recording:
+    """ICLabel's band. Mains that ICA never saw is notched, or it would taint every label."""
+    top = pass_band(band, recording.sfreq)[1]
+    unseen = {mains for mains in (50.0, 60.0) if mains > top}
+    first, *others = sorted((unseen | {band.notch * band.enabled}) - {0}) or [0.0]
+    wide = filter_recording(recording, FilterSettings(band=ICLABEL_BAND, notch=first))
+    for notch in others:
+        wide = filter_recording(wide, FilterSettings(band=(0, ICLABEL_BAND[1]), notch=notch))
+    return wide
 
 
 def _kurtosis(source: FloatArray) -> float:

@@ -65,7 +65,9 @@ class GroupResult:
         ]
         flagged = {(row["subject"], row["session"]) for row in self.rows if row["flags"]}
         if flagged:
-            doubts.append(f"{len(flagged)} session(s) have a flagged peak; they are in the tables.")
+            doubts.append(
+                f"{len(flagged)} session(s) are counted although flagged; see their flags."
+            )
         return doubts
 
 

@@ -124,7 +124,7 @@ def roc_curves(detection: Detection, classifier: str) -> Figure:
 def grand_average_grid(
     averages: Sequence[GrandAverage], window: tuple[float, float], columns: int = 4
 ) -> Figure:
-    """One group's sessions side by side on one scale; bands are ± 1 standard error over subjects."""
+    """One group's sessions side by side on one scale; bands are ± 1 SE over subjects."""
     columns = min(columns, len(averages))
     rows = -(-len(averages) // columns)
     traces: list[Trace] = []

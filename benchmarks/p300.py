@@ -1,0 +1,196 @@
+"""The P300 analysis against real recordings, simulated truth and the clock.
+
+python -m benchmarks.p300 [real] [simulation] [speed]
+"""
+
+import os
+import sys
+import time
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from vepcore.io import to_mne
+from vepcore.p300 import P300Analysis, group_table, session_row
+from vepcore.recording import Events, Recording
+from vepcore.settings import Settings
+from vepcore.simulate.oddball import OddballDesign, simulate_oddball
+
+RECORDINGS = Path(
+    os.environ.get("VEPCORE_RECORDINGS", Path(__file__).parents[2] / "shared" / "recordings")
+)
+WADSWORTH_CAP = (
+    "FC5 FC3 FC1 FCz FC2 FC4 FC6 C5 C3 C1 Cz C2 C4 C6 CP5 CP3 CP1 CPz CP2 CP4 CP6 Fp1 Fpz Fp2 AF7 "
+    "AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FT8 T7 T8 T9 T10 TP7 TP8 P7 P5 P3 P1 Pz P2 P4 "
+    "P6 P8 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"
+)
+
+
+def _setup(target: str, nontarget: str, channels: str, names: str = "") -> dict[str, Any]:
+    return {
+        "p300.target": target,
+        "p300.nontarget": nontarget,
+        "p300.peak.channels": channels.split(),
+        "p300.peak.waveform": "difference",
+        "read.ch_names": names.split() or None,
+    }
+
+
+_GTEC = _setup("1", "-1", "Pz", "Fz C3 Cz C4 Pz PO7 Oz PO8")
+_WADSWORTH = _setup("1", "0", "Pz", WADSWORTH_CAP) | {
+    "read.sfreq": 240.0,
+    "read.markers": "Flashing",
+    "read.marker_codes": "StimulusType",
+}
+_OPENVIBE = _setup("33285", "33286", "Pz", "Fz Cz P3 Pz P4 PO7 PO8 Oz") | {"read.lock_to": "32779"}
+_BI2012 = _setup("2", "1", "Pz", "F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2")
+_MUSE = _setup("2", "1", "TP9 TP10") | {"read.member": "all", "p300.reject_uv": 100.0}
+
+# A path, its settings, and the latency in ms and AUC that an analysis without vepcore found.
+REAL = {
+    "g.tec S2": ("gtec_speller/S2.mat", _GTEC, 464, 0.95),
+    "g.tec S4": ("gtec_speller/S4.mat", _GTEC, 484, 0.95),
+    "Wadsworth R02": ("wadsworth/AAS010R02.mat", _WADSWORTH, 346, 0.92),
+    "Wadsworth R01": ("wadsworth/AAS011R01.mat", _WADSWORTH, 283, 0.89),
+    "OpenViBE": ("openvibe/data_sample_8ch.gdf", _OPENVIBE, 371, 0.97),
+    "bi2012": ("bi2012/subject_01_session_01.npz", _BI2012, None, 0.87),
+    "Muse 1/1": ("muse/subject1/session1", _MUSE, 326, 0.76),
+    "Muse 1/2": ("muse/subject1/session2", _MUSE, 326, 0.76),
+    "Muse 1/3": ("muse/subject1/session3", _MUSE, 326, 0.76),
+}
+
+
+def open_real(name: str, recordings: Path = RECORDINGS) -> P300Analysis:
+    path, changes, _, _ = REAL[name]
+    return P300Analysis.of(recordings / "p300" / path, Settings().updated(changes))
+
+
+def shuffled(analysis: P300Analysis, seed: int = 0) -> P300Analysis:
+    """The same epochs with their labels dealt out at random."""
+    stimuli = analysis.recording.events.select(
+        f"{analysis.codes.target},{analysis.codes.nontarget}"
+    )
+    events = Events.of(stimuli.onsets, np.random.default_rng(seed).permutation(stimuli.codes))
+    return P300Analysis(replace(analysis.recording, events=events), analysis.settings)
+
+
+def component_of(analysis: P300Analysis, source: str) -> int:
+    """The component that takes up most of a planted source, relative to its own variance."""
+    truth = analysis.recording.truth
+    assert truth is not None
+    pattern = truth.patterns[:, truth.labels.index(source)]
+    return int(np.abs(analysis.components.decomposition.unmixing @ pattern).argmax())
+
+
+def real() -> None:
+    print(
+        "recording | peak | latency (reference) | kept | AUC untouched, removed, kept (reference)"
+    )
+    for name, (_, _, latency, auc) in REAL.items():
+        analysis = open_real(name)
+        before, after = analysis.before.measures, analysis.after.measures
+        scores = analysis.detection().scores
+        best = [max(s.auc for s in scores if s.data == d) for d in ("untouched", "remove", "keep")]
+        print(
+            f"{name} | {before.amplitude.value:+.1f} | {before.latency.value:.0f} ({latency}) | "
+            f"{after.latency.value:.0f} | {np.round(best, 3)} ({auc}) | {before.flags}",
+            flush=True,
+        )
+    aucs = [score.auc for score in shuffled(open_real("g.tec S2")).detection().scores]
+    print(f"g.tec S2, labels shuffled: AUC {min(aucs):.3f} to {max(aucs):.3f}")
+
+
+def simulation() -> None:
+    for n_channels, n_subjects, n_sessions in ((8, 15, 7), (32, 5, 4)):
+        rows, hits = [], []
+        for subject, session in np.ndindex(n_subjects, n_sessions):
+            recording = simulate_oddball(OddballDesign(n_channels, subject + 1, session + 1), 1)
+            assert recording.truth is not None
+            keep = P300Analysis(recording)
+            remove = keep.updated({"p300.strategy": "remove"})
+            planted = {"planted": recording.truth.details["p3b_latency_ms"]}
+            rows += [session_row(a, str(subject), str(session)) | planted for a in (keep, remove)]
+            p3b, artifacts = component_of(keep, "P3b"), ("blink", "muscle left", "heart")
+            hits.append(
+                {"P3b kept": p3b in keep.kept, "P3b is IC 1": p3b == 0, "n kept": len(keep.kept)}
+                | {"P3b removed": p3b in remove.chosen}
+                | {
+                    f"{name} removed": component_of(keep, name) in remove.chosen
+                    for name in artifacts
+                }
+            )
+        _report_simulation(n_channels, rows, hits)
+
+
+def _report_simulation(n_channels: int, rows: list[Any], hits: list[Any]) -> None:
+    import pandas as pd
+    from scipy.stats import wilcoxon
+
+    table = pd.DataFrame(rows)
+    print(
+        f"{n_channels} channels, {len(hits)} sessions:",
+        pd.DataFrame(hits).mean().round(3).to_dict(),
+    )
+    spreads = group_table(table).set_index("group")
+    for name, part in table.groupby("group"):
+        sds = part.groupby("subject")[["latency_before_ms", "latency_after_ms", "planted"]].std()
+        before, after = (part[f"latency_{s}_ms"] - part["planted"] for s in ("before", "after"))
+        change = sds["latency_after_ms"] - sds["latency_before_ms"]
+        print(
+            f"  {name}: latency SD {spreads.loc[name, 'latency_before_sd_ms']:.1f} -> "
+            f"{spreads.loc[name, 'latency_after_sd_ms']:.1f} ms (planted "
+            f"{sds['planted'].mean():.1f}), lower in {(change < 0).sum()} of {len(sds)} subjects, "
+            f"Wilcoxon p = {wilcoxon(change).pvalue:.2f}; mean absolute error "
+            f"{before.abs().mean():.1f} -> {after.abs().mean():.1f} ms",
+            flush=True,
+        )
+
+
+def paper_sized_session() -> Recording:
+    """5,200 epochs × 8 channels × 250 samples, laid end to end as in an epoched file."""
+    continuous = simulate_oddball(OddballDesign(n_flashes=5200))
+    trials = continuous.data[:, continuous.events.onsets[:, None] + np.arange(250)]
+    starts = 250 * np.arange(5200)
+    return replace(
+        continuous,
+        data=trials.reshape(8, -1),
+        events=Events.of(starts, continuous.events.codes),
+        spans=np.column_stack([starts, starts + 250]),
+        epoch_tmin=0.0,
+    )
+
+
+def speed() -> None:
+    recording = paper_sized_session()
+    began = time.perf_counter()
+    analysis = P300Analysis(recording)
+    analysis.summary()
+    ours = time.perf_counter() - began
+
+    began = time.perf_counter()
+    analysis.updated({"p300.keep": [2]}).summary()
+    tick = time.perf_counter() - began
+
+    epochs = to_mne(analysis.filtered)
+    model = {"ortho": False, "extended": True}
+    began = time.perf_counter()
+    with warnings.catch_warnings(action="ignore"):
+        mne.preprocessing.ICA(8, method="picard", fit_params=model, rng=0).fit(
+            epochs, verbose="error"
+        )
+    peer = time.perf_counter() - began
+    print(
+        f"5,200 × 8 × 250: filter, rejection, Picard, ICLabel and measures {ours:.1f} s, of which "
+        f"Picard {analysis.components.decomposition.seconds:.1f} s; a changed tick {tick:.2f} s; "
+        f"MNE's Picard alone on every sample {peer:.1f} s (ratio {ours / peer:.2f})"
+    )
+
+
+if __name__ == "__main__":
+    parts = {"speed": speed, "real": real, "simulation": simulation}
+    for part in sys.argv[1:] or parts:
+        parts[part]()
