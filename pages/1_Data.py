@@ -7,7 +7,13 @@ from vepcore.dashboard.loading import load_reading, load_rest
 from vepcore.dashboard.opening import opening_tabs, rest_uploader, settings_file
 from vepcore.dashboard.overview import sensors_and_events, stored_components, trace_browser
 from vepcore.dashboard.protocol import condition_controls, filter_controls, timeline
-from vepcore.dashboard.reading import bad_channels, in_page_words, member_choice, reading_controls
+from vepcore.dashboard.reading import (
+    bad_channels,
+    guesses,
+    in_page_words,
+    member_choice,
+    reading_controls,
+)
 from vepcore.dashboard.shell import View, link_to, page
 from vepcore.errors import InputError
 from vepcore.io import Reading, align, describe
@@ -51,6 +57,8 @@ def show_protocol(view: View) -> None:
             rest = align(view.recording, rest)
             st.caption(plain(in_page_words(" ".join([describe(rest), *rest.notes]))))
         timeline(view)
+        for note in view.analysis.filtered.notes[len(view.recording.notes) :]:
+            st.caption(plain(note))
     except InputError as error:
         st.warning(plain(in_page_words(str(error))), icon=":material/warning:")
     with st.container(horizontal=True):
@@ -72,10 +80,8 @@ with page("Data", demo=None) as view:
     with st.container():
         if path is not None:
             member_choice(path)
-        if reading is not None and reading.recording.notes:
-            st.markdown(f"**What was guessed or left out** :gray[· {plain(reading.format)}]")
-            notes = (plain(in_page_words(note)) for note in reading.recording.notes[:40])
-            st.markdown("\n".join(f"- {note}" for note in notes))
+        if reading is not None:
+            guesses(reading)
     if path is not None:
         # A fold that closed as soon as the file could be read would take the controls away.
         troubled = st.session_state["troubled file"] = (
@@ -87,8 +93,8 @@ with page("Data", demo=None) as view:
         with st.expander("Save and load settings", icon=":material/tune:"):
             settings_file()
 
-    bad_channels(reading.recording.channels if reading else ())
     if reading is not None:
+        bad_channels(reading.recording.channels)
         traces, side = st.columns([2, 1])
         with traces:
             trace_browser(reading.recording)

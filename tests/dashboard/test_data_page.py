@@ -42,12 +42,12 @@ def csv(names="Oz,O1,O2,Pz"):
 
 def test_a_table_is_mended_on_the_page_and_its_settings_serve_the_next():
     app = upload(data_page(), {"first.csv": csv()})
-    assert "states no sampling rate. Give it (“Sampling rate”)" in shown(app)
+    assert "states no sampling rate. Give it (see “Sampling rate”)" in shown(app)
     assert app.dataframe[0].value["Oz"].tolist() == microvolts()[0, :8].tolist()
     app.number_input(key="read.sfreq").set_value(250).run()
     app.multiselect(key="read.bads").set_value(["O1"]).run()
     assert "first.csv: 3 EEG channels at 250 Hz, 10 s" in shown(app)
-    assert "taken as microvolts (“Unit”)" in shown(app)
+    assert "taken as microvolts. :gray-badge[:material/tune: Unit]" in shown(app)
     app.toggle(key="keep settings").set_value(True).run()
     assert "second.csv: 3 EEG channels" in shown(upload(app, {"second.csv": csv()}))
     app.toggle(key="keep settings").set_value(False).run()

@@ -1,8 +1,11 @@
+import re
 import struct
 import zipfile
+from datetime import UTC, datetime
 
 import edfio
 import h5py
+import mffpy
 import mne
 import mne_bids
 import numpy as np
@@ -48,7 +51,7 @@ def test_formats_agree_as_a_file_a_folder_and_a_zip(suffix, tmp_path):
             (500, "go"),
             (1500, "stop"),
         ]
-    assert_signals(read(path, unit="V" if "fif" in suffix else "uV")) if suffix != ".vhdr" else None
+    assert_signals(read(path, unit="V" if "fif" in suffix else "uV"))
 
 
 def test_an_mne_event_file_counts_from_the_first_sample(tmp_path):
@@ -324,3 +327,40 @@ def test_only_the_chosen_channels_are_loaded(tmp_path, monkeypatch):
     monkeypatch.setattr(mne_objects, "check_values", loaded.append)
     read(export(tmp_path, ".fif"), picks="Oz,Pz")
     assert loaded == [2 * 2500]
+
+
+def test_annotations_after_a_pause_in_an_edf_stay_on_their_samples(tmp_path):
+    marks = mne.Annotations([2, 6], 0, ["go, after a while", "stop"])
+    make_raw().set_annotations(marks).export(path := tmp_path / "a.edf", verbose="error")
+    content = path.read_bytes().replace(b"EDF+C", b"EDF+D", 1)
+    # Records 4 to 9 and the annotation at 6 s move a minute later; the padding absorbs the digit.
+    for second in range(4, 10):
+        content = re.sub(
+            rb"\+%d\x14\x14\0(\+6\x150\x14stop\x14\0)?\0\0" % second,
+            lambda found: found[0][:-2].replace(b"+", b"+6").ljust(len(found[0]), b"\0"),
+            content,
+        )
+    path.write_bytes(content)
+    recording = read(path)
+    assert listing(recording) == [(500, "go, after a while"), (1500, "stop")]
+    assert recording.spans.tolist() == [[0, 1000], [1000, 2500]]
+
+
+def test_one_variable_per_channel(tmp_path):
+    columns = dict(zip(NAMES, DATA, strict=True)) | {"trig": pulses([9], 2)}
+    savemat(tmp_path / "a.mat", {"time": np.arange(2500) / 250} | columns)
+    assert_signals(recording := read(tmp_path / "a.mat"))
+    assert listing(recording) == [(9, "2")]
+
+
+def test_egi_mff(tmp_path):
+    writer = mffpy.Writer(str(tmp_path / "a.mff"))
+    writer.addxml("fileInfo", recordTime=datetime(2020, 1, 1, tzinfo=UTC))
+    writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
+    samples = mffpy.bin_writer.BinWriter(sampling_rate=250)
+    samples.add_block(microvolts(33).astype(np.float32))
+    writer.addbin(samples)
+    writer.write()
+    recording = read(tmp_path)
+    assert_allclose(recording.data, microvolts(33) * 1e-6, atol=1e-10)
+    assert recording.placed.all()

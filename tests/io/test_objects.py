@@ -109,3 +109,10 @@ def test_runs_are_joined_with_their_events_and_spans():
     assert joined.spans.tolist() == [[0, 2500], [2750, 5000]]
     with pytest.raises(InputError, match=r"continuous and .* in epochs"):
         join_recordings([first, replace(first, epoch_tmin=-0.2)])
+
+
+def test_channels_that_were_never_typed_are_taken_as_eeg():
+    raw = mne.io.RawArray(microvolts() * 1e-6, mne.create_info(list(NAMES), 250), verbose="error")
+    recording = as_recording(raw)
+    assert_same(recording, with_columns({}))
+    assert "those of type misc were taken as EEG" in recording.notes[0]

@@ -1,12 +1,13 @@
 import re
 
+import mne
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from tests.io.samples import listing, microvolts, noted, pulses, read
+from tests.io.samples import listing, make_raw, microvolts, noted, pulses, read
 from vepcore.errors import InputError
 from vepcore.io import preview_file
 from vepcore.io.clock import read_clock
@@ -260,3 +261,30 @@ def test_a_mangled_table_is_read_or_refused_for_a_reason(edits, tmp_path_factory
             assert "cannot be read as" not in str(error), repr(text)  # noqa: PT017
         else:
             assert np.isfinite(recording.data).all()
+
+
+def test_samples_stamped_a_buffer_at_a_time_keep_their_rate():
+    index = np.arange(15000)
+    clock = read_clock(index // 120 * 0.48 + index % 120 * 5e-5, None)
+    assert (clock.rate, len(clock.gaps)) == (250, 0)
+
+
+def test_openbci_columns(tmp_path):
+    head = "%OpenBCI Raw EXG Data\n%Sample Rate = 256 Hz\nSample Index, EXG Channel 0, "
+    head += "EXG Channel 1, EXG Channel 2, Accel Channel 0, Not Used, Marker Channel\n"
+    rows = (
+        f"{i % 256}, {a}, {b}, {c}, {a * b}, 192, {m}\n"
+        for i, (a, b, c, m) in enumerate(zip(*DATA, MARKS, strict=True))
+    )
+    recording = read(write(tmp_path, head + "".join(rows), "a.txt"))
+    assert_clean(recording, tuple(f"EXG Channel {n}" for n in range(3)))
+
+
+def test_epochs_as_mne_writes_them_to_a_table(tmp_path):
+    events = np.array([[300, 0, 1], [600, 0, 1], [900, 0, 2]])
+    epochs = mne.Epochs(make_raw(), events, {"often": 1, "rare": 2}, -0.2, 0.796, verbose="error")
+    epochs.to_data_frame(verbose="error").to_csv(tmp_path / "a.csv")
+    recording = read(tmp_path / "a.csv")
+    assert (recording.sfreq, recording.epoch_tmin) == (250, -0.2)
+    assert listing(recording) == [(50, "often"), (300, "often"), (550, "rare")]
+    assert_allclose(recording.data, np.hstack(epochs.get_data(verbose="error")))

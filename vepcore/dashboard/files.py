@@ -115,8 +115,12 @@ def data_folder() -> Path | None:
 
 def data_recordings() -> list[str]:
     """The recordings in the data folder, by their path from there."""
-    if (root := data_folder()) is None:
-        return []
+    return _recordings_in(str(root)) if (root := data_folder()) else []
+
+
+@st.cache_data(ttl=30, max_entries=1, show_spinner=False)
+def _recordings_in(folder: str) -> list[str]:
+    root = Path(folder)
     try:
         names = list_members(root)
     except InputError:

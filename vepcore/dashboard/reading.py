@@ -9,7 +9,7 @@ import mne
 import streamlit as st
 
 from vepcore.dashboard import widgets
-from vepcore.dashboard.display import table
+from vepcore.dashboard.display import plain, table
 from vepcore.dashboard.files import save_side_file, side_files
 from vepcore.dashboard.loading import load_members, load_preview
 from vepcore.dashboard.opening import refusing, settings_file
@@ -17,7 +17,7 @@ from vepcore.dashboard.state import change_settings, current_settings
 from vepcore.errors import InputError
 from vepcore.io import Preview, Reading
 
-__all__ = ["bad_channels", "in_page_words", "member_choice", "reading_controls"]
+__all__ = ["bad_channels", "guesses", "in_page_words", "member_choice", "reading_controls"]
 
 # The label of each setting's control, by its flag on the command line.
 _LABELS = {
@@ -57,7 +57,22 @@ _UNITS = {"uV": "µV", "mV": "mV", "V": "V", "fT": "fT", "T": "T", "fT/cm": "fT/
 def in_page_words(sentence: str) -> str:
     """A reader's note or message, with the names of the controls in place of the flags."""
     flags = "|".join(sorted(_LABELS, key=len, reverse=True))
+    sentence = sentence.replace("(--", "(see --")
     return re.sub(rf"--({flags})\b", lambda found: f"“{_LABELS[found[1]]}”", sentence)
+
+
+def guesses(reading: Reading) -> None:
+    """The reader's notes, each followed by the names of the controls that overrule it."""
+    if not reading.recording.notes:
+        return
+    st.markdown(f"**What was guessed or left out** :gray[· {plain(reading.format)}]")
+    lines = []
+    for note in reading.recording.notes[:40]:
+        flags = [flag for flag in re.findall(r"--([a-z-]+)", note) if flag in _LABELS]
+        badges = " ".join(f":gray-badge[:material/tune: {_LABELS[flag]}]" for flag in flags)
+        sentence = re.sub(r" \(--[a-z, -]+\)", "", note)
+        lines.append(f"- {plain(in_page_words(sentence))} {badges}")
+    st.markdown("\n".join(lines))
 
 
 def _named(flag: str, unit: str = "") -> tuple[str, str]:
@@ -108,7 +123,11 @@ def member_choice(path: Path) -> None:
     if len(members := load_members(path)) > 1:
         offer = {"all": f"All {len(members)}, joined as runs of one session"}
         offer |= {name: name for name in members}
-        widgets.choice(*_named("member"), offer, "Runs are joined end to end, in name order.")
+        widgets.choice(
+            *_named("member", f"there are {len(members)}"),
+            offer,
+            "Runs are joined end to end, in name order.",
+        )
 
 
 def reading_controls(path: Path, reading: Reading | None) -> None:
@@ -128,6 +147,8 @@ def reading_controls(path: Path, reading: Reading | None) -> None:
         _event_controls(names, sides)
     with saved:
         settings_file()
+    if reading is None:
+        bad_channels(names)
 
 
 def _signal_controls(preview: Preview, names: list[str]) -> None:
@@ -144,8 +165,8 @@ def _signal_controls(preview: Preview, names: list[str]) -> None:
         widgets.toggle(*_named("keep-bad-spans"), "Analyse spans that are marked bad, or flat.")
     with third:
         _menu("variable", sorted(preview.variables), "The array or stream with the signals.")
-        help = "What the rows, columns and further axes are: channels, samples, epochs or codes."
-        widgets.text(*_named("axes"), help, "samples,channels")
+        help = "What the axes are, such as samples,channels or channels,samples,epochs."
+        widgets.text(*_named("axes"), help, "Automatic")
         _menu("time-column", names, "Timestamps give the rate and show gaps.", none=True)
     with fourth:
         signs = _AUTO | {".": "Point (1.5)", ",": "Comma (1,5)"}
@@ -175,7 +196,7 @@ def _channel_controls(reading: Reading | None, names: list[str], sides: list[str
         chosen = [] if picks is None or picks in _KINDS else picks.split(",")
         _several("picks", names, chosen, "Analysed whatever they were taken for.", join=True)
         help = "In the file's order, for every column or for the signals alone."
-        _words("ch-names", help, "Fz, Cz, Pz, …")
+        _words("ch-names", help, "Such as Fz, Cz, Pz")
     with right:
         montages = [*mne.channels.get_builtin_montages(), *sides]
         _menu("montage", montages, "A standard cap, or a file of positions.", none=True)
@@ -202,7 +223,7 @@ def _event_controls(names: list[str], sides: list[str]) -> None:
         widgets.text(*_named("lock-to"), help, "Code")
         widgets.text(*_named("lock-codes"), "Separated by commas.", "All")
         help = "Where trials share one code and the conditions came in a fixed order."
-        _words("cycle-labels", help, "15 Hz, 12 Hz, 10 Hz, 9 Hz")
+        _words("cycle-labels", help, "Such as 15 Hz, 12 Hz, 10 Hz")
         widgets.text(*_named("cycle-code"), "The code of those trials.", "The only one")
 
 

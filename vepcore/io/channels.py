@@ -105,8 +105,14 @@ def roles_of(source: Source) -> list[str]:
         if column.role in ("extra", "text") and roles[i] not in ("time", "counter", "stim"):
             roles[i] = column.role
     # Some amplifiers call every input EXG or AUX.
-    if "eeg" not in roles:
-        roles = ["eeg" if role in ("external", "aux") else role for role in roles]
+    if roles.count("external") > 2 * roles.count("eeg") or "eeg" not in roles:
+        inputs = ("external",) if "external" in roles else ("aux",)
+        roles = ["eeg" if role in inputs else role for role in roles]
+    if not set(roles) & set(_KINDS):
+        # "misc" is what MNE calls a channel whose type was never given.
+        for i, column in enumerate(source.columns):
+            if column.role in ("misc", "seeg", "ecog", "dbs", "csd"):
+                roles[i] = role_by_name(column.name) or "eeg"
     return roles
 
 
@@ -157,6 +163,10 @@ def select_channels(
     verdicts, notes = _judge(
         data, [source.names[i] for i in numbers], [roles[i] for i in numbers], sfreq
     )
+    if not by_name and (stated := source.columns[numbers[0]].role) not in _KINDS:
+        notes.append(
+            f"No channel is typed as EEG or MEG; those of type {stated} were taken as EEG."
+        )
     if by_name:
         doubts = [(n, v) for n, v in zip(numbers, verdicts, strict=True) if v]
         notes += [f"{source.names[n]} looks {_like(v)}, but was picked." for n, v in doubts]

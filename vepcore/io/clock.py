@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from vepcore.arrays import FloatArray, IntArray
+from vepcore.arrays import BoolArray, FloatArray, IntArray
 
 __all__ = ["Clock", "read_clock", "time_unit"]
 
@@ -83,6 +83,9 @@ def _gaps(times: FloatArray, steps: FloatArray) -> IntArray:
     """Jumps that stand out from rounding and jitter, and after which the clock stays shifted."""
     usual = np.quantile(steps[steps > 0], 0.9, method="lower")
     plain = np.abs(steps) <= 20 * usual
+    if _comes_in_bursts(steps, plain):
+        usual = np.median(steps[~plain])
+        plain = np.abs(steps) <= 20 * usual
     drift = times - np.append(0, np.cumsum(np.where(plain, steps[plain].mean(), steps)))
     length = int(np.clip(len(times) // 5, 3, 512))
     windows = drift[: len(drift) // length * length].reshape(-1, length)
@@ -97,6 +100,12 @@ def _gaps(times: FloatArray, steps: FloatArray) -> IntArray:
     return np.union1d(np.flatnonzero(~plain) + 1, [at for at in odd.tolist() if lasts(at)]).astype(
         np.int64
     )
+
+
+def _comes_in_bursts(steps: FloatArray, plain: BoolArray) -> bool:
+    """Whether samples were stamped on arrival, a buffer at a time: then jumps are no gaps."""
+    often = (~plain).sum() >= max(5, len(steps) / 300)
+    return bool(often and steps[plain].sum() < 0.1 * steps[~plain].sum())
 
 
 def _fit(times: FloatArray, gaps: IntArray) -> tuple[float, FloatArray]:

@@ -48,7 +48,7 @@ def marker_events(
         # BCI2000's states: one is on during a flash, and another says if it was the target.
         onsets = "Flashing" if "Flashing" in source.names else "StimulusCode"
         events, notes = _decoded(source, source.names.index(onsets), sfreq, settings)
-        notes.insert(0, f"Events come from {onsets} (--markers).")
+        notes.insert(0, f"Events come from channel {onsets} (--markers).")
         if coded_by is None and source.stored(source.names.index("StimulusType")).any():
             coded_by = source.names.index("StimulusType")
     else:
@@ -91,7 +91,7 @@ def _from_likeliest(
         # Reading one line of a long file is slow enough.
         events, notes = _decoded(source, stim[0], sfreq, settings)
         if len(events):
-            return events, [f"Events come from {names[stim[0]]} (--markers).", *notes]
+            return events, [f"Events come from channel {names[stim[0]]} (--markers).", *notes]
     candidates = (stim + unnamed)[:32]
     lines = dict(zip(candidates, source.load(candidates), strict=True)) if candidates else {}
     lines = {i: line / source.columns[i].scale for i, line in lines.items()}
@@ -107,7 +107,7 @@ def _from_likeliest(
         line = np.sum([(lines[i] > 0) * 2.0 ** (int(names[i][-2:]) - 1) for i in bits], axis=0)
         used, origin = bits, f"the bits {listed(names[i] for i in bits)}"
     else:
-        line, used, origin = lines[digital[0]], digital[:1], names[digital[0]]
+        line, used, origin = lines[digital[0]], digital[:1], f"channel {names[digital[0]]}"
     events, notes = decode_line(line, source.columns[used[0]], sfreq, settings)
     others = listed(names[i] for i in digital if i not in used)
     also = f"; {others} could hold markers too" if others else ""

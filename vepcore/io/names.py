@@ -26,7 +26,7 @@ _ROLES = {
     "misc": r"\b(acc|accel\w*|acc[xyz]|gyro\w*|resp\w*|temp|temperature|gsr|eda|plet\w*|ppg|pulse"
     r"|s[ap]o|erg|battery|validation|quality|cq|eq|hsi|interpolated|impedance|photo\w*|diode|audio"
     r"|misc|other|analog|digital|dc|trial|block|run|subject|session|[xyz] dir)\b"
-    r"|^(delta|theta|alpha|beta|gamma) (af|tp)",
+    r"|not used|unused|^(delta|theta|alpha|beta|gamma) (af|tp)",
     "external": r"\b(exg|pol)\b",
     "aux": r"\baux\w*",
 }

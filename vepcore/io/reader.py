@@ -139,8 +139,10 @@ def _in_folder(folder: Path) -> tuple[dict[str, Path], Path | None]:
     only, *others = members.values()
     if others or only.is_dir():
         return members, None
+    # Only a plain name such as events.csv, or the recording's own: any other is another's.
+    own = (only.stem.lower(), "event", "marker", "trigger")
     sides = [f for f in only.parent.iterdir() if f != only and EVENT_FILE.search(f.name)]
-    return members, sides[0] if len(sides) == 1 else None
+    return members, sides[0] if len(sides) == 1 and sides[0].name.lower().startswith(own) else None
 
 
 def _read_one(path: Path, settings: ReadSettings, lone_events: Path | None) -> Reading:

@@ -47,9 +47,11 @@ def find_timing(source: Source, roles: list[str], settings: ReadSettings) -> Tim
             f"The rate is set to {sfreq:g} Hz, though the file states {source.sfreq:g} Hz."
         )
     if clock and not (settings.sfreq or source.sfreq):
-        fitted = f" ({clock.measured:.6g} Hz)" if f"{clock.measured:.6g}" != f"{sfreq:g}" else ""
+        fitted = (
+            f", which give {clock.measured:.6g}" if f"{clock.measured:.6g}" != f"{sfreq:g}" else ""
+        )
         notes.append(
-            f"The sampling rate, {sfreq:g} Hz, comes from the times in "
+            f"The sampling rate, {sfreq:g} Hz, comes from the times in column "
             f"{source.names[column or 0]}{fitted} (--sfreq)."
         )
     elif clock and abs(clock.rate / sfreq - 1) > 0.002:

@@ -79,8 +79,8 @@ def decode_line(
     )
     if states:
         notes.append(
-            f"{column.name} holds its values, so each is an event that lasts until the next, "
-            "0 included (--marker-mode)."
+            f"Channel {column.name} holds states: each value, 0 included, is an event that lasts "
+            "until the next (--marker-mode)."
         )
     return Events.of(runs.starts[keep], codes, runs.lengths[keep] if states else 0), notes
 

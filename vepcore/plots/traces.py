@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vepcore.plots.style import BLUE, GREY, ORANGE, Figure, as_text, faint, figure
+from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, Figure, as_text, faint, figure
 from vepcore.recording import Recording
 
 __all__ = ["channel_traces"]
@@ -22,14 +22,15 @@ def channel_traces(
     factor, unit = recording.display_unit
     window = recording.data[list(rows), first:last] * factor
     window -= np.median(window, axis=1, keepdims=True)
-    pitch = float(f"{6 * np.median(window.std(axis=1)):.1g}") or 1.0
+    # Set by the larger channels in their usual stretches, not by an artefact.
+    pitch = float(f"{7 * np.quantile(np.median(np.abs(window), axis=1), 0.8):.1g}") or 1.0
     stride = -(-window.shape[1] // _MAX_POINTS)
     traces = [
         {
             "x0": first / recording.sfreq,
             "dx": stride / recording.sfreq,
             "y": (values[::stride] / pitch - k).astype(np.float32),
-            "line": {"color": BLUE, "width": 1},
+            "line": {"color": (BLUE, GREEN)[k % 2], "width": 1},
             "mode": "lines",
             "hoverinfo": "skip",
         }

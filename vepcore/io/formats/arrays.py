@@ -69,6 +69,9 @@ def from_variables(
     )
     others = {key: value for key, value in variables.items() if key != chosen}
     array = candidates[chosen]
+    alike = {key: value for key, value in candidates.items() if value.shape == array.shape}
+    if array.ndim == 1 and len(alike) > 1 and settings.variable is None:
+        return _one_variable_per_column(alike, variables, name, format)
     lists = [texts for value in _named(others, _NAMES) if (texts := texts_in(value))]
     lists += [t for v in others.values() if (t := texts_in(v)) and all(map(standard_name, t))]
     vectors = {
@@ -97,6 +100,21 @@ def from_variables(
         }
         return replace(source, event_table=event_table_in(short, only_named=True))
     return _epoched(source, others, n_codes, n_epochs, length)
+
+
+def _one_variable_per_column(
+    columns: dict[str, Any], variables: dict[str, Any], name: str, format: str
+) -> Source:
+    keys = [key for key in variables if key in columns] or list(columns)
+    check_channels(len(keys))
+    others = {key: value for key, value in variables.items() if key not in columns}
+    cube = np.stack([columns[key] for key in keys])[:, None, None]
+    source = _plain_source(cube, [key.rpartition(".")[2] for key in keys], others, {}, name, format)
+    return replace(
+        source,
+        event_table=event_table_in(others, only_named=True),
+        notes=("Each variable of the same length was read as one column (--variable).",),
+    )
 
 
 def _candidates(variables: dict[str, Any], name: str) -> dict[str, Any]:

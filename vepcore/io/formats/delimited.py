@@ -1,6 +1,7 @@
 """Signals in a CSV, TSV or text table."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,9 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
-from vepcore.io.clock import time_unit
-from vepcore.io.names import role_by_name
-from vepcore.io.source import Column, Source, distinct, rows_of
+from vepcore.io.clock import read_clock, time_unit
+from vepcore.io.names import find_name, role_by_name
+from vepcore.io.source import Column, Source, distinct, end_to_end, rows_of
 from vepcore.io.table import as_codes, as_seconds, read_table
 from vepcore.io.text import is_number, stated_rate
 from vepcore.io.units import KIND_OF_UNIT, parse_unit
@@ -58,7 +59,7 @@ def open_delimited(path: Path, settings: ReadSettings) -> Source:
             sfreq = float(values[0])
     if sfreq and settings.sfreq is None:
         notes.append(f"The sampling rate, {sfreq:g} Hz, is stated in the file (--sfreq).")
-    return Source(
+    source = Source(
         path.name,
         "Text table",
         tuple(column for column, _ in built),
@@ -66,6 +67,40 @@ def open_delimited(path: Path, settings: ReadSettings) -> Source:
         rows_of([values for _, values in built]),
         sfreq,
         notes=tuple(notes),
+    )
+    return source if settings.time_column else _cut_into_epochs(source, settings)
+
+
+def _cut_into_epochs(source: Source, settings: ReadSettings) -> Source:
+    """A table whose times start over at equal intervals holds epochs, one under another."""
+    roles = [role_by_name(name) for name in source.names]
+    if "time" not in roles:
+        return source
+    name, times = source.names[roles.index("time")], source.stored(roles.index("time"))
+    length = int(np.argmax(np.diff(times) < 0)) + 1
+    if length < 10 or not np.array_equal(times, np.tile(times[:length], len(times) // length)):
+        return source
+    # Times that start at or after zero may as well be a clock that wraps round.
+    clock = read_clock(times[:length], time_unit(name))
+    if clock is None or (times[0] >= 0 and not {"counter", "stim"} & set(roles)):
+        return source
+    note = f"The times in {name} start over, so the table was read as epochs (--time-column)."
+    notes, codes = [note], None
+    named = settings.markers if (settings.markers or "none").lower() != "none" else None
+    if named or "stim" in roles:
+        number = find_name(named, source.names) if named else roles.index("stim")
+        rows = np.nan_to_num(source.stored(number)).reshape(-1, length)
+        values = rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)]
+        words = np.array(["0", *source.columns[number].labels])
+        codes = tuple(as_codes(words[values.astype(int)] if len(words) > 1 else values).tolist())
+        notes.append(f"Their codes come from {source.names[number]} (--markers).")
+    return replace(
+        source,
+        sfreq=source.sfreq or clock.rate,
+        epochs=end_to_end([length] * (len(times) // length)),
+        epoch_codes=codes,
+        epoch_tmin=round(clock.times[0] * clock.rate) / clock.rate,
+        notes=(*source.notes, *notes),
     )
 
 

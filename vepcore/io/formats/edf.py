@@ -10,8 +10,10 @@ import numpy as np
 from vepcore.errors import InputError
 from vepcore.io.formats.mne_objects import from_raw, scaled
 from vepcore.io.limits import check_channels
+from vepcore.io.markers import merged
 from vepcore.io.names import role_by_name, standard_name
 from vepcore.io.source import Source
+from vepcore.io.table import as_codes
 from vepcore.recording import Events
 
 __all__ = ["open_edf"]
@@ -39,7 +41,8 @@ def open_edf(path: Path) -> Source:
         elif column.role == "eeg" and any_volts and not column.calibrated:
             column = column if standard_name(column.name) else replace(column, role="extra")
         columns.append(column)
-    events = source.events
+    paused = header[192:197] in (b"EDF+D", b"BDF+D")
+    events = _across_pauses(path, header, source) if paused else source.events
     # GDF gives an instant the length of one sample.
     events = Events(
         events.onsets, events.codes, np.where(events.durations > 1, events.durations, 0)
@@ -59,22 +62,47 @@ def _check_header(path: Path, header: bytes, format: str) -> list[str]:
         return []
     n_signals, n_records = (int(header[a:b].strip(b" \0")) for a, b in ((252, 256), (236, 244)))
     check_channels(n_signals)
-    with path.open("rb") as file:
-        file.seek(256 + 216 * n_signals)
-        lengths = [file.read(8).strip(b" \0") for _ in range(n_signals)]
-    record = sum(int(length or 0) for length in lengths) * (3 if format == "BDF" else 2)
+    record = sum(_record_bytes(path, n_signals, format))
     found = (path.stat().st_size - 256 * (n_signals + 1)) // max(record, 1)
     if found < 1:
         raise InputError(f"{path.name} is cut off before its first samples. Copy it again.")
     notes = []
     if found < n_records:
         notes.append(f"{path.name} is cut off: {found:,} of its {n_records:,} records were read.")
-    if header[192:197] in (b"EDF+D", b"BDF+D"):
-        notes.append(
-            f"{path.name} is marked as discontinuous. Its records were put end to end, so "
-            "annotations after a pause may be misplaced."
-        )
     return notes
+
+
+def _across_pauses(path: Path, header: bytes, source: Source) -> Events:
+    """The annotations of a discontinuous file, whose records lie end to end, and its breaks."""
+    n_signals, duration = int(header[252:256]), float(header[244:252])
+    with path.open("rb") as file:
+        file.seek(256)
+        labels = [file.read(16) for _ in range(n_signals)]
+        sizes = _record_bytes(path, n_signals, source.format)
+        line = next(i for i, label in enumerate(labels) if label[1:15] == b"DF Annotations")
+        length, stamps = round(duration * (source.sfreq or 0)), []
+        for record in range(source.n_samples // length):
+            file.seek(256 * (n_signals + 1) + record * sum(sizes) + sum(sizes[:line]))
+            stamps.append(float(file.read(sizes[line]).partition(b"\x14")[0]))
+    starts, rate = np.array(stamps) - stamps[0], length / duration
+    marks = mne.read_annotations(path)
+    records = (np.searchsorted(starts, marks.onset + 0.5 / rate) - 1).clip(min=0)
+    into = np.round((marks.onset - starts[records]) * rate)
+    # What was marked during a pause has no sample, and is reported as lying outside.
+    onsets = np.where(into < length, records * length + into, -1)
+    pauses = np.flatnonzero(np.diff(starts) > duration + 0.5 / rate) + 1
+    return merged(
+        Events.of(onsets, as_codes(marks.description.tolist()), np.round(marks.duration * rate)),
+        Events.of(pauses * length, "boundary"),
+    )
+
+
+def _record_bytes(path: Path, n_signals: int, format: str) -> list[int]:
+    """How much of each record every signal takes."""
+    with path.open("rb") as file:
+        file.seek(256 + 216 * n_signals)
+        lengths = [file.read(8).strip(b" \0") for _ in range(n_signals)]
+    return [int(length or 0) * (3 if format == "BDF" else 2) for length in lengths]
 
 
 def _read(path: Path, format: str) -> Any:
