@@ -29,7 +29,7 @@ with page("Stability") as view:
             "stability.dense_similarity",
             "Dense from similarity",
             (0.0, 1.0),
-            "Any other cluster whose members are this similar on average counts towards Ld.",
+            "Any other non-Gaussian cluster whose members are this similar counts towards Ld.",
             step=0.01,
         )
     with runs:

@@ -50,7 +50,7 @@ with page("Frequency sweep", demo="sweep") as view:
         chart(response_curve(sweep, unit), "curve", "Response against flicker frequency")
     with right:
         against = "rest" if sweep.alpha else "its median"
-        chart(response_map(sweep), "map", f"Power at the back of the head, relative to {against}")
+        chart(response_map(sweep), "map", f"Power of the VEP components, relative to {against}")
 
     left, right = st.columns([3, 2], gap="large")
     with left:

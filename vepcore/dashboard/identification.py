@@ -14,7 +14,7 @@ __all__ = ["bars", "tau_slider", "test_controls", "ticks", "verdicts_table"]
 
 _COLUMNS = {
     "#": ("%d", "The component."),
-    "p": ("%.1e", "Of the recommended test, corrected for all components and frequencies tried."),
+    "p": ("%.2g", "Of the recommended test, corrected for all components and frequencies tried."),
     "SNR": ("%.1f", "Power at the best harmonic over that beside it, as ICA found the component."),
     "Share": ("%.0f %%", "Of the evoked power, with every component scaled to unit variance."),
     "φ_min": ("%.2f", "Distance from the map to its nearest at rest: 0 parallel, 1 orthogonal."),
@@ -101,9 +101,13 @@ def verdicts_table(analysis: VepAnalysis) -> None:
         name: st.column_config.NumberColumn(format=pattern, help=text, pinned=name == "#")
         for name, (pattern, text) in _COLUMNS.items()
     }
-    config |= {name: st.column_config.CheckboxColumn(help=text) for name, text in _CHECKS.items()}
+    config |= {
+        name: st.column_config.TextColumn(help=text, alignment="center")
+        for name, text in _CHECKS.items()
+    }
+    marks = {name: frame[name].map({True: "✔", False: ""}) for name in frame.select_dtypes(bool)}
     st.dataframe(
-        frame,
+        frame.assign(**marks),
         key="verdicts",
         hide_index=True,
         height=min(len(frame), 8) * 35 + 38,

@@ -72,11 +72,11 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
     An `InputError` in the body ends it with that message, a link to the Data page and an offer of
     `demo`, so controls that can mend the cause are best drawn before the results.
     """
-    st.set_page_config(f"{title} · vepcore", layout="wide")
+    st.set_page_config(f"{title} · vepcore", layout="wide", initial_sidebar_state=230)
     st.html(_STYLE)
     with st.sidebar:
         st.markdown("## vepcore", anchors=False)
-        with st.container(gap=None):
+        with st.container(gap="xxsmall"):
             for name, (script, _) in _PAGES.items():
                 if (APP_ROOT / script).exists():
                     link_to(name)

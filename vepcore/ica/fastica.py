@@ -5,7 +5,7 @@ import numpy as np
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.ica.solution import Solution
 
-__all__ = ["fastica", "nearest_rotation"]
+__all__ = ["fastica", "is_non_gaussian", "nearest_rotation"]
 
 _TOLERANCE = 1e-4
 # A block of samples and its sources stay together in a core's second-level cache.
@@ -37,8 +37,7 @@ def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int
     n_components, n_samples = samples.shape
     width = max(256, _BLOCK_VALUES // n_components)
     blocks = [np.ascontiguousarray(samples[:, i : i + width]) for i in range(0, n_samples, width)]
-    # The contrast that a search through this many dimensions finds in Gaussian data by chance.
-    chance = _GAUSSIAN_SD * (2 * np.sqrt(n_components) + 3) / np.sqrt(n_samples)
+    chance = _chance_contrast(samples)
     weights, quiet = nearest_rotation(start), 0
     for iteration in range(1, max_iter + 1):
         update = _fixed_point(blocks, weights) / n_samples
@@ -54,6 +53,17 @@ def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int
             if quiet >= patience / 3 and not non_gaussian.all():
                 return Solution(weights, iteration, "gaussian")
     return Solution(weights, max_iter, "limit")
+
+
+def is_non_gaussian(samples: FloatArray, weights: FloatArray) -> BoolArray:
+    """Which unit-length rows of `weights` give sources that Gaussian data would not."""
+    contrast = np.vecdot(_fixed_point([samples], weights), weights) / samples.shape[1]
+    return np.asarray(np.abs(contrast) > _chance_contrast(samples))
+
+
+def _chance_contrast(samples: FloatArray) -> float:
+    """The most that a search through this many dimensions finds in Gaussian data."""
+    return float(_GAUSSIAN_SD * (2 * np.sqrt(len(samples)) + 3) / np.sqrt(samples.shape[1]))
 
 
 def _moved(weights: FloatArray, previous: FloatArray) -> BoolArray:

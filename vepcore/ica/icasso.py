@@ -8,6 +8,7 @@ import numpy as np
 from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.errors import InputError
 from vepcore.ica.decomposition import Decomposition, to_channels
+from vepcore.ica.fastica import is_non_gaussian
 from vepcore.ica.runs import repeat_ica, unit_rows
 from vepcore.ica.solution import Solution, Stop
 from vepcore.ica.whitening import Whitened
@@ -41,8 +42,9 @@ class ClusterCounts:
 
     @property
     def range(self) -> tuple[int, int]:
-        """[Le + 1, Le + Ld]. With no dense cluster there is nothing to add one for: [Le, Le]."""
-        return self.le + min(1, self.ld), self.le + self.ld
+        """Between Le + 1 and Le + Ld, in order, and no more than there are clusters."""
+        low, high = sorted((self.le + 1, self.le + self.ld))
+        return low, min(high, len(self.compact))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,8 @@ class Stability:
         more stable clusters.
     iq, inner : ndarray, shape (n_clusters,)
         Each cluster's quality index, and the mean similarity inside it; 0 for a singleton.
+    non_gaussian : ndarray of bool, shape (n_clusters,)
+        Whether the centrotype differs from Gaussian by more than chance.
     weights : ndarray, shape (n_estimates, n_clusters)
         Every estimate, as a unit vector in the whitened space.
     labels : ndarray, shape (n_estimates,)
@@ -71,6 +75,7 @@ class Stability:
     centrotypes: Decomposition
     iq: FloatArray
     inner: FloatArray
+    non_gaussian: BoolArray
     weights: FloatArray
     labels: IntArray
     centres: IntArray
@@ -87,9 +92,13 @@ class Stability:
         return np.bincount(self.labels)
 
     def counts(self, settings: StabilitySettings = StabilitySettings()) -> ClusterCounts:
-        """Le and Ld under the two thresholds. A cluster must recur in half the runs to be compact."""
+        """Le and Ld under the two thresholds.
+
+        A compact cluster also recurs in half the runs. A dense one is also non-Gaussian: estimates
+        of mere noise overlap too, all the more when few dimensions are left for them.
+        """
         compact = (self.iq >= settings.compact_iq) & (self.sizes >= max(2, len(self.stops) / 2))
-        dense = ~compact & (self.inner >= settings.dense_similarity) & (self.sizes > 1)
+        dense = ~compact & (self.inner >= settings.dense_similarity) & self.non_gaussian
         return ClusterCounts(compact, dense)
 
     def r_curve(self) -> tuple[IntArray, FloatArray]:
@@ -144,6 +153,7 @@ def icasso(
         centrotypes=centrotypes,
         iq=iq[order],
         inner=inner[order],
+        non_gaussian=is_non_gaussian(whitened.samples, weights[centres[order]]),
         weights=weights,
         labels=np.argsort(order)[labels],
         centres=centres[order],

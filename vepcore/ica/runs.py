@@ -15,7 +15,7 @@ from vepcore.steps import Progress, silent
 __all__ = ["repeat_ica", "repeatability", "unit_rows"]
 
 # Gaussian directions are what the runs are meant to show as unstable: no need to wait for them.
-_PATIENCE = 24
+_PATIENCE = 36
 # Neighbouring samples are not independent, so whole stretches are drawn.
 _BOOTSTRAP_BLOCKS = 200
 _QUICK_RUNS = 6

@@ -75,7 +75,10 @@ def scalp_maps(
         "text": list(titles),
         "hoverinfo": "skip",
     }
-    return _bare([heat, _outlines(centres), sensors, labels], rows * row_height)
+    drawn = _bare([heat, _outlines(centres), sensors, labels], rows * row_height)
+    return drawn.update_layout(
+        xaxis_range=[-1.2, centres[:, 0].max() + 1.2], yaxis_range=[centres[:, 1].min() - 1.5, 1.25]
+    )
 
 
 def sensor_layout(positions: FloatArray, channels: Sequence[str], height: int = 340) -> Figure:

@@ -11,7 +11,7 @@ from vepcore.plots.style import BLUE, GREY, ORANGE, RED, Figure, faint, figure, 
 
 __all__ = ["dendrogram_figure", "iq_figure", "r_index_figure", "similarity_figure"]
 
-_MAX_LEAVES = 300
+_MAX_LEAVES = 750
 
 
 def similarity_figure(stability: Stability, layout: SimilarityMap, counts: ClusterCounts) -> Figure:
@@ -27,8 +27,10 @@ def similarity_figure(stability: Stability, layout: SimilarityMap, counts: Clust
         dots = {"mode": "markers", "marker": {"size": 4, "color": colour}, "name": name}
         numbers = {"mode": "markers+text", "text": (clusters + 1).astype(str), "showlegend": False}
         numbers |= {"marker": {"symbol": "circle-open", "size": 10, "color": colour}}
-        numbers |= {"textposition": "top center"}
+        numbers |= {"textposition": "top center", "textfont": {"size": 14, "weight": "bold"}}
         layers = ((hulls, outline), (points[members[labels]], dots), (centres[clusters], numbers))
+        if colour == GREY:
+            numbers["mode"] = "markers"
         traces += [
             style | {"x": at[:, 0], "y": at[:, 1], "legendgroup": name, "hoverinfo": "skip"}
             for at, style in layers

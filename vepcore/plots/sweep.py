@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, Figure, faint, figure, vline
+from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, Figure, figure, vline
 from vepcore.vep.alpha import Alpha
 from vepcore.vep.sweep import Sweep
 
@@ -33,6 +33,7 @@ def response_curve(sweep: Sweep, unit: tuple[float, str]) -> Figure:
     layout: dict[str, Any] = {"legend": {"orientation": "h", "y": -0.2, "yanchor": "top"}}
     if alpha := sweep.alpha_frequency:
         top = {"title": "Multiple of alpha", "overlaying": "x", "side": "top", "showgrid": False}
+        top |= {"tickmode": "auto"}
         layout["xaxis2"] = top | {"range": limits / alpha, "fixedrange": True, "automargin": True}
         layout["shapes"] = [vline(alpha)]
         # Plotly draws an axis only if a trace uses it.
@@ -62,8 +63,12 @@ def response_map(sweep: Sweep) -> Figure:
 
 
 def alpha_figure(alpha: Alpha, unit: tuple[float, str]) -> Figure:
-    trace = {"x": alpha.frequencies, "y": alpha.power * unit[0] ** 2, "mode": "lines"}
-    trace |= {"line": {"color": GREY}, "fill": "tozeroy", "fillcolor": faint(GREY, 0.12)}
+    trace = {
+        "x": alpha.frequencies,
+        "y": 10 * np.log10(alpha.power * unit[0] ** 2),
+        "mode": "lines",
+    }
+    trace |= {"line": {"color": GREY}}
     layout = {"shapes": [vline(alpha.frequency, ORANGE, "dash", 2)] if alpha.frequency else []}
-    y_axis = {"title": f"Power (({unit[1]})²/Hz)", "type": "log"}
+    y_axis = {"title": f"Power (dB re 1 {unit[1]}/√Hz)"}
     return figure([trace], "Frequency (Hz)", y_axis, layout, 300)

@@ -61,5 +61,5 @@ def eigenspectrum(segments: Segments, header_rank: int | None = None) -> Eigensp
             "Every channel is flat in the chosen data. Choose other channels or times."
         )
     values = values[::-1].clip(min=values[-1] * len(values) * np.finfo(float).eps)
-    rank = find_rank(values, segments.n_samples, header_rank)
+    rank = find_rank(values, segments.n_samples, header_rank, vectors[:, ::-1])
     return Eigenspectrum(mean, covariance, values, vectors[:, ::-1], segments.n_samples, rank)

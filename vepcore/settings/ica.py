@@ -46,13 +46,13 @@ class StabilitySettings:
     compact_iq : float
         A cluster with at least this Iq is compact and isolated, and counts towards Le.
     dense_similarity : float
-        Any other cluster counts towards Ld if its members are at least this similar on average.
+        Any other non-Gaussian cluster counts towards Ld if its members are this similar on average.
     """
 
     runs: int = 25
     resampling: Resampling = "both"
     compact_iq: float = 0.9
-    dense_similarity: float = 0.5
+    dense_similarity: float = 0.3
 
     def __post_init__(self) -> None:
         require(2 <= self.runs <= 200, "runs", self.runs, "from 2 to 200")

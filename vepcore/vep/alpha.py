@@ -44,7 +44,7 @@ def mean_power(
 
 
 def find_alpha(rest: Segments, channels: BoolArray, band: tuple[float, float]) -> Alpha:
-    """The centre of gravity of the highest peak above the 1/f line between 7 and 13.5 Hz."""
+    """The centre of the crest of the highest peak above the 1/f line between 7 and 13.5 Hz."""
     frequencies = np.arange(max(band[0], 1.0), min(band[1], 45.0), 0.05)
     power = mean_power(rest, channels, int(min(2 * rest.sfreq, rest.lengths.max())), frequencies)
     flanks = np.any([(frequencies >= low) & (frequencies <= high) for low, high in _FLANKS], axis=0)
@@ -57,5 +57,5 @@ def find_alpha(rest: Segments, channels: BoolArray, band: tuple[float, float]) -
     if top in inside[[0, -1]] or power[top] < _PROMINENCE * floor[top]:
         return Alpha(None, frequencies, power)
     excess = power - floor
-    crest = (np.abs(frequencies - frequencies[top]) <= 1.5) & (excess >= excess[top] / 2)
+    crest = (np.abs(frequencies - frequencies[top]) <= 1.5) & (excess >= 0.8 * excess[top])
     return Alpha(float(np.average(frequencies[crest], weights=excess[crest])), frequencies, power)

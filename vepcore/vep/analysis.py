@@ -11,7 +11,7 @@ from vepcore.ica import Decomposition, repeatability
 from vepcore.prepare import Segments
 from vepcore.prepare.filtering import thinning_step
 from vepcore.recording import Recording
-from vepcore.vep.angular import Angles, compare_with_rest
+from vepcore.vep.angular import STABLE, Angles, compare_stable, compare_with_rest
 from vepcore.vep.checks import occipital_index, peak_ratio
 from vepcore.vep.focus import Focus, focus_response, keep_unfocused
 from vepcore.vep.frequency import Candidates, choose_candidates
@@ -26,8 +26,6 @@ from vepcore.vep.verdicts import Verdicts
 __all__ = ["VepAnalysis"]
 
 _REST_PARTS: tuple[Part, ...] = ("rest", "first half of rest", "second half of rest")
-# A component that correlates this well with its refits is stable.
-_STABLE = 0.9
 
 
 class VepAnalysis(SourceAnalysis):
@@ -113,7 +111,7 @@ class VepAnalysis(SourceAnalysis):
             stable_angles=self._stable_angles(),
             chosen_tau=self.settings.vep.tau,
             stability=stability,
-            stable=stability >= _STABLE,
+            stable=stability >= STABLE,
             peak_ratio=peak_ratio(self.spectra[0], self.response.harmonics),
             occipital=occipital_index(self.components.patterns, self.recording.positions),
         )
@@ -214,10 +212,6 @@ class VepAnalysis(SourceAnalysis):
     def _stable_angles(self) -> Angles | None:
         if self.rest is None:
             return None
-        at_rest = [
-            self.fit(part=part).patterns[:, self._repeatability(part) >= _STABLE]
-            for part in _REST_PARTS
-        ]
-        if not all(patterns.size for patterns in at_rest):
-            return None
-        return compare_with_rest(self.components.patterns, *at_rest)
+        at_rest = [self.fit(part=part).patterns for part in _REST_PARTS]
+        stability = [self._repeatability(part) for part in _REST_PARTS]
+        return compare_stable(self.components.patterns, at_rest, stability)

@@ -7,7 +7,14 @@ import numpy as np
 from vepcore.arrays import FloatArray
 from vepcore.ica import cosines
 
-__all__ = ["Angles", "angular_distance", "compare_with_rest", "min_angular_distance"]
+__all__ = ["STABLE", "Angles", "compare_stable", "compare_with_rest", "min_angular_distance"]
+
+STABLE = 0.9
+"""A component that correlates this well with its refits is stable."""
+
+# A partner may fall somewhat short. Otherwise a source that just misses the mark in one half has
+# no partner there, and τ is as high as with unstable components.
+_PARTNER = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +55,24 @@ def compare_with_rest(
     between_halves = angular_distance(first_half, second_half)
     both_ways = np.r_[between_halves.min(axis=1), between_halves.min(axis=0)]
     return Angles(min_angular_distance(stimulation, rest), both_ways)
+
+
+def compare_stable(
+    stimulation: FloatArray, at_rest: list[FloatArray], stability: list[FloatArray]
+) -> Angles | None:
+    """`compare_with_rest` among stable components (ours); None if rest has none.
+
+    Parameters
+    ----------
+    at_rest, stability : list of ndarray
+        Patterns and their stability, for the whole rest, its first half and its second.
+    """
+    sets = list(zip(at_rest, stability, strict=True))
+    whole, first, second = (patterns[:, value >= _PARTNER] for patterns, value in sets)
+    stable = [patterns[:, value >= STABLE] for patterns, value in sets[1:]]
+    if not (whole.size and stable[0].size and stable[1].size):
+        return None
+    both_ways = np.r_[
+        min_angular_distance(stable[0], second), min_angular_distance(stable[1], first)
+    ]
+    return Angles(min_angular_distance(stimulation, whole), both_ways)

@@ -60,32 +60,58 @@ def focus_response(
     rest: Segments | None,
     min_share: float,
 ) -> Focus:
-    """Rotate the components that have a peak among themselves; the segments hold all their sources.
+    """Rotate the response into as few components as it has; the segments hold their sources.
 
     The p-values are not redone: they stay those of the blind components, which know nothing of
     the frequency.
     """
-    rows = np.flatnonzero(response.has_peak)
-    significant = response.significant[rows]
-    if len(rows) < 2 or not significant.any():
+    if not response.significant.any():
         return keep_unfocused(decomposition, response, min_share)
-    per_harmonic, floor = evoked_covariances(response, stimulation, rest, response.has_peak)
-    powers, directions = np.linalg.eigh(per_harmonic.sum(axis=0))
+    everything = np.ones(decomposition.n_components, dtype=bool)
+    evoked, floor = evoked_covariances(response, stimulation, rest, everything)
+    directions = _real_directions(response, evoked, floor, min_share)
+    directions = _completed(directions, evoked, floor, response)
+    rotation, carriers = _smallest_rotation(directions, response.significant)
+    powers = np.einsum("ij,hjk,ik->ih", rotation, evoked, rotation).clip(min=0)
+    return Focus(_rotated(decomposition, rotation), carriers, powers * response.has_peak[:, None])
+
+
+def _real_directions(
+    response: Response, evoked: FloatArray, floor: FloatArray, min_share: float
+) -> FloatArray:
+    """The eigenvectors, among the components with a peak, that are more than noise or a trace."""
+    peaked = np.eye(len(response.has_peak))[:, response.has_peak]
+    powers, directions = np.linalg.eigh(peaked.T @ evoked.sum(axis=0) @ peaked)
+    directions = peaked @ directions
     # How far sampling alone lifts the largest eigenvalue of a covariance above its floor.
-    lift = (1 + np.sqrt(len(rows) / (2 * response.n_trials[0]))) ** 2 - 1
-    noise = lift * np.einsum("ij,hik,kj->hj", directions, floor, directions).max(axis=0)
-    real = (powers > noise) & (_shares(powers.clip(min=0)) >= min_share)
+    lift = (1 + np.sqrt(len(powers) / (2 * response.n_trials[0]))) ** 2 - 1
+    noise = lift * _along(floor, directions).max(axis=0)
     # A direction that lies in components with the same peak at rest is a rhythm that fluctuated.
-    supported = (directions[significant] ** 2).sum(axis=0)
-    real &= supported >= _SUPPORT
-    real[np.argmax(powers * supported)] = True
-    rotation, chosen = _smallest_rotation(directions[:, real][:, -significant.sum() :], significant)
-    evoked = np.zeros_like(response.evoked)
-    evoked[rows] = np.einsum("ij,hjk,ik->ih", rotation, per_harmonic, rotation).clip(min=0)
-    whole = np.eye(decomposition.n_components)
-    whole[np.ix_(rows, rows)] = rotation
-    carriers = np.isin(np.arange(len(whole)), rows[chosen])
-    return Focus(_rotated(decomposition, whole), carriers, evoked)
+    support = (directions[response.significant] ** 2).sum(axis=0)
+    real = (powers > noise) & (_shares(powers.clip(min=0)) >= min_share) & (support >= _SUPPORT)
+    real[np.argmax(powers * support)] = True
+    return directions[:, real][:, -response.significant.sum() :]
+
+
+def _completed(
+    directions: FloatArray, evoked: FloatArray, floor: FloatArray, response: Response
+) -> FloatArray:
+    """Add what leaks into components with no peak of their own, as far as it exceeds its error.
+
+    Too faint to show as power, such a leak still shows as covariance with the response, and in a
+    large component it matters to the pattern.
+    """
+    leaks = evoked.sum(axis=0) @ directions
+    total = _along(evoked + floor, directions)
+    variance = np.einsum("hii,hj->ij", floor, total) / (2 * response.n_trials[0])
+    leaks *= (1 - variance / (leaks**2 + 1e-300)).clip(min=0) * ~response.has_peak[:, None]
+    powers = np.maximum(_along(evoked, directions).sum(axis=0), total.sum(axis=0) / 4)
+    return np.linalg.qr(directions + leaks / powers).Q
+
+
+def _along(covariances: FloatArray, directions: FloatArray) -> FloatArray:
+    """The power along each direction at each harmonic, shape (n_harmonics, n_directions)."""
+    return np.asarray(np.einsum("ij,hik,kj->hj", directions, covariances, directions))
 
 
 def evoked_covariances(

@@ -41,7 +41,7 @@ def stability_answer(analysis: SourceAnalysis) -> str:
     low, high = counts.range
     return (
         f"{counts.le} of {fit.n_components} components come back in {len(stability.stops)} runs of "
-        f"{METHOD_NAMES[fit.method]} and {counts.ld} more overlap: ICASSO allows "
+        f"{METHOD_NAMES[fit.method]} and {counts.ld} more overlap{'s' * (counts.ld == 1)}: ICASSO allows "
         f"{low if low == high else f'{low} to {high}'} sources."
     )
 

@@ -41,7 +41,8 @@ class BlockResult:
     amplitudes : dict
         Harmonic number → RMS over the sensors that the VEP components add, in the data's unit.
     decibels : ndarray or None
-        Power at the back of the head, at `Sweep.frequencies`, relative to rest if there is any.
+        Power of the VEP components, or of all if none is, at `Sweep.frequencies`. Relative to
+        rest, or without rest to its median.
     problem : str or None
         Why the block could not be analysed.
     """
@@ -194,14 +195,13 @@ def _analyse_block(
 
 
 def _relative_power(block: VepAnalysis, frequencies: FloatArray) -> FloatArray:
-    back = back_of_head(block.recording.positions)
+    shown = block.is_vep | ~block.is_vep.any()
+    stimulation, rest = block.sources
     seconds = min(block.response.trial_seconds, _MAP_SECONDS)
 
     def power(segments: Segments) -> FloatArray:
         length = min(int(seconds * segments.sfreq), int(segments.lengths.max()))
-        return mean_power(segments, back, length, frequencies)
+        return mean_power(segments, shown, length, frequencies)
 
-    during = power(block.stimulation)
-    return np.asarray(
-        10 * np.log10(during / (power(block.rest) if block.rest else np.median(during)))
-    )
+    during = power(stimulation)
+    return np.asarray(10 * np.log10(during / (power(rest) if rest else np.median(during))))

@@ -20,7 +20,7 @@ RULE_NAMES = {
     "occipital": "Visual check: occipital map",
     "visual": "Both visual checks",
 }
-# A topography within this φ (cosine 0.92) of a stable one at rest is the same source.
+# A topography within this φ (cosine 0.92) of one at rest is the same source.
 _SAME_SOURCE = 0.25
 
 
@@ -82,10 +82,10 @@ class Verdicts:
 
     def origin(self, index: int) -> str | None:
         """Whether a responding component is a "new source" or a "driven rhythm", if rest tells."""
-        angles = self.stable_angles or self.angles
-        if angles is None or not self.focus.carriers[index]:
+        if self.angles is None or not self.focus.carriers[index]:
             return None
-        return "new source" if angles.phi_min[index] > _SAME_SOURCE else "driven rhythm"
+        nearest = min(a.phi_min[index] for a in (self.angles, self.stable_angles) if a is not None)
+        return "new source" if nearest > _SAME_SOURCE else "driven rhythm"
 
     def reason(self, index: int) -> str:
         """Why the final rule decides as it does."""
@@ -104,9 +104,9 @@ class Verdicts:
             harmonic = response.harmonics[self.focus.evoked[index].argmax()]
             where = f"most at {harmonic * response.frequency:.1f} Hz"
             origin = self.origin(index)
-            return f"{origin.capitalize()}: responds, {where}" if origin else f"Responds, {where}"
+            return f"{origin.capitalize()}, {where}" if origin else f"Responds, {where}"
         if response.significant[index]:
-            return "Only a trace of the response leaks in"
+            return "Only a leak of the response"
         if response.has_peak[index]:
-            return "Peak not clearly above that at rest"
+            return "Peak not clearly above rest's"
         return "No peak at the harmonics"

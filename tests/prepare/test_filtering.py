@@ -1,0 +1,40 @@
+import mne
+import numpy as np
+import pytest
+
+from tests.planting import recording_of
+from vepcore.errors import InputError
+from vepcore.prepare import filter_recording
+from vepcore.prepare.filtering import thinning_step
+from vepcore.settings import FilterSettings
+
+NOISE = np.random.default_rng(0).standard_normal((2, 15_000))
+
+
+def test_agrees_with_mnes_band_pass_and_notch():
+    ours = filter_recording(recording_of(NOISE, 250.0), FilterSettings()).data
+    theirs = mne.filter.filter_data(NOISE, 250.0, 2, 45, verbose=False)
+    theirs = mne.filter.notch_filter(theirs, 250.0, 50, verbose=False)
+    np.testing.assert_allclose(ours[:, 2000:-2000], theirs[:, 2000:-2000], atol=1e-9)
+
+
+def test_nothing_leaks_across_a_gap():
+    data = NOISE.copy()
+    data[:, :1000] = 1e9
+    cut = recording_of(data, 250.0, spans=np.array([[1000, 15_000]]))
+    alone = recording_of(NOISE[:, 1000:], 250.0)
+    filtered = [filter_recording(recording, FilterSettings()).data for recording in (cut, alone)]
+    np.testing.assert_allclose(filtered[0][:, 1000:], filtered[1], atol=1e-12)
+
+
+def test_a_low_rate_moves_the_band_and_drops_the_notch_with_notes():
+    notes = " ".join(filter_recording(recording_of(NOISE, 64.0), FilterSettings()).notes)
+    assert "ends at 28.8 Hz" in notes
+    assert "notch is left out" in notes
+    with pytest.raises(InputError, match="Lower the band"):
+        filter_recording(recording_of(NOISE, 4.0), FilterSettings())
+
+
+def test_thinning_keeps_the_band_under_nyquist():
+    assert [thinning_step(rate, 45) for rate in (100, 250, 1000)] == [1, 2, 8]
+    assert thinning_step(1000, None) == 1
