@@ -130,7 +130,7 @@ def exoskeleton() -> list[VepAnalysis]:
 
 
 def real() -> None:
-    def outcome(analysis: VepAnalysis) -> list[bool]:
+    def outcome(analysis: VepAnalysis) -> list[np.bool_]:
         wrong = {"vep.frequency": (analysis.settings.vep.frequency or 0) + 2.5}
         off = VepAnalysis(
             analysis.recording, analysis.settings.updated(wrong), cache=analysis.cache

@@ -55,8 +55,9 @@ with page("Stability") as view:
     with lead:
         answer(stability_answer(analysis))
         truth = view.recording.truth
+        seconds = stability.centrotypes.seconds
         st.caption(
-            f"Le = {counts.le}, Ld = {counts.ld}. The runs took {stability.centrotypes.seconds:.1f} s."
+            f"Le = {counts.le}, Ld = {counts.ld}. The runs took {seconds:.1f} s."
             + (f" The simulation has {len(truth.labels)} distinct sources." if truth else "")
         )
 

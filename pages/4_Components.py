@@ -48,7 +48,7 @@ with page("Components") as view:
     how_it_works(
         r"""
 ICA writes the data as $X \approx A S$. A column of $A$ is a component's **scalp map**, and a row of
-$S$ its time course. A map's sign and scale are conventions: each is shown with its largest value red.
+$S$ its time course. A map's sign and scale are conventions: its largest value is shown red.
 
 For the spectrum, a time course is cut into rows of $R$ flash periods that overlap by $L$. Each row
 gets a Hann window and a Fourier transform, and the moduli are averaged. Bins are $f/R$ apart, so
@@ -57,6 +57,6 @@ every harmonic of the flicker frequency $f$ falls on one.
 Under the recommended rule the response is *focused*: what leaked into other components is gathered
 into those marked VEP.
 """,
-        "Lower R until the peaks at the harmonics merge with their neighbours, then raise it to the "
-        "top and watch the floor grow rough as the rows run out.",
+        "Lower R until the peaks at the harmonics merge with their neighbours, then raise it to "
+        "the top and watch the floor grow rough as the rows run out.",
     )

@@ -35,7 +35,7 @@ with page("VEP identification") as view:
             st.warning(plain(caution), icon=":material/warning:")
     verdicts = analysis.verdicts
     angular = "angular_stable" if verdicts.rule == "angular_stable" else "angular"
-    angles = verdicts.stable_angles if angular == "angular_stable" else verdicts.angles
+    angles = verdicts.angles_of(angular)
     if angles:
         with tau_column:
             identification.tau_slider(verdicts, angular)

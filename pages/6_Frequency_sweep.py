@@ -84,7 +84,7 @@ The recording is split into blocks by the rate of its flash triggers, or by even
 gets its own ICA and the recommended test. Its response is what the VEP components add at the
 harmonics, as RMS over the sensors: $\sqrt{\sum_h P(hf)}$. An open circle is a block with none.
 
-The **alpha frequency** is the centre of the highest peak above the $1/f$ line between 7 and 13.5 Hz,
+The **alpha frequency** is the centre of the highest peak above the $1/f$ line from 7 to 13.5 Hz,
 at rest and at the back of the head. In the map, harmonics are the rays $f$, $2f$, $3f$; resonance
 shows where a ray brightens as it crosses alpha.
 """,

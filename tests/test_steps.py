@@ -43,3 +43,19 @@ def test_a_failure_is_not_remembered():
     with pytest.raises(ZeroDivisionError):
         cache.get("key", lambda: 1 / 0)
     assert cache.get("key", lambda: 3) == 3
+
+
+def test_heavy_jobs_queue_while_light_steps_go_on():
+    cache, order, waiting = StepCache(max_jobs=1), [], threading.Event()
+
+    def second_job():
+        with cache.queue(lambda fraction, text: waiting.set()):
+            order.append("second")
+
+    with cache.queue():
+        thread = threading.Thread(target=second_job)
+        thread.start()
+        assert waiting.wait(30)
+        order.append(cache.get("light", lambda: "light"))
+    thread.join()
+    assert order == ["light", "second"]

@@ -65,7 +65,7 @@ class Events:
 
 
 def _resolve(code: str, known: dict[str, int]) -> str:
-    """The known code that is meant: "S 1" finds BrainVision's "Stimulus/S  1", if nothing else fits."""
+    """The one known code that is meant: "S 1" finds BrainVision's "Stimulus/S  1"."""
     if code in known:
         return code
     near = [name for name in known if _bare(code) in (_bare(name), _bare(name.rpartition("/")[2]))]

@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar
 
@@ -28,10 +29,14 @@ class StepCache:
 
     Threads that ask for the same key at once wait for one computation. Results are shared, not
     copied: they must not be changed. An array held by several results is counted once.
+
+    Those who share a cache share a machine, so it also keeps the queue of their heavy jobs, of
+    which `max_jobs` run at a time.
     """
 
-    def __init__(self, max_bytes: float = float("inf")) -> None:
+    def __init__(self, max_bytes: float = float("inf"), max_jobs: int = 1) -> None:
         self.max_bytes = max_bytes
+        self._jobs = threading.Semaphore(max_jobs)
         self._entries: OrderedDict[Hashable, tuple[Any, dict[int, int]]] = OrderedDict()
         self._computing: dict[Hashable, threading.Lock] = {}
         self._lock = threading.RLock()
@@ -61,6 +66,17 @@ class StepCache:
         finally:
             with self._lock:
                 self._computing.pop(key, None)
+
+    @contextmanager
+    def queue(self, progress: Progress = silent) -> Iterator[None]:
+        """Wait for a turn at heavy work. The work must not use this cache, or it may deadlock."""
+        if not self._jobs.acquire(blocking=False):
+            progress(0.0, "Waiting for other people's jobs")
+            self._jobs.acquire()
+        try:
+            yield
+        finally:
+            self._jobs.release()
 
     def _store(self, key: Hashable, result: Any) -> None:
         held = {id(array): array.nbytes for array in _buffers(result)}

@@ -74,9 +74,8 @@ def test_classical_criteria_stick_at_the_cliff_and_the_lmax_forms_do_not():
 @pytest.mark.parametrize("given_hz", [12.0, None])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_true_12_2_hz_is_reported_from_30_seconds(seed, given_hz):
-    recording, pattern = flicker(seed, 12.2, (0.4, 0.2), n_trials=1, seconds=30)
-    analysis = analyse(recording, given_hz)
-    only_vep(analysis, pattern)
+    analysis = analyse(flicker(seed, 12.2, (0.4, 0.2), n_trials=1, seconds=30)[0], given_hz)
+    assert analysis.is_vep.sum() == 1
     assert analysis.response.frequency == pytest.approx(12.2, abs=0.05)
 
 

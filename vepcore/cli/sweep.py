@@ -31,7 +31,10 @@ def sweep(file: File, settings: Settings, rest: Rest = None) -> Output:
     analysis = open_analysis(file, settings, rest)
     result = analyse_sweep(analysis)
     scale, unit = analysis.recording.display_unit
-    payload = result.summary() | {"unit": analysis.recording.unit, "notes": analysis.filtered.notes}
+    payload: dict[str, Any] = result.summary() | {
+        "unit": analysis.recording.unit,
+        "notes": analysis.filtered.notes,
+    }
     keys = ("label", "frequency", "times_alpha", "n_vep", "p_value", "snr")
     rows = [
         [*(block[key] for key in keys), block["amplitude"] and block["amplitude"] * scale]

@@ -108,7 +108,7 @@ def maps(
         st.caption(NO_POSITIONS)
         return
     drawn = CACHE.get(
-        ("maps", analysis.components_key, is_vep.tobytes(), shown and tuple(shown), height),
+        ("maps", analysis.components_key, is_vep.tobytes(), str(shown), height),
         lambda: plots.component_maps(analysis.components, recording, is_vep, shown, height),
     )
     chart(drawn, key)
@@ -140,7 +140,7 @@ def component_detail(analysis: VepAnalysis, index: int) -> None:
 
 
 def algorithm_table(analysis: VepAnalysis) -> None:
-    """Iterations, time and convergence of each algorithm that has run, and a button for the rest."""
+    """Iterations, time and convergence of the algorithms that have run; a button for the rest."""
     methods: tuple[IcaMethod, ...] = ("fastica", "picard", "infomax")
     place, own = st.container(), analysis.fit()
     waiting = not all(analysis.has_fit(method) for method in methods)
@@ -156,7 +156,7 @@ def algorithm_table(analysis: VepAnalysis) -> None:
                     "Iterations": fit.n_iter,
                     "Time (s)": round(fit.seconds, 2),
                     "Converged": "yes" if fit.converged else "no",
-                    f"Maps shared with {METHOD_NAMES[own.method]}": f"{alike} of {fit.n_components}",
+                    f"Maps as {METHOD_NAMES[own.method]}'s": f"{alike} of {fit.n_components}",
                 }
             )
     with place:

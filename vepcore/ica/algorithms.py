@@ -39,7 +39,7 @@ class _PassCounter(np.random.Generator):
 
     n_passes = 0
 
-    def uniform(self, *arguments: Any, size: Any = None) -> Any:  # type: ignore[override]
+    def uniform(self, *arguments: Any, size: Any = None) -> Any:
         if size is None:
             return super().uniform(*arguments)
         self.n_passes += 1

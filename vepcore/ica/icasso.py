@@ -105,7 +105,7 @@ class Stability:
         """The R-index of cuts of the tree into 2 to 1.5 times as many clusters as components."""
         n_clusters = np.arange(2, min(len(self.labels), round(1.5 * len(self.iq)) + 2))
         similarity = self.similarity
-        cuts = (_cut(self.linkage, n) for n in n_clusters)
+        cuts = (_cut(self.linkage, int(n)) for n in n_clusters)
         return n_clusters, np.array([r_index(similarity, labels) for labels in cuts])
 
 

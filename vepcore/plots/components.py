@@ -43,7 +43,7 @@ def component_maps(
 
 
 def sensor_scale(components: Decomposition, recording: Recording, index: int) -> tuple[float, str]:
-    """From a source's own SDs to its mean amplitude at the back of the head, and that one's unit."""
+    """The factor from a source's SDs to its mean amplitude at the back of the head; its unit."""
     factor, unit = recording.display_unit
     pattern = components.patterns[back_of_head(recording.positions), index]
     return factor * float(np.abs(pattern).mean()), unit

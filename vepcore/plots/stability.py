@@ -19,6 +19,7 @@ def similarity_figure(stability: Stability, layout: SimilarityMap, counts: Clust
     labels, points = stability.labels[layout.estimates], layout.points
     centres = points[np.searchsorted(layout.estimates, stability.centres)]
     traces: list[dict[str, Any]] = []
+    outline: dict[str, Any]
     for name, members, colour in reversed(_kinds(counts)):
         clusters = np.flatnonzero(members)
         hulls = np.vstack([_hull(points[labels == cluster]) for cluster in clusters])
@@ -52,7 +53,10 @@ def iq_figure(stability: Stability, counts: ClusterCounts, threshold: float) -> 
         }
         for name, members, colour in _kinds(counts)
     ]
-    x_axis = {"title": "Cluster, most stable first", "tickvals": np.arange(len(order))}
+    x_axis: dict[str, Any] = {
+        "title": "Cluster, most stable first",
+        "tickvals": np.arange(len(order)),
+    }
     x_axis |= {"ticktext": (order + 1).astype(str), "tickfont": {"size": 10}, "tickangle": 0}
     layout = {"barmode": "overlay", "shapes": [hline(threshold, RED, "dash")], "showlegend": False}
     return figure(traces, x_axis, {"title": "Iq", "range": [0, 1.02]}, layout, 300)

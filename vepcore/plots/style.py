@@ -1,7 +1,7 @@
 """What all figures share: colours, layout, and text that stays text."""
 
 import html
-from typing import Any
+from typing import Any, TypeAlias
 
 import plotly.graph_objects as go
 
@@ -24,7 +24,7 @@ __all__ = [
     "vline",
 ]
 
-Figure = go.Figure
+Figure: TypeAlias = go.Figure
 
 # Okabe and Ito's colour-blind safe set, each readable on white and on near-black.
 BLUE = "#1380BF"

@@ -22,7 +22,10 @@ def response_curve(sweep: Sweep, unit: tuple[float, str]) -> Figure:
     blocks = [block for block in sweep.blocks if block.frequency and block.amplitudes is not None]
     x = np.array([block.frequency for block in blocks], dtype=float)
     symbols = ["circle" if block.n_vep else "circle-open" for block in blocks]
-    total = {"name": "All harmonics", "y": [(block.amplitude or 0) * unit[0] for block in blocks]}
+    total: dict[str, Any] = {
+        "name": "All harmonics",
+        "y": [(block.amplitude or 0) * unit[0] for block in blocks],
+    }
     total |= {"line": {"color": BLUE, "width": 3}, "marker": {"size": 8, "symbol": symbols}}
     traces: list[dict[str, Any]] = [total | {"x": x, "mode": "lines+markers"}]
     for harmonic, (name, colour, dash) in _HARMONICS.items():

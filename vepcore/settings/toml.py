@@ -6,6 +6,7 @@ import math
 import numbers
 import tomllib
 import types
+from collections.abc import Callable
 from dataclasses import asdict, is_dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -18,7 +19,7 @@ from vepcore.settings.checks import require
 
 T = TypeVar("T")
 
-_hints = cache(get_type_hints)
+_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 _IN_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 
 

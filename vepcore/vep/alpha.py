@@ -19,7 +19,7 @@ _MAX_WINDOWS = 300
 
 @dataclass(frozen=True, eq=False)
 class Alpha:
-    """The resting spectrum (power per Hz at `frequencies`), and its alpha peak in Hz if it has one."""
+    """The alpha peak in Hz, if there is one, and the resting power per Hz at `frequencies`."""
 
     frequency: float | None
     frequencies: FloatArray

@@ -63,7 +63,7 @@ class VepAnalysis(SourceAnalysis):
 
     @property
     def components(self) -> Decomposition:
-        """The components that the verdicts are about: `decomposition`, with the response focused."""
+        """What the verdicts are about: `decomposition`, with the response focused."""
         return self.focus.decomposition
 
     @property
@@ -100,7 +100,7 @@ class VepAnalysis(SourceAnalysis):
 
     @cached_property
     def verdicts(self) -> Verdicts:
-        """All the rules. This also fits ICA to the rest and its halves, and refits for stability."""
+        """All the rules. This fits ICA to the rest and its halves too, and refits them all."""
         rule, focus = self.settings.vep.rule, self.focus
         stability = self._repeatability("stimulation")
         verdicts = Verdicts(
@@ -191,11 +191,12 @@ class VepAnalysis(SourceAnalysis):
         if stimulation and self.settings.ica.centrotypes:
             return self.stability().iq
         fit, settings = self.fit(part=part), self.settings
-        return self._step(
+        return self._job(
             ("repeatability", self._fit_key(part, fit.n_components, fit.method)),
-            lambda: repeatability(
+            (part, fit.n_components),
+            lambda whitened: repeatability(
                 fit,
-                self._whitened(part, fit.n_components),
+                whitened,
                 seed=settings.seed,
                 max_iter=settings.ica.max_iter,
             ),

@@ -47,7 +47,7 @@ class Focus:
 
 
 def keep_unfocused(decomposition: Decomposition, response: Response, min_share: float) -> Focus:
-    """ICA's own components: those that respond and have `min_share` of the evoked power carry it."""
+    """ICA's own components: the carriers respond, and have `min_share` of the evoked power."""
     shares = _shares(response.evoked.sum(axis=1))
     carriers = response.significant & (shares >= min(min_share, shares.max()))
     return Focus(decomposition, carriers, response.evoked)
@@ -130,7 +130,7 @@ def evoked_covariances(
 
 
 def _smallest_rotation(directions: FloatArray, eligible: BoolArray) -> tuple[FloatArray, BoolArray]:
-    """The rotation nearest the identity that turns as many `eligible` axes into the span of `directions`."""
+    """The rotation nearest the identity that turns `eligible` axes into the directions' span."""
     n, n_directions = directions.shape
     chosen = np.isin(np.arange(n), qr(directions.T * eligible, pivoting=True)[2][:n_directions])
     span = directions @ directions.T

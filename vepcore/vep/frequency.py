@@ -76,7 +76,7 @@ def choose_candidates(
     mains: float,
     n_harmonics: int,
 ) -> Candidates:
-    """The triggers' frequency if the user's is near it or missing; else the user's; else a search."""
+    """The triggers' frequency, unless the user's is far from it; else the user's; else search."""
     if triggered and (given is None or abs(given / triggered - 1) <= _TOLERANCE):
         candidates = Candidates(triggered, "triggers", band, mains)
     else:

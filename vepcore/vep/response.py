@@ -116,7 +116,7 @@ def find_response(
 def _corrected(
     peak: FloatArray, above: FloatArray, usable: BoolArray, weights: FloatArray, level: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Weighted Bonferroni p-values of the first test and of both, shape (n_components, n_candidates).
+    """Weighted Bonferroni p-values of the first test and of both, (n_components, n_candidates).
 
     Parameters
     ----------

@@ -173,10 +173,11 @@ class SourceAnalysis:
     def stability(self) -> Stability:
         """ICASSO during stimulation."""
         settings = self.settings
-        return self._step(
+        return self._job(
             self.stability_key,
-            lambda: icasso(
-                self._whitened("stimulation", self.n_components),
+            ("stimulation", self.n_components),
+            lambda whitened: icasso(
+                whitened,
                 settings.stability.runs,
                 resampling=settings.stability.resampling,
                 method=settings.ica.method,
@@ -199,6 +200,19 @@ class SourceAnalysis:
         if announce and key not in self.cache:
             self.progress(0.0, announce)
         return self.cache.get(key, compute)
+
+    def _job(
+        self, key: Hashable, data: tuple[Part, int], work: Callable[[Whitened], T], announce: str
+    ) -> T:
+        """A heavy step on some part's whitened components, which waits its turn."""
+
+        def compute() -> T:
+            whitened = self._whitened(*data)
+            with self.cache.queue(self.progress):
+                self.progress(0.0, announce)
+                return work(whitened)
+
+        return self._step(key, compute, announce)
 
     @property
     def _digests(self) -> tuple[str, str | None]:
@@ -252,10 +266,11 @@ class SourceAnalysis:
         )
 
     def _fit(self, part: Part, n_components: int, method: IcaMethod) -> Decomposition:
-        return self._step(
+        return self._job(
             self._fit_key(part, n_components, method),
-            lambda: fit_whitened(
-                self._whitened(part, n_components),
+            (part, n_components),
+            lambda whitened: fit_whitened(
+                whitened,
                 method=method,
                 seed=self.settings.seed,
                 max_iter=self.settings.ica.max_iter,

@@ -41,8 +41,8 @@ def stability_answer(analysis: SourceAnalysis) -> str:
     low, high = counts.range
     return (
         f"{counts.le} of {fit.n_components} components come back in {len(stability.stops)} runs of "
-        f"{METHOD_NAMES[fit.method]} and {counts.ld} more overlap{'s' * (counts.ld == 1)}: ICASSO allows "
-        f"{low if low == high else f'{low} to {high}'} sources."
+        f"{METHOD_NAMES[fit.method]} and {counts.ld} more overlap{'s' * (counts.ld == 1)}: "
+        f"ICASSO allows {low if low == high else f'{low} to {high}'} sources."
     )
 
 
@@ -146,7 +146,7 @@ def vep_summary(analysis: VepAnalysis) -> dict[str, Any]:
         "harmonics": response.harmonics.tolist(),
         "test": "rest" if analysis.rest else "neighbouring bins",
         "n_trials": dict(zip(("stimulation", "rest"), response.n_trials, strict=True)),
-        "tau": verdicts.tau("angular_stable" if verdicts.rule == "angular_stable" else "angular"),
+        "tau": verdicts.tau(verdicts.rule),
         "tau_stable": verdicts.tau("angular_stable"),
         "snr_gain_db": gain.decibels if gain else None,
         "notes": [*cautions(analysis), *analysis.notes],

@@ -61,18 +61,23 @@ class Verdicts:
 
     def tau(self, rule: str = "angular") -> float | None:
         """The threshold in force for one of the angular rules."""
-        angles = self.stable_angles if rule == "angular_stable" else self.angles
-        if angles is None:
-            return None
+        angles = self.angles_of(rule)
+        return None if angles is None else self._threshold(angles)
+
+    def angles_of(self, rule: str) -> Angles | None:
+        """The distances behind a rule; the published ones for any but the stable form."""
+        return self.stable_angles if rule == "angular_stable" else self.angles
+
+    def _threshold(self, angles: Angles) -> float:
         return angles.tau if self.chosen_tau is None else self.chosen_tau
 
     def by_rule(self) -> dict[str, BoolArray]:
         """The verdicts of those rules that the data allow, by their key in `RULE_NAMES`."""
         calls = {"recommended": self.focus.carriers}
         if self.angles is not None:
-            calls["angular"] = self.angles.phi_min > self.tau("angular")
+            calls["angular"] = self.angles.phi_min > self._threshold(self.angles)
         if self.stable_angles is not None:
-            apart = self.stable_angles.phi_min > self.tau("angular_stable")
+            apart = self.stable_angles.phi_min > self._threshold(self.stable_angles)
             calls["angular_stable"] = apart & self.stable
         calls["spectral"] = self.peak_ratio >= VISIBLE_PEAK
         if np.isfinite(self.occipital).all():
@@ -91,7 +96,7 @@ class Verdicts:
         """Why the final rule decides as it does."""
         if self.rule == "recommended":
             return self._response_reason(index)
-        angles = self.stable_angles if self.rule == "angular_stable" else self.angles
+        angles = self.angles_of(self.rule)
         assert angles is not None
         if self.rule == "angular_stable" and not self.stable[index]:
             return "Not stable"
