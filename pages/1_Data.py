@@ -10,11 +10,11 @@ from vepcore.dashboard.protocol import condition_controls, filter_controls, time
 from vepcore.dashboard.reading import (
     bad_channels,
     guesses,
-    in_page_words,
     member_choice,
     reading_controls,
 )
 from vepcore.dashboard.shell import View, link_to, page
+from vepcore.dashboard.wording import in_page_words
 from vepcore.errors import InputError
 from vepcore.io import Reading, align, describe
 

@@ -67,6 +67,10 @@ class StepCache:
             with self._lock:
                 self._computing.pop(key, None)
 
+    def drop(self, key: Hashable) -> None:
+        with self._lock:
+            self._entries.pop(key, None)
+
     @contextmanager
     def queue(self, progress: Progress = silent) -> Iterator[None]:
         """Wait for a turn at heavy work. The work must not use this cache, or it may deadlock."""

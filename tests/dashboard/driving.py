@@ -49,7 +49,7 @@ def free_port():
 
 
 @contextmanager
-def serve(*flags, env=None, log=subprocess.DEVNULL):
+def serve(*flags, env=None, log=subprocess.DEVNULL, base=""):
     """A cold `vepcore app` on loopback; gives its address."""
     port = free_port()
     command = [sys.executable, "-m", "vepcore", "app", "--host", "127.0.0.1", "--port", str(port)]
@@ -58,7 +58,7 @@ def serve(*flags, env=None, log=subprocess.DEVNULL):
         [*command, *flags], cwd=ROOT, env=environment, stdout=log, stderr=log
     )
     try:
-        wait_for_server(f"http://127.0.0.1:{port}", process)
+        wait_for_server(f"http://127.0.0.1:{port}{base}", process)
         yield f"http://127.0.0.1:{port}"
     finally:
         process.kill()
@@ -141,3 +141,15 @@ def enter(page, key, text):
     field.fill(str(text))
     field.press("Enter")
     settle(page)
+
+
+def upload(page, *paths):
+    """Open files through the Data page, which must be showing."""
+    widget(page, "upload").locator("input[type=file]").set_input_files(paths)
+    page.get_by_test_id("stSidebar").get_by_text(Path(paths[0]).name).wait_for()
+    settle(page)
+
+
+def answer_of(page):
+    """The sentence that leads the page."""
+    return page.locator("[data-testid=stMain] h4").first.inner_text().replace("\u2060", "")

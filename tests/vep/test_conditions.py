@@ -85,3 +85,9 @@ def test_a_window_stays_inside_its_own_epoch():
 def test_impossible_conditions_name_the_fix(settings, message):
     with pytest.raises(InputError, match=message):
         find_conditions(CUES, settings)
+
+
+def test_an_on_off_marker_needs_no_settings():
+    events = Events.of([0, 300, 1000], ["0", "1", "0"], [300, 700, 9000])
+    found = find_conditions(recording_of(DATA, 100.0, events))
+    assert (found.stimulation.tolist(), len(found.rest)) == ([[300, 1000]], 2)

@@ -20,7 +20,7 @@ def test_agrees_with_scipy_when_a_period_is_whole():
     assert ours.n_rows == rows.shape[2]
 
 
-@pytest.mark.parametrize("resolution", [3, 11, 40])
+@pytest.mark.parametrize("resolution", [3, 11, 40, 400])
 def test_harmonics_fall_on_bins_when_a_period_is_not_whole(resolution):
     phase = 2 * np.pi * 21.73 * np.arange(5000) / 250
     sources = Segments.whole(np.array([3 * np.sin(phase) + np.cos(2 * phase)]), 250.0)

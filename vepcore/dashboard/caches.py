@@ -1,12 +1,25 @@
 """The cache of analysis steps that all visitors share."""
 
 import os
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
 
+from vepcore.dashboard.visits import at_end_of_visit
 from vepcore.steps import StepCache
 
 __all__ = ["CACHE"]
 
-CACHE = StepCache(
+
+class _SharedCache(StepCache):
+    """What is computed for a visitor who has uploaded something is dropped when they have gone."""
+
+    def _store(self, key: Hashable, result: Any) -> None:
+        super()._store(key, result)
+        at_end_of_visit(partial(self.drop, key))
+
+
+CACHE = _SharedCache(
     max_bytes=float(os.environ.get("VEPCORE_CACHE_MB", "4096")) * 2**20,
     max_jobs=max(1, int(os.environ.get("VEPCORE_JOBS", (os.cpu_count() or 1) // 2))),
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from vepcore.dashboard.wording import in_page_words
 from vepcore.plots.style import Figure
 
 __all__ = ["answer", "chart", "chart_config", "how_it_works", "notes", "plain", "table"]
@@ -45,7 +46,7 @@ def notes(sentences: Sequence[str]) -> None:
     """What was guessed or left out, folded."""
     if sentences:
         with st.expander(f"Notes on the data ({len(sentences)})", icon=":material/info:"):
-            st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+            st.markdown("\n".join(f"- {plain(in_page_words(sentence))}" for sentence in sentences))
 
 
 def how_it_works(explanation: str, to_try: str) -> None:

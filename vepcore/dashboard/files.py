@@ -10,6 +10,7 @@ from typing import Any
 
 import streamlit as st
 
+from vepcore.dashboard.visits import private_folder
 from vepcore.errors import InputError
 from vepcore.io import list_members
 from vepcore.io.archives import path_within, unpack
@@ -33,9 +34,7 @@ _SIDE_SUFFIXES = (
 
 def _own_folder(slot: str) -> Path:
     """A part of the visitor's private folder, which is deleted with their session."""
-    if "upload folder" not in st.session_state:
-        st.session_state["upload folder"] = tempfile.TemporaryDirectory(prefix="vepcore-")
-    folder = Path(st.session_state["upload folder"].name, slot)
+    folder = private_folder() / slot
     folder.mkdir(exist_ok=True)
     return folder
 

@@ -14,51 +14,15 @@ from vepcore.dashboard.files import save_side_file, side_files
 from vepcore.dashboard.loading import load_members, load_preview
 from vepcore.dashboard.opening import refusing, settings_file
 from vepcore.dashboard.state import change_settings, current_settings
+from vepcore.dashboard.wording import LABELS, in_page_words
 from vepcore.errors import InputError
 from vepcore.io import Preview, Reading
 
-__all__ = ["bad_channels", "guesses", "in_page_words", "member_choice", "reading_controls"]
+__all__ = ["bad_channels", "guesses", "member_choice", "reading_controls"]
 
-# The label of each setting's control, by its flag on the command line.
-_LABELS = {
-    "picks": "Channels to analyse",
-    "bads": "Bad channels",
-    "ch-names": "Channel names",
-    "montage": "Positions",
-    "sfreq": "Sampling rate",
-    "unit": "Unit",
-    "member": "Recording",
-    "variable": "Variable",
-    "axes": "Axes",
-    "epoch-tmin": "Epoch start",
-    "time-column": "Time column",
-    "decimal": "Decimal sign",
-    "encoding": "Encoding",
-    "events": "Event file",
-    "event-onset": "Onset column",
-    "event-code": "Code column",
-    "event-time": "Onset unit",
-    "markers": "Marker channel",
-    "marker-codes": "Codes from",
-    "marker-mode": "Marker type",
-    "marker-mask": "Trigger mask",
-    "lock-to": "Lock events to",
-    "lock-codes": "Codes to move",
-    "cycle-labels": "Cycle of labels",
-    "cycle-code": "Code to relabel",
-    "skip-start": "Skip the start",
-    "keep-bad-spans": "Keep bad spans",
-}
 _AUTO = {None: "Automatic"}
 _KINDS = {"mag": "magnetometers", "grad": "gradiometers", "eeg": "EEG"}
 _UNITS = {"uV": "µV", "mV": "mV", "V": "V", "fT": "fT", "T": "T", "fT/cm": "fT/cm", "T/m": "T/m"}
-
-
-def in_page_words(sentence: str) -> str:
-    """A reader's note or message, with the names of the controls in place of the flags."""
-    flags = "|".join(sorted(_LABELS, key=len, reverse=True))
-    sentence = sentence.replace("(--", "(see --")
-    return re.sub(rf"--({flags})\b", lambda found: f"“{_LABELS[found[1]]}”", sentence)
 
 
 def guesses(reading: Reading) -> None:
@@ -68,8 +32,8 @@ def guesses(reading: Reading) -> None:
     st.markdown(f"**What was guessed or left out** :gray[· {plain(reading.format)}]")
     lines = []
     for note in reading.recording.notes[:40]:
-        flags = [flag for flag in re.findall(r"--([a-z-]+)", note) if flag in _LABELS]
-        badges = " ".join(f":gray-badge[:material/tune: {_LABELS[flag]}]" for flag in flags)
+        flags = [flag for flag in re.findall(r"--([a-z-]+)", note) if flag in LABELS]
+        badges = " ".join(f":gray-badge[:material/tune: {LABELS[flag]}]" for flag in flags)
         sentence = re.sub(r" \(--[a-z, -]+\)", "", note)
         lines.append(f"- {plain(in_page_words(sentence))} {badges}")
     st.markdown("\n".join(lines))
@@ -77,7 +41,7 @@ def guesses(reading: Reading) -> None:
 
 def _named(flag: str, unit: str = "") -> tuple[str, str]:
     """A control's setting and label."""
-    return f"read.{flag.replace('-', '_')}", _LABELS[flag] + (f" ({unit})" if unit else "")
+    return f"read.{flag.replace('-', '_')}", LABELS[flag] + (f" ({unit})" if unit else "")
 
 
 def _menu(flag: str, options: Sequence[str], help: str, none: bool = False) -> None:

@@ -7,10 +7,13 @@ from functools import cached_property
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
+from vepcore.dashboard.access import guard
 from vepcore.dashboard.caches import CACHE
 from vepcore.dashboard.display import plain
+from vepcore.dashboard.links import follow_link, write_link
 from vepcore.dashboard.loading import load_recording, load_rest
-from vepcore.dashboard.state import current_settings, current_source, open_demo
+from vepcore.dashboard.state import awaited_settings, current_settings, current_source, open_demo
+from vepcore.dashboard.wording import in_page_words
 from vepcore.errors import InputError
 from vepcore.recording import Recording
 from vepcore.resources import APP_ROOT
@@ -33,6 +36,11 @@ _PAGES = {
     "Report": ("pages/10_Report.py", "description"),
 }
 _STYLE = "<style>[data-testid=stMainBlockContainer] {padding: 2.6rem 2.5rem 3rem}</style>"
+_SUPPLY_AGAIN = (
+    "This link was made with an uploaded file, which must be supplied again. Upload it on the Data "
+    "page, with its rest file if it had one, and the link's settings will be applied. Until then "
+    "you see the simulated demo."
+)
 
 # Visitors are served by threads; BLAS threads on top of those only get in each other's way.
 threadpool_limits(1)
@@ -74,6 +82,9 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
     """
     st.set_page_config(f"{title} · vepcore", layout="wide", initial_sidebar_state=230)
     st.html(_STYLE)
+    guard()
+    follow_link()
+    write_link()
     with st.sidebar:
         st.markdown("## vepcore", anchors=False)
         with st.container(gap="xxsmall"):
@@ -86,17 +97,20 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
     with st.container():
         if refusal := st.session_state.pop("refusal", None):
             st.warning(plain(refusal), icon=":material/undo:")
+        if awaited_settings() is not None:
+            st.warning(_SUPPLY_AGAIN, icon=":material/upload_file:")
     view = View()
     try:
         yield view
     except InputError as error:
-        st.error(plain(str(error)), icon=":material/error:")
+        st.error(plain(in_page_words(str(error))), icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
             if title != "Data":
                 link_to("Data", "Check the recording on the Data page")
             if demo and view.source.demo != demo:
                 offer_demo(demo)
     view.end_progress()
+    write_link()
     _describe_source(open_recording, vars(view).get("recording"))
 
 

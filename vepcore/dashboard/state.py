@@ -11,6 +11,8 @@ from vepcore.simulate import demos
 
 __all__ = [
     "Source",
+    "await_upload",
+    "awaited_settings",
     "change_settings",
     "current_settings",
     "current_source",
@@ -73,6 +75,18 @@ def open_source(
     change_settings(({} if keep_settings else _FOR_ONE_RECORDING) | {"vep.ticks": None})
     change_settings(changes or {})
     st.session_state["source"] = source
+    awaited = st.session_state.pop("awaited settings", None)
+    if awaited is not None and source.path is not None:
+        replace_settings(awaited)
+
+
+def await_upload(settings: Settings) -> None:
+    """Keep a link's settings for the file that the visitor has yet to supply."""
+    st.session_state["awaited settings"] = settings
+
+
+def awaited_settings() -> Settings | None:
+    return st.session_state.get("awaited settings")
 
 
 def open_demo(name: str) -> None:

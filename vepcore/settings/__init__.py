@@ -4,7 +4,7 @@ Sections are frozen and hashable, so they serve as cache keys. A field that may 
 to None, because TOML has no such value and leaves the key out.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +64,13 @@ class Settings:
         """A copy with new values at dotted paths: `settings.updated({"vep.tau": 0.5})`."""
         return parse_section(Settings, _nested(changes), base=self)
 
+    def changes(self) -> dict[str, Any]:
+        """The values that are not the default, by dotted path: what `updated` takes."""
+        defaults = _flat(asdict(Settings()))
+        return {
+            path: value for path, value in _flat(asdict(self)).items() if value != defaults[path]
+        }
+
     def to_toml(self) -> str:
         return dump_toml(self, FORMAT_VERSION)
 
@@ -77,6 +84,15 @@ class Settings:
         return cls.from_toml(read_bytes(Path(path)))
 
 
+def _flat(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in tree.items():
+        flat |= (
+            _flat(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
+        )
+    return flat
+
+
 def _nested(changes: dict[str, Any]) -> dict[str, Any]:
     tree: dict[str, Any] = {}
     for path, value in changes.items():
@@ -84,5 +100,6 @@ def _nested(changes: dict[str, Any]) -> dict[str, Any]:
         branch = tree
         for section in sections:
             branch = branch.setdefault(section, {})
-        branch[name] = value
+            require(isinstance(branch, dict), section, branch, "a section")
+        branch[name] = dict(value) if isinstance(value, dict) else value
     return tree

@@ -12,8 +12,8 @@ Rule = Literal["recommended", "angular", "angular_stable"]
 class ConditionSettings:
     """Which parts of a recording are stimulation and which are rest.
 
-    With no `stim_event`, trains of flash triggers are looked for, and without those the whole
-    recording is stimulation.
+    With no `stim_event`, an on/off marker or trains of flash triggers are looked for, and without
+    those the whole recording is stimulation.
 
     Attributes
     ----------
@@ -28,7 +28,7 @@ class ConditionSettings:
     window: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        ordered = self.window is None or self.window[0] < self.window[1]
+        ordered = self.window is None or -1e6 < self.window[0] < self.window[1] < 1e6
         require(ordered, "window", self.window, "two times in seconds, the earlier first")
 
 
@@ -40,8 +40,8 @@ class SpectrumSettings:
     overlap: float = 0.5
 
     def __post_init__(self) -> None:
-        require(self.resolution >= 2, "resolution", self.resolution, "2 flash periods or more")
-        require(0 <= self.overlap < 1, "overlap", self.overlap, "at least 0 and less than 1")
+        require(2 <= self.resolution <= 1000, "resolution", self.resolution, "from 2 to 1000")
+        require(0 <= self.overlap <= 0.99, "overlap", self.overlap, "from 0 to 0.99")
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ class IcaSettings:
     def __post_init__(self) -> None:
         enough = self.n_components is None or self.n_components >= 1
         require(enough, "n_components", self.n_components, "1 or more")
-        require(self.max_iter >= 1, "max_iter", self.max_iter, "1 or more")
+        require(1 <= self.max_iter <= 10_000, "max_iter", self.max_iter, "from 1 to 10000")
 
 
 @dataclass(frozen=True)

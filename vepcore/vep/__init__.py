@@ -2,5 +2,6 @@
 
 from vepcore.vep.analysis import VepAnalysis
 from vepcore.vep.sources import SourceAnalysis
+from vepcore.vep.sweep import analyse_sweep
 
-__all__ = ["SourceAnalysis", "VepAnalysis"]
+__all__ = ["SourceAnalysis", "VepAnalysis", "analyse_sweep"]

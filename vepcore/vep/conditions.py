@@ -1,6 +1,6 @@
 """Which parts of a recording are stimulation, and which are rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ __all__ = ["Conditions", "find_conditions"]
 _SETTLING = 1.0
 _SHORTEST_REST = 2.0
 _NEAR_BLOCK = 0.05
+_NAMES_OF_REST = ("0", "off", "rest", "baseline")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ def find_conditions(
 
     Where the triggers hold several flicker frequencies, `frequency` in Hz chooses among them.
     """
+    if rest is None and not (settings.stim_event or settings.rest_event):
+        settings = _on_and_off(recording.events, settings)
     if settings.window and not (settings.stim_event or settings.rest_event):
         raise InputError("A window is measured from an event. Name the stimulation event too.")
     events = (
@@ -77,6 +80,16 @@ def find_conditions(
     description = f"Stimulation: {stimulation_text} ({_extent(stimulation, recording)}). Rest: "
     description += f"{rest_text} ({_extent(quiet, recording)})." if len(quiet) else "none."
     return Conditions(stimulation, quiet, block, description, tuple(notes))
+
+
+def _on_and_off(events: Events, settings: ConditionSettings) -> ConditionSettings:
+    """Two states that last, one of them named like rest, leave nothing to ask."""
+    codes = events.counts()
+    off = [code for code in codes if code.casefold() in _NAMES_OF_REST]
+    if len(codes) != 2 or len(off) != 1 or not events.durations.all():
+        return settings
+    (on,) = codes.keys() - off
+    return replace(settings, stim_event=on, rest_event=off[0])
 
 
 def _mostly_flashes(events: Events, blocks: list[Block]) -> bool:

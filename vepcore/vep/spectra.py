@@ -1,8 +1,10 @@
 """The papers' mean spectrum: overlapping rows of R flash periods, Hann window, mean modulus."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import ZoomFFT
 from scipy.signal.windows import hann
 
 from vepcore.arrays import FloatArray
@@ -11,7 +13,8 @@ from vepcore.prepare import Segments
 
 __all__ = ["MeanSpectrum", "longest_row", "mean_spectrum"]
 
-_ROWS_AT_ONCE = 64
+_VALUES_AT_ONCE = 250_000
+_LARGEST_BASIS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +69,26 @@ def mean_spectrum(
     frequencies = (
         np.arange(int(max_frequency * resolution / frequency) + 1) * frequency / resolution
     )
-    window = hann(length, sym=False)
-    angles = np.outer(np.arange(length), 2 * np.pi * frequencies / sources.sfreq)
-    basis = np.hstack([np.cos(angles), np.sin(angles)]) * (2 * window / window.sum())[:, None]
-    basis = basis.astype(np.float32)
+    moduli = _transform(length, frequencies / sources.sfreq)
     every_row = np.lib.stride_tricks.sliding_window_view(sources.data, length, axis=1)
     total = np.zeros((sources.n_channels, len(frequencies)))
-    for first in range(0, len(starts), _ROWS_AT_ONCE):
-        rows = every_row[:, starts[first : first + _ROWS_AT_ONCE]]
-        rows = (rows - rows.mean(axis=2, keepdims=True)).astype(np.float32)
-        parts = np.square(rows.reshape(-1, length) @ basis).reshape(*rows.shape[:2], 2, -1)
-        total += np.sqrt(parts[:, :, 0] + parts[:, :, 1]).sum(axis=1)
+    at_once = max(1, _VALUES_AT_ONCE // (length * sources.n_channels))
+    for first in range(0, len(starts), at_once):
+        rows = every_row[:, starts[first : first + at_once]]
+        rows -= rows.mean(axis=2, keepdims=True)
+        total += moduli(rows.reshape(-1, length)).reshape(*rows.shape[:2], -1).sum(axis=1)
     return MeanSpectrum(frequencies, total / len(starts), resolution, len(starts))
+
+
+def _transform(length: int, cycles: FloatArray) -> Callable[[FloatArray], FloatArray]:
+    """From rows to their Hann-windowed amplitudes at evenly spaced `cycles` per sample."""
+    window = hann(length, sym=False)
+    window *= 2 / window.sum()
+    if length * len(cycles) > _LARGEST_BASIS:
+        zoom = ZoomFFT(length, [0, cycles[-1]], len(cycles), fs=1, endpoint=True)
+        return lambda rows: np.abs(zoom(rows * window))
+    # For short rows one matrix product is several times quicker.
+    angles = (2 * np.pi * (np.outer(np.arange(length), cycles) % 1)).astype(np.float32)
+    basis = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(length, -1)
+    basis *= window[:, None]
+    return lambda rows: np.abs((rows.astype(np.float32) @ basis).view(np.complex64))

@@ -1,0 +1,209 @@
+"""A server that several people share."""
+
+import os
+import re
+import shutil
+import subprocess
+import time
+import tomllib
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.conftest import missing
+from tests.dashboard.driving import (
+    PATIENCE,
+    ROOT,
+    answer_of,
+    app_test,
+    figure_state,
+    free_port,
+    nudge,
+    redraws,
+    serve,
+    settle,
+    upload,
+    visit,
+    wait_for_server,
+    widget,
+)
+from tests.planting import flicker
+from vepcore.cli.app import exposure_warning, server_command
+from vepcore.dashboard.access import is_allowed
+from vepcore.io import write_fif
+
+PASSWORD = "correct horse"
+SCRIPTS = ["app.py", *(f"pages/{path.name}" for path in sorted(ROOT.glob("pages/*.py")))]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A data folder, a recording beside it, and a place for the server's temporary files."""
+    root = tmp_path_factory.mktemp("lab")
+    for name in ("data", "temporary"):
+        (root / name).mkdir()
+    write_fif(flicker(0)[0], root / "data" / "shared_raw.fif")
+    write_fif(flicker(1, 15.0)[0], root / "private_raw.fif")
+    (root / "data" / "link_raw.fif").symlink_to(root / "private_raw.fif")
+    return root
+
+
+@pytest.fixture(scope="module")
+def lab(browser, folder):
+    env = {"TMPDIR": str(folder / "temporary"), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "2"}
+    with serve("--data-dir", str(folder / "data"), env=env) as url:
+        yield url
+
+
+@pytest.fixture
+def second_tab(browser):
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE)
+        yield context.new_page()
+
+
+@pytest.mark.browser
+def test_a_link_shows_a_second_visitor_the_same_view(lab, tab, second_tab):
+    visit(tab, f"{lab}/VEP_identification?file=shared_raw.fif&vep.rule=angular")
+    with redraws(tab, "histogram"):
+        nudge(tab, "vep.tau")
+    with redraws(tab, "spectrum"):
+        nudge(tab, "spectrum.resolution")
+    settle(tab)
+    visit(second_tab, tab.url)
+    assert answer_of(second_tab) == answer_of(tab)
+    for key in ("histogram", "spectrum"):
+        assert figure_state(second_tab, key) == figure_state(tab, key)
+
+
+@pytest.mark.browser
+def test_uploads_are_kept_apart_and_deleted_after_the_visit(lab, folder, tab, second_tab):
+    visit(tab, f"{lab}/Data?spectrum.resolution=11")
+    upload(tab, folder / "private_raw.fif")
+    assert "private" not in tab.url
+    visit(second_tab, tab.url)
+    expect(second_tab.get_by_text("must be supplied again")).to_be_visible()
+    assert "private" not in second_tab.content()
+    upload(second_tab, folder / "data" / "shared_raw.fif")
+    assert "spectrum.resolution=11" in second_tab.url
+    assert "shared_raw" not in tab.get_by_test_id("stSidebar").inner_text()
+
+    def kept():
+        return {name for _, _, names in os.walk(folder / "temporary") for name in names}
+
+    assert {"private_raw.fif", "shared_raw.fif"} <= kept()
+    tab.close()
+    for _ in range(600):
+        if "private_raw.fif" not in kept():
+            break
+        time.sleep(0.1)
+    assert "private_raw.fif" not in kept()
+    assert "shared_raw.fif" in kept()
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"file": "../private_raw.fif"},
+        {"file": "link_raw.fif"},
+        {"public": "../x"},
+        {"demo": "nothing"},
+        {"vep.tau": "7"},
+        {"vep": "1", "vep.tau": "0.5"},
+    ],
+)
+def test_a_bad_link_says_so_and_opens_nothing(folder, monkeypatch, parameters):
+    monkeypatch.setenv("VEPCORE_DATA_DIR", str(folder / "data"))
+    app = app_test("pages/1_Data.py")
+    app.query_params.update(parameters)
+    app.run()
+    assert not app.exception
+    assert "could not be followed" in app.warning[0].value
+    assert app.session_state["source"].path is None
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+@pytest.mark.parametrize("door", ["password", "login"])
+def test_every_page_is_guarded(monkeypatch, script, door):
+    if door == "password":
+        monkeypatch.setenv("VEPCORE_PASSWORD", PASSWORD)
+    else:
+        monkeypatch.setattr("vepcore.dashboard.access._secrets", lambda: {"auth": {}})
+    app = app_test(script).run()
+    assert [button.label for button in app.button] == ["Enter" if door == "password" else "Log in"]
+    assert not app.exception
+    assert not app.markdown
+    assert "source" not in app.session_state
+
+
+def test_the_list_of_allowed_accounts():
+    allowed = ["a@example.org", "@Lab.example"]
+    emails = [
+        "A@example.org",
+        "b@lab.example",
+        "b@example.org",
+        "b@x.lab.example",
+        "lab.example",
+        None,
+    ]
+    assert [is_allowed({"email": email}, allowed) for email in emails] == [True] * 2 + [False] * 4
+    assert not is_allowed({"email": "a@example.org", "email_verified": False}, allowed)
+
+
+@pytest.mark.browser
+def test_the_password_on_a_direct_link_behind_the_documented_proxy(tab, folder, tmp_path):
+    nginx = shutil.which("nginx", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
+    if nginx is None:
+        missing("No nginx on PATH; install it to try the reverse proxy.")
+    flags = ["--base-path", "vep", "--data-dir", str(folder / "data")]
+    with serve(*flags, env={"VEPCORE_PASSWORD": PASSWORD}, base="/vep") as upstream:
+        (location,) = re.findall(
+            r"```nginx\n(.*?)```", (ROOT / "docs/lab-server.md").read_text(), re.S
+        )
+        front = f"127.0.0.1:{free_port()}"
+        temporary = "".join(
+            f"{kind}_temp_path {tmp_path};"
+            for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        )
+        (tmp_path / "nginx.conf").write_text(
+            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} "
+            f"http {{ access_log off; {temporary} server {{ listen {front}; "
+            f"{location.replace('http://127.0.0.1:8501', upstream)} }} }}"
+        )
+        proxy = subprocess.Popen([nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"])
+        try:
+            wait_for_server(f"http://{front}/vep", proxy)
+            visit(tab, f"http://{front}/vep/Data?file=shared_raw.fif")
+            for typed in ("wrong", PASSWORD):
+                assert "shared" not in tab.locator("body").inner_text()
+                tab.get_by_role("textbox").fill(typed)
+                tab.get_by_role("button", name="Enter").click()
+                tab.get_by_text(
+                    "shared_raw.fif" if typed == PASSWORD else "not the password"
+                ).first.wait_for()
+            settle(tab)
+            upload(tab, folder / "private_raw.fif")
+            assert widget(tab, "timeline").is_visible()
+        finally:
+            proxy.kill()
+            proxy.wait()
+
+
+def test_the_defaults_are_private():
+    config = tomllib.loads((ROOT / ".streamlit/config.toml").read_text())
+    assert config["server"]["address"] == "localhost"
+    assert config["browser"]["gatherUsageStats"] is False
+    assert config["client"]["showErrorDetails"] == "none"
+    assert "--server.address=localhost" in server_command("", 8501)
+
+
+def test_serving_beyond_localhost_without_a_door_warns(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    assert "no password" in exposure_warning("0.0.0.0")
+    assert [exposure_warning(host) for host in ("localhost", "127.0.0.1", "::1")] == [None] * 3
+    with monkeypatch.context() as patch:
+        patch.setenv("VEPCORE_PASSWORD", PASSWORD)
+        assert exposure_warning("0.0.0.0") is None
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit/secrets.toml").write_text("[auth]")
+    assert exposure_warning("0.0.0.0") is None
