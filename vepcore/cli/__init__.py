@@ -13,6 +13,7 @@ from vepcore.cli.ica import ica
 from vepcore.cli.info import info
 from vepcore.cli.p300 import p300, p300_group
 from vepcore.cli.simulate import simulate
+from vepcore.cli.study import study
 from vepcore.cli.sweep import sweep
 from vepcore.cli.vep import vep
 from vepcore.errors import InputError
@@ -28,6 +29,7 @@ COMMANDS = (
     sweep,
     p300,
     p300_group,
+    study,
     simulate,
 )
 

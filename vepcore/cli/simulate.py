@@ -7,10 +7,11 @@ from typer import Argument, Option
 
 from vepcore.cli.options import command, parse_assignments
 from vepcore.cli.output import Output, Table
+from vepcore.cli.study import simulated_study
 from vepcore.resources import read_bundled
 from vepcore.settings.checks import require
 
-_NAMES = ", ".join(read_bundled("demos.toml"))
+_NAMES = ", ".join([*read_bundled("demos.toml"), "study"])
 
 
 @command()
@@ -22,11 +23,13 @@ def simulate(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change the design.")
     ] = None,
 ) -> Output:
-    """Write a simulated recording, and print its truth."""
+    """Write a simulated recording, or a folder with a small study, and print its truth."""
     from vepcore.io import write_fif
     from vepcore.simulate import simulate_demo
 
     require(seed >= 0, "seed", seed, "0 or more")
+    if name == "study":
+        return simulated_study(out, seed, parse_assignments(changes))
     recording = simulate_demo(name, seed, parse_assignments(changes))
     if out.is_dir() or not out.suffix:
         out = out / f"{name}{'_raw' if recording.epoch_tmin is None else '-epo'}.fif"

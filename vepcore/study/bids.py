@@ -1,0 +1,97 @@
+"""The recordings of a BIDS data set, with their subject, session and group."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from vepcore.errors import InputError
+from vepcore.io.wording import listed
+from vepcore.study.paths import Reach
+from vepcore.study.patterns import match_pattern
+
+__all__ = ["BidsRecording", "find_bids"]
+
+_RECORDING = re.compile(r"sub-.+_(eeg|meg)\.(edf|bdf|vhdr|set|fif|ds|con|sqd)", re.IGNORECASE)
+_ENTITY = re.compile(r"([a-z]+)-([^_]+)_")
+# Neuromag's calibration files are named like recordings.
+_NO_SIGNALS = ("crosstalk", "calibration")
+
+# Subject, session, and what else tells recordings apart: acquisition, processing, EEG or MEG.
+_Place = tuple[str, str, str]
+
+
+@dataclass(frozen=True)
+class BidsRecording:
+    """The runs of one task in one session."""
+
+    files: tuple[str, ...]
+    subject: str
+    session: str
+    group: str | None
+    rest: str | None
+
+
+def find_bids(
+    root: str, reach: Reach, task: str | None, rest_task: str | None, group_column: str | None
+) -> list[BidsRecording]:
+    """Every recording of `task`, which may be left out if there is only one besides rest."""
+    tasks = _by_task(root, reach)
+    if not tasks:
+        raise InputError(
+            f"{root} holds no BIDS recordings of EEG or MEG. Name the folder that holds sub-01."
+        )
+    for name in filter(None, (task, rest_task)):
+        if name not in tasks:
+            raise InputError(f"{root} has no task {name!r}. Choose from {listed(tasks)}.")
+    chosen = [task] if task else [name for name in tasks if name != rest_task]
+    if len(chosen) != 1:
+        raise InputError(f'{root} has the tasks {listed(tasks)}. Choose one with task = "…".')
+    runs, rests = tasks[chosen[0]], tasks[rest_task] if rest_task else {}
+    groups, forms = _groups(root, reach, group_column), Counter(place[:2] for place in runs)
+    found = []
+    for (subject, session, form), files in runs.items():
+        rest = rests.get((subject, session, form), [None])[0]
+        if rest_task and rest is None:
+            # The name it would have, so that this recording alone fails, and says why.
+            rest = files[0].replace(f"_task-{chosen[0]}_", f"_task-{rest_task}_")
+        label = session if forms[subject, session] == 1 else f"{session} {form}"
+        found.append(BidsRecording(tuple(files), subject, label, groups.get(subject), rest))
+    return found
+
+
+def _by_task(root: str, reach: Reach) -> dict[str, dict[_Place, list[str]]]:
+    tasks: dict[str, dict[_Place, list[str]]] = {}
+    inside = Reach(reach.path(root), reach.root)
+    for name in match_pattern("sub-*/**/sub-*", inside):
+        path = PurePosixPath(name)
+        match, entities = _RECORDING.fullmatch(path.name), dict(_ENTITY.findall(path.name))
+        if not match or path.parent.name != match[1] or entities.get("acq") in _NO_SIGNALS:
+            continue
+        subject, session = entities.pop("sub", ""), entities.pop("ses", "1")
+        task, split = entities.pop("task", ""), entities.pop("split", "1")
+        entities.pop("run", None)
+        if split.lstrip("0") == "1" and subject != "emptyroom":
+            place = (subject, session, " ".join([*entities.values(), match[1]]))
+            tasks.setdefault(task, {}).setdefault(place, []).append(str(root / path))
+    return tasks
+
+
+def _groups(root: str, reach: Reach, column: str | None) -> dict[str, str]:
+    """From participants.tsv: the named column, or else one called group."""
+    path = reach.path(f"{root}/participants.tsv")
+    try:
+        lines = path.read_text(encoding="utf-8-sig").splitlines() if path.is_file() else []
+        rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter="\t")]
+    except (OSError, UnicodeDecodeError, csv.Error) as error:
+        raise InputError("participants.tsv is not readable. Save it as UTF-8 text.") from error
+    header = [name.lower() for name in rows[0]] if rows else []
+    wanted = (column or "group").lower()
+    if wanted not in header:
+        if column:
+            offer = f"Choose from {listed(header)}" if header else "Add it"
+            raise InputError(f"participants.tsv has no column {column!r}. {offer}.")
+        return {}
+    at = header.index(wanted)
+    return {row[0].removeprefix("sub-"): row[at] for row in rows[1:] if len(row) > at}

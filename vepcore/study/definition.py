@@ -1,0 +1,257 @@
+"""Reading a study file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeVar
+
+from vepcore.errors import InputError
+from vepcore.io.wording import listed
+from vepcore.settings import Settings
+from vepcore.settings.checks import require
+from vepcore.settings.toml import decode_toml, parse_section, read_bytes
+from vepcore.study.bids import find_bids
+from vepcore.study.entry import Analysis, Entry, Study, named_files
+from vepcore.study.paths import Reach, tidy
+from vepcore.study.patterns import Fields, filled, match_pattern
+
+__all__ = ["FORMAT_VERSION", "load_study", "parse_study"]
+
+T = TypeVar("T")
+
+FORMAT_VERSION = 1
+_PLACE = ("subject", "session", "group")
+
+
+@dataclass(frozen=True)
+class _Recordings:
+    """One [[recordings]] table."""
+
+    file: str | None = None
+    files: tuple[str, ...] | None = None
+    pattern: str | None = None
+    bids: str | None = None
+    task: str | None = None
+    rest_task: str | None = None
+    group_column: str | None = None
+    subject: str | None = None
+    session: str | None = None
+    group: str | None = None
+    rest: str | None = None
+    analyses: tuple[Analysis, ...] = ()
+    settings: Settings = Settings()
+
+
+@dataclass(frozen=True)
+class _Override:
+    """One [[overrides]] table."""
+
+    subject: str | None = None
+    session: str | None = None
+    group: str | None = None
+    exclude: bool = False
+    settings: Settings = Settings()
+
+
+@dataclass(frozen=True)
+class _Top:
+    title: str | None = None
+    analyses: tuple[Analysis, ...] = ()
+    settings_file: str | None = None
+    settings: Settings = Settings()
+    recordings: tuple[_Recordings, ...] = ()
+    overrides: tuple[_Override, ...] = ()
+
+
+def load_study(path: str | Path, root: Path | None = None) -> Study:
+    """The study in a TOML file. With a `root`, it may name no file outside that folder."""
+    path = Path(path).absolute()
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises at a name that is too long)
+        path /= "study.toml"
+    return parse_study(read_bytes(path), path.parent, root, path.stem)
+
+
+def parse_study(
+    content: str | bytes, folder: Path, root: Path | None = None, name: str = "study"
+) -> Study:
+    """The study in the text of a file called `name`, as if that lay in `folder`."""
+    reach = Reach(folder.absolute(), root and root.absolute())
+    table = decode_toml(content, FORMAT_VERSION)
+    listings, overrides = _tables(table, "recordings"), _tables(table, "overrides")
+    if not listings:
+        raise InputError(
+            'The study has no recordings. Add a [[recordings]] table with file = "…", '
+            'pattern = "…" or bids = "…".'
+        )
+    top = _parse(_Top, table, _Top())
+    if top.settings_file:
+        saved = Settings.load(reach.path(tidy(top.settings_file)))
+        top = _parse(_Top, table, _Top(settings=saved))
+    entries: list[Entry] = []
+    for number, listing in enumerate(listings, start=1):
+        with _blaming("recordings", number):
+            shared = _Recordings(analyses=top.analyses, settings=top.settings)
+            entries += _entries(_parse(_Recordings, listing, shared), reach)
+    for number, override in enumerate(overrides, start=1):
+        with _blaming("overrides", number):
+            entries = _overridden(entries, override)
+    entries = [_with_file_names(entry) for entry in entries]
+    _check(entries, reach)
+    return Study(top.title or name, tuple(entries), reach.folder / f"{name}-results")
+
+
+@contextmanager
+def _blaming(key: str, number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In [[{key}]] number {number}: {error}") from error
+    except OSError as error:
+        raise InputError(
+            f"In [[{key}]] number {number}: {error.strerror}. Check the path."
+        ) from error
+
+
+def _tables(table: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    found = table.pop(key, [])
+    found = found if isinstance(found, list) else [found]
+    if key == "recordings":
+        found = [{"file": each} if isinstance(each, str) else each for each in found]
+    require(all(isinstance(each, dict) for each in found), key, found, f"[[{key}]] tables")
+    return list(found)
+
+
+def _parse(kind: type[T], table: dict[str, Any], base: T) -> T:
+    """A list of one may be written without its brackets."""
+    lone = {key: [table[key]] for key in ("analyses", "files") if isinstance(table.get(key), str)}
+    return parse_section(kind, table | lone, base)
+
+
+def _entries(listing: _Recordings, reach: Reach) -> list[Entry]:
+    ways = [way for way in ("file", "files", "pattern", "bids") if getattr(listing, way)]
+    if len(ways) != 1:
+        raise InputError("Give exactly one of file, files, pattern and bids.")
+    if not listing.analyses:
+        raise InputError(
+            'No analysis is chosen. Put analyses = ["count", "vep"] or ["p300"] at the top.'
+        )
+    if listing.bids:
+        return _from_bids(listing, tidy(listing.bids), reach)
+    if listing.task or listing.rest_task or listing.group_column:
+        raise InputError("task, rest_task and group_column need bids. Leave them out.")
+    if listing.pattern:
+        return _from_pattern(listing, tidy(listing.pattern), reach)
+    return [_entry(listing, reach, tuple(map(tidy, listing.files or [listing.file or ""])), {})]
+
+
+def _from_bids(listing: _Recordings, root: str, reach: Reach) -> list[Entry]:
+    if listing.subject or listing.session:
+        raise InputError("BIDS names subjects and sessions itself. Exclude some in [[overrides]].")
+    entries = []
+    for each in find_bids(root, reach, listing.task, listing.rest_task, listing.group_column):
+        fields = {"subject": each.subject, "session": each.session}
+        own = replace(listing, group=listing.group or each.group, rest=listing.rest or each.rest)
+        entries.append(_entry(own, reach, each.files, fields))
+    return entries
+
+
+def _from_pattern(listing: _Recordings, pattern: str, reach: Reach) -> list[Entry]:
+    """Files that agree in every placeholder are runs of one recording."""
+    for field in _PLACE:
+        if getattr(listing, field) and f"{{{field}}}" in pattern:
+            raise InputError(f"The {field} is given both as a key and in the pattern. Drop one.")
+    found = match_pattern(pattern, reach)
+    runs: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for name, fields in found.items():
+        sides = (listing.rest, *named_files(listing.settings.read).values())
+        if PurePosixPath(name) in {PurePosixPath(filled(tidy(s), fields)) for s in sides if s}:
+            continue
+        if not listing.subject and "subject" not in fields:
+            alone = fields.keys().isdisjoint({"session", "frequency"})
+            fields = fields | {"subject": _stem(name, found) if alone else "1"}
+        runs.setdefault(tuple(fields.items()), []).append(name)
+    if not runs:
+        raise InputError(
+            f"No recording matches {pattern}. Write the pattern from the study file's folder."
+        )
+    return [_entry(listing, reach, tuple(files), dict(fields)) for fields, files in runs.items()]
+
+
+def _stem(name: str, others: dict[str, Fields]) -> str:
+    """The least of a file's path that tells it from the others."""
+    path = PurePosixPath(name)
+    alike = sum(PurePosixPath(other).stem == path.stem for other in others)
+    return path.stem if alike == 1 else name
+
+
+def _entry(listing: _Recordings, reach: Reach, files: tuple[str, ...], fields: Fields) -> Entry:
+    defaults = {"subject": PurePosixPath(files[0]).stem or files[0], "session": "1", "group": "all"}
+    given = {key: value.strip() for key in _PLACE if (value := getattr(listing, key))}
+    fields, settings = defaults | given | fields, listing.settings
+    if "frequency" in fields:
+        settings = settings.updated({"vep.frequency": float(fields["frequency"])})
+    sides = {
+        f"read.{key}": filled(name, fields) for key, name in named_files(settings.read).items()
+    }
+    return Entry(
+        reach.folder,
+        files,
+        fields["subject"],
+        fields["session"],
+        fields["group"],
+        filled(tidy(listing.rest), fields) if listing.rest else None,
+        tuple(dict.fromkeys(listing.analyses)),
+        settings.updated(sides),
+    )
+
+
+def _overridden(entries: list[Entry], table: dict[str, Any]) -> list[Entry]:
+    override = parse_section(_Override, table)
+    wanted = {key: value for key in _PLACE if (value := getattr(override, key)) is not None}
+    if not wanted:
+        raise InputError("Say which recordings it is for, by subject, session or group.")
+    chosen = [all(getattr(entry, key) == wanted[key] for key in wanted) for entry in entries]
+    if not any(chosen):
+        known = (
+            f"{key}s {listed(dict.fromkeys(getattr(e, key) for e in entries))}" for key in wanted
+        )
+        raise InputError(f"It matches no recording. Choose from the {'; '.join(known)}.")
+    changes = table.get("settings", {})
+    return [
+        replace(entry, settings=parse_section(Settings, changes, entry.settings)) if hit else entry
+        for entry, hit in zip(entries, chosen, strict=True)
+        if not (hit and override.exclude)
+    ]
+
+
+def _with_file_names(entry: Entry) -> Entry:
+    place = {key: getattr(entry, key) for key in _PLACE}
+    sides = named_files(entry.settings.read)
+    changes = {f"read.{key}": filled(tidy(name), place) for key, name in sides.items()}
+    return replace(entry, settings=entry.settings.updated(changes))
+
+
+def _check(entries: list[Entry], reach: Reach) -> None:
+    if not entries:
+        raise InputError("The overrides exclude every recording. Keep at least one.")
+    sessions, seen = set(), set()
+    for entry in entries:
+        reach.check(entry)
+        if entry in seen or len(set(map(os.path.normpath, entry.files))) < len(entry.files):
+            raise InputError(f"{entry.place} is listed twice, and would count twice. List it once.")
+        seen.add(entry)
+        if len(entry.files) > 1 and "events" in named_files(entry.settings.read):
+            raise InputError(
+                f"{entry.place} has several runs and one event file. Put each run's own beside "
+                "it, named like the run and ending in _events.tsv."
+            )
+        place = (entry.group, entry.subject, entry.session)
+        if "p300" in entry.analyses:
+            if place in sessions:
+                raise InputError(
+                    f"{entry.place} is a second P300 recording of that session. Give it another "
+                    "session, or list the runs together as files = […]."
+                )
+            sessions.add(place)

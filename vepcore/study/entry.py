@@ -1,0 +1,80 @@
+"""A study: which recordings, whose they are, and what is done with each."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import Literal
+
+import mne
+
+from vepcore.settings import ReadSettings, Settings
+
+__all__ = ["Analysis", "Entry", "Study", "named_files"]
+
+Analysis = Literal["count", "vep", "p300"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One recording of a study. Its file names, those in `settings` too, start from `folder`.
+
+    Attributes
+    ----------
+    files : tuple of str
+        One file, or the runs that are joined.
+    rest : str or None
+        A recording of rest or an empty room.
+    """
+
+    folder: Path
+    files: tuple[str, ...]
+    subject: str
+    session: str = "1"
+    group: str = "all"
+    rest: str | None = None
+    analyses: tuple[Analysis, ...] = ()
+    settings: Settings = Settings()
+
+    @property
+    def name(self) -> str:
+        more = len(self.files) - 1
+        return PurePosixPath(self.files[0]).name + (f" and {more} more" if more else "")
+
+    @property
+    def place(self) -> str:
+        return f"Subject {self.subject}, session {self.session} ({self.name})"
+
+    @property
+    def read(self) -> ReadSettings:
+        """The reading settings with whole paths, which hold in any working directory."""
+        read = self.settings.read
+        whole = {field: str(self.folder / name) for field, name in named_files(read).items()}
+        events, montage = whole.get("events", read.events), whole.get("montage", read.montage)
+        return replace(read, events=events, montage=montage)
+
+    def shortened(self, message: str) -> str:
+        """A message with its paths as the study file has them."""
+        return message.replace(f"{self.folder}{os.sep}", "")
+
+
+@dataclass(frozen=True)
+class Study:
+    """`out` is where its results go unless another folder is named."""
+
+    title: str
+    entries: tuple[Entry, ...]
+    out: Path
+
+
+def named_files(read: ReadSettings) -> dict[str, str]:
+    """Those of the reading settings that name a file, by their field."""
+    files = {}
+    if read.events and read.events.lower() != "none":
+        files["events"] = read.events
+    if read.montage:
+        known = {"none", *map(str.lower, mne.channels.get_builtin_montages())}
+        if known.isdisjoint(
+            {read.montage.lower(), read.montage.lower().replace("standard_", "colin27_")}
+        ):
+            files["montage"] = read.montage
+    return files

@@ -1,0 +1,117 @@
+"""Running a study: find what is stored, hand out the rest, and keep each result as it comes."""
+
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from vepcore.errors import InputError
+from vepcore.report.spreadsheet import csv_bytes
+from vepcore.settings.checks import require
+from vepcore.steps import Progress, silent
+from vepcore.study.cluster import cluster_workers
+from vepcore.study.entry import Analysis, Entry, Study
+from vepcore.study.keys import result_keys
+from vepcore.study.measures import Measures
+from vepcore.study.results import Outcome, Status, StudyResults
+from vepcore.study.store import RESULTS_FILE, TABLE_NAMES, Store, is_output
+from vepcore.study.tables import study_tables
+from vepcore.study.work import Answers, Task, perform
+from vepcore.study.workers import Lost, Workers, map_locally
+
+__all__ = ["run_on", "run_study"]
+
+Keys = dict[Analysis, str]
+
+
+def run_study(
+    study: Study,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> StudyResults:
+    """Analyse what is not yet stored in the folder `out`, and write the tables there.
+
+    Parameters
+    ----------
+    jobs : int or None
+        Worker processes on this machine; None takes one per core.
+    scheduler : str or None
+        The address of a Dask scheduler, whose workers are used instead.
+    """
+    require(jobs is None or jobs >= 1, "jobs", jobs, "1 or more")
+    folder = study.out if out is None else Path(out).absolute()
+    if scheduler is None:
+        return run_on(partial(map_locally, jobs=jobs), study, folder, progress)
+    if jobs is not None:
+        raise InputError("--jobs counts local workers and --scheduler has its own. Leave one out.")
+    if not scheduler.strip():
+        raise InputError("The scheduler's address is empty. Give it as tcp://HOST:PORT.")
+    with cluster_workers(scheduler, progress) as workers:
+        return run_on(workers, study, folder, progress)
+
+
+def run_on(workers: Workers, study: Study, out: Path, progress: Progress = silent) -> StudyResults:
+    """`run_study` on any `Workers`. A task is one recording, which is read once."""
+    store = Store(out)
+    store.prepare()
+    keys, answers, tasks = [], [], {}
+    for index, entry in enumerate(study.entries):
+        progress(0.0, f"Checking recording {index + 1} of {len(study.entries)}")
+        own, stored = _look_up(entry, store)
+        keys.append(own)
+        answers.append(stored)
+        if lacking := {analysis: key for analysis, key in own.items() if analysis not in stored}:
+            tasks[index] = Task(entry, lacking)
+    indices = list(tasks)
+    progress(0.0, f"Analysing {len(tasks)} of {len(study.entries)} recordings")
+    with closing(workers(perform, list(tasks.values()))) as finished:
+        for done, (position, result) in enumerate(finished, start=1):
+            index = indices[position]
+            answers[index] |= _keep(tasks[index], result, store)
+            progress(done / len(tasks), f"{done} of {len(tasks)}: {study.entries[index].place}")
+    outcomes = (
+        _outcome(entry, keys[index], answers[index], index in tasks)
+        for index, entry in enumerate(study.entries)
+    )
+    results = StudyResults(study.title, tuple(outcomes))
+    _write(results, store)
+    return results
+
+
+def _look_up(entry: Entry, store: Store) -> tuple[Keys, Answers]:
+    try:
+        keys = result_keys(entry, entry.analyses)
+    except InputError as error:
+        return {}, dict.fromkeys(entry.analyses, entry.shortened(str(error)))
+    stored = {analysis: store.get(analysis, key) for analysis, key in keys.items()}
+    return keys, {analysis: measures for analysis, measures in stored.items() if measures}
+
+
+def _keep(task: Task, result: Answers | Lost, store: Store) -> Answers:
+    """Failures are not stored, so the next run tries them again."""
+    if isinstance(result, Lost):
+        return dict.fromkeys(task.keys, result.reason)
+    for analysis, answer in result.items():
+        if isinstance(answer, Measures):
+            store.put(task.keys[analysis], answer)
+    return result
+
+
+def _outcome(entry: Entry, keys: Keys, answers: Answers, ran: bool) -> Outcome:
+    ordered = [(analysis, answers[analysis]) for analysis in entry.analyses]
+    problems = tuple(dict.fromkeys(answer for _, answer in ordered if isinstance(answer, str)))
+    measures: dict[Any, Any] = {a: answer for a, answer in ordered if isinstance(answer, Measures)}
+    status: Status = "failed" if problems else "done" if ran else "skipped"
+    return Outcome(entry, status, problems, tuple(keys[a] for a in measures), **measures)
+
+
+def _write(results: StudyResults, store: Store) -> None:
+    tables = study_tables(results)
+    for name in TABLE_NAMES:
+        if name not in tables and is_output(stale := store.folder / f"{name}.csv"):
+            stale.unlink(missing_ok=True)
+    store.write(RESULTS_FILE, results.to_json(store.folder))
+    for name, table in tables.items():
+        store.write(f"{name}.csv", csv_bytes(table))

@@ -1,0 +1,95 @@
+"""The folder of a study's results. A file in it is whole or absent, wherever a run is killed."""
+
+import json
+import os
+import uuid
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from vepcore import __version__
+from vepcore.errors import InputError
+from vepcore.settings.toml import parse_section
+from vepcore.study.entry import Analysis
+from vepcore.study.measures import MEASURES, Measures
+
+__all__ = ["RESULTS_FILE", "TABLE_NAMES", "Store", "decode_json", "encode_json", "is_output"]
+
+FORMAT_VERSION = 1
+RESULTS_FILE = "study-results.json"
+TABLE_NAMES = (
+    *("recordings", "counts", "count_methods", "vep_blocks", "vep_frequencies", "vep_alpha"),
+    *("p300_sessions", "p300_subjects", "p300_groups", "p300_grand_averages"),
+)
+_STORED = "stored"
+
+
+def encode_json(table: dict[str, Any]) -> bytes:
+    stamped = {"format_version": FORMAT_VERSION, "vepcore": __version__, **table}
+    return json.dumps(stamped, allow_nan=False).encode()
+
+
+def decode_json(content: bytes) -> dict[str, Any]:
+    """The object in a file of at most this format version, without its stamps."""
+    try:
+        table = json.loads(content)
+    except (ValueError, RecursionError):
+        table = None
+    found = table.pop("format_version", None) if isinstance(table, dict) else None
+    if type(found) is not int:
+        raise InputError(f"This is not a study's results, or it is cut off. Open {RESULTS_FILE}.")
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"The results have format version {found} and this vepcore reads up to "
+            f"{FORMAT_VERSION}. Upgrade vepcore."
+        )
+    return {key: value for key, value in table.items() if key != "vepcore"}
+
+
+def is_output(path: Path) -> bool:
+    """Whether a study wrote this file, so that it is not to be taken for a recording."""
+    if path.suffix == ".csv" and path.stem in TABLE_NAMES:
+        return path.with_name(RESULTS_FILE).exists()
+    return path.name == RESULTS_FILE
+
+
+@dataclass(frozen=True)
+class Store:
+    """Measures by their key, below the tables in `folder`."""
+
+    folder: Path
+
+    def get(self, analysis: Analysis, key: str) -> Measures | None:
+        """None if there are none, or if the file is damaged or of a later format."""
+        with suppress(OSError, ValueError, OverflowError):
+            table = decode_json((self.folder / _STORED / f"{key}.json").read_bytes())
+            if table.pop("key", None) == key:
+                return parse_section(MEASURES[analysis], table.get("measures"))
+        return None
+
+    def put(self, key: str, measures: Measures) -> None:
+        self.write(f"{_STORED}/{key}.json", encode_json({"key": key, "measures": asdict(measures)}))
+
+    def prepare(self) -> None:
+        """Find out now, not after hours of work, if the folder cannot be written to."""
+        self.write(f"{_STORED}/.gitignore", b"*\n")
+
+    def write(self, name: str, content: bytes) -> None:
+        path = self.folder / name
+        partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with partial.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {path}: {error.strerror}. Close it if it is open, or choose "
+                "another folder (--out)."
+            ) from error
+        finally:
+            with suppress(OSError):
+                partial.unlink()
