@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from vepcore.cli.export import Destination
 from vepcore.cli.opening import open_analysis
 from vepcore.cli.options import File, Rest, command, condition_flags, filter_flags
 from vepcore.cli.output import Output, Table, show_progress
@@ -51,6 +52,7 @@ def count_flags(
 def count(
     file: File,
     settings: Settings,
+    destination: Destination,
     rest: Rest = None,
     mixing: Annotated[
         bool, Option("--mixing", help="Add the mixing form of Lmax, which fits FastICA.")
@@ -65,6 +67,7 @@ def count(
     """Count the sources in a recording by every method, and recommend one answer."""
     from vepcore.order.summary import count_answer, count_rows, count_summary
 
+    export = destination.prepare([file], rest)
     analysis = open_analysis(file, settings, rest)
     counts, notes = analysis.counts, list(analysis.notes)
     # Raises if the noise that was asked for is missing.
@@ -98,6 +101,10 @@ def count(
         payload["over_time"] = windows = _over_time(counts, over_time)
         apart = windows["side_by_side"]
         blocks.append(Table(["Time (s)", "Sources"], list(zip(*apart.values(), strict=True))))
+    if export:
+        from vepcore.report.sources import count_findings
+
+        export.write(count_findings(analysis, mixing, icasso, over_time))
     return Output(payload, blocks)
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from vepcore.cli.export import Destination
 from vepcore.cli.opening import open_analysis
 from vepcore.cli.options import File, command, condition_flags, filter_flags
 from vepcore.cli.output import Output, Table
@@ -35,12 +36,17 @@ def ica_flags(
 
 
 @command(ica_flags, condition_flags, reading_flags, filter_flags())
-def ica(file: File, settings: Settings) -> Output:
+def ica(file: File, settings: Settings, destination: Destination) -> Output:
     """Decompose a recording into independent components, once or with ICASSO."""
     from vepcore.vep.summary import ica_answer, ica_summary
 
+    export = destination.prepare([file])
     analysis = open_analysis(file, settings)
     payload = ica_summary(analysis)
+    if export:
+        from vepcore.report.sources import ica_findings
+
+        export.write(ica_findings(analysis))
     columns = {"Variance share": "variance_share", "Strongest channel": "peak_channel"}
     if settings.ica.centrotypes:
         columns |= {"Iq": "iq", "Cluster": "cluster"}

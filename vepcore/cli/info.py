@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from vepcore.cli.export import Destination
 from vepcore.cli.options import File, command, filter_flags
 from vepcore.cli.output import Output, Table
 from vepcore.cli.reading import reading_flags
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 def info(
     file: File,
     settings: Settings,
+    destination: Destination,
     preview: Annotated[
         bool, Option("--preview", help="Only list the columns and their first values.")
     ] = False,
@@ -30,6 +32,11 @@ def info(
     from vepcore.io import describe, read_file
     from vepcore.prepare import Segments, eigenspectrum, filter_recording
 
+    if preview and destination.folder:
+        raise InputError("--preview reads too little for a report. Leave it or --out out.")
+    export = destination.prepare([file])
+    if save_settings is not None:
+        destination.protect(save_settings, [file], "--save-settings")
     if preview:
         return _preview(file, settings)
     reading = read_file(file, settings.read)
@@ -66,6 +73,10 @@ def info(
     blocks += [Table(["Event code", "Count"], list(events.items()))] if events else []
     if save_settings is not None:
         _save(settings, save_settings)
+    if export:
+        from vepcore.report.sources import info_findings
+
+        export.write(info_findings(reading.recording, settings))
     return Output(payload, blocks)
 
 

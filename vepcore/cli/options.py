@@ -14,6 +14,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from vepcore.cli.export import Destination, out_flag
 from vepcore.cli.output import Output, print_output
 from vepcore.errors import InputError
 from vepcore.settings import Settings
@@ -95,13 +96,15 @@ def command(*groups: Group) -> Callable[[Callable[..., Output]], Callable[..., N
     """Give a function the flags of `groups` and --json, and print the `Output` it returns.
 
     If it has a parameter `settings`, that receives what the groups, --seed, --settings and --set
-    say together.
+    say together. If it also has one named `destination`, that receives what --out asks for.
     """
 
     def decorate(function: Callable[..., Output]) -> Callable[..., None]:
         own = dict(inspect.signature(function).parameters)
         takes_settings = own.pop("settings", None) is not None
         shared: list[Callable[..., Any]] = [*groups, _general] if takes_settings else []
+        exports = own.pop("destination", None) is not None
+        shared += [out_flag] * exports
 
         @functools.wraps(function)
         def run(**given: Any) -> None:
@@ -109,6 +112,9 @@ def command(*groups: Group) -> Callable[[Callable[..., Output]], Callable[..., N
             if takes_settings:
                 flags = {k: v for group in groups for k, v in _call(group, given).items()}
                 arguments["settings"] = _call(_general, given).updated(_given(flags))
+            if exports:
+                chosen = (given["out"], arguments["settings"], given["settings_file"])
+                arguments["destination"] = Destination(*chosen)
             # Whatever a library prints must not end up inside the JSON.
             with contextlib.redirect_stdout(sys.stderr):
                 output = function(**arguments)

@@ -1,11 +1,13 @@
 """`vepcore p300` and `vepcore p300-group`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from vepcore.cli.export import Destination
 from vepcore.cli.options import command, filter_flags
 from vepcore.cli.output import Output, Table, show_progress
 from vepcore.cli.reading import reading_flags
@@ -17,7 +19,6 @@ if TYPE_CHECKING:
     from vepcore.p300 import P300Analysis
 
 Seconds = tuple[float, float] | None
-Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and settings here.")]
 
 
 def _epoch_flags(
@@ -94,6 +95,7 @@ def p300(
         list[Path], Argument(metavar="FILE…", help="A recording, or the runs of one session.")
     ],
     settings: Settings,
+    destination: Destination,
     components: Annotated[
         str | None,
         Option(metavar="1,2,…|none", help="Your own components to keep or remove, from 1."),
@@ -102,7 +104,6 @@ def p300(
         bool, Option("--classify", help="Cross-validate the detection of targets.")
     ] = False,
     compare: Annotated[bool, Option("--compare", help="Fit Infomax and Picard both.")] = False,
-    out: Out = None,
     cleaned: Annotated[
         Path | None, Option(metavar="FILE.fif", help="Write the cleaned recording here.")
     ] = None,
@@ -110,18 +111,22 @@ def p300(
     """Measure the P300 before and after ICA."""
     from vepcore.io import write_fif
     from vepcore.p300 import P300Analysis
-    from vepcore.p300.export import write_tables
 
     if len({file.resolve() for file in files}) < len(files):
         raise InputError("A file is named twice, which would double its epochs. Name it once.")
     if components is not None:
         settings = settings.updated({f"p300.{settings.p300.strategy}": _numbers(components)})
+    export = replace(destination, settings=settings).prepare(files)
+    if cleaned:
+        destination.protect(cleaned, files, "--cleaned")
     analysis = P300Analysis.of(files, settings)
     if classify:
         analysis.detection(show_progress)
     payload = analysis.summary(classify, compare)
-    if out:
-        write_tables(analysis.tables(classify, compare), settings.to_toml(), out)
+    if export:
+        from vepcore.report.p300 import p300_findings
+
+        export.write(p300_findings(analysis, classify, compare))
     if cleaned:
         write_fif(analysis.cleaned(), cleaned)
     return Output(payload, _blocks(analysis, payload))
@@ -174,17 +179,17 @@ def p300_group(
         ),
     ],
     settings: Settings,
-    out: Out = None,
+    destination: Destination,
 ) -> Output:
     """Tabulate the P300 across sessions and subjects, under both strategies."""
     from vepcore import p300 as api
     from vepcore.io import read_recording
-    from vepcore.p300.export import write_tables
     from vepcore.p300.folders import find_runs, sessions_of
-    from vepcore.p300.group import grand_average_table, spread_in_words
+    from vepcore.p300.group import spread_in_words
 
-    notes, tables = [], {}
+    notes, result = [], None
     simulated = str(source) == "demo" and not source.exists()
+    export = destination.prepare([] if simulated else [source])
     if source.is_dir() or simulated:
         if simulated:
             sessions = api.simulated_sessions(seed=settings.seed)
@@ -194,11 +199,12 @@ def p300_group(
         result = api.measure_sessions(sessions, settings, progress=show_progress)
         notes = [*["These data are simulated."] * simulated, *result.cautions, *result.failures]
         rows = result.sessions
-        tables["grand_averages"] = grand_average_table(result.grand_averages)
     else:
         rows = api.read_session_table(source)
     shown = {"sessions": rows, "subjects": api.subject_table(rows), "groups": api.group_table(rows)}
-    if out:
-        write_tables(shown | tables, settings.to_toml(), out)
+    if export:
+        from vepcore.report.p300 import group_findings
+
+        export.write(group_findings(rows, settings, result, simulated))
     payload = {name: table.to_dict("records") for name, table in shown.items()} | {"notes": notes}
     return Output(payload, [spread_in_words(rows), _table(api.paper_table(rows).to_dict("list"))])

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from vepcore.cli.export import Destination
 from vepcore.cli.ica import ica_flags
 from vepcore.cli.opening import open_analysis
 from vepcore.cli.options import File, Rest, command, condition_flags, filter_flags
@@ -24,12 +25,17 @@ def _sweep_flags(
 
 
 @command(_sweep_flags, condition_flags, ica_flags, reading_flags, filter_flags())
-def sweep(file: File, settings: Settings, rest: Rest = None) -> Output:
+def sweep(file: File, settings: Settings, destination: Destination, rest: Rest = None) -> Output:
     """Measure the response at every flicker frequency in a recording."""
     from vepcore.vep.sweep import analyse_sweep
 
+    export = destination.prepare([file], rest)
     analysis = open_analysis(file, settings, rest)
     result = analyse_sweep(analysis)
+    if export:
+        from vepcore.report.flicker import sweep_findings
+
+        export.write(sweep_findings(analysis, result))
     scale, unit = analysis.recording.display_unit
     payload: dict[str, Any] = result.summary() | {
         "unit": analysis.recording.unit,

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from vepcore.cli.export import Destination
 from vepcore.cli.ica import ica_flags
 from vepcore.cli.opening import open_analysis
 from vepcore.cli.options import File, Rest, command, condition_flags, filter_flags
@@ -30,12 +31,17 @@ def _vep_flags(
 
 
 @command(condition_flags, _vep_flags, ica_flags, reading_flags, filter_flags())
-def vep(file: File, settings: Settings, rest: Rest = None) -> Output:
+def vep(file: File, settings: Settings, destination: Destination, rest: Rest = None) -> Output:
     """Find the components that respond to a flicker."""
     from vepcore.vep.summary import evidence, gain_sentence, vep_answer, vep_summary
 
+    export = destination.prepare([file], rest)
     analysis = open_analysis(file, settings, rest)
     payload = vep_summary(analysis)
+    if export:
+        from vepcore.report.flicker import vep_findings
+
+        export.write(vep_findings(analysis))
     rows = [
         [
             number,

@@ -9,7 +9,16 @@ import streamlit as st
 from vepcore.dashboard.wording import in_page_words
 from vepcore.plots.style import Figure
 
-__all__ = ["answer", "chart", "chart_config", "how_it_works", "notes", "plain", "table"]
+__all__ = [
+    "answer",
+    "chart",
+    "chart_config",
+    "figure_format",
+    "how_it_works",
+    "notes",
+    "plain",
+    "table",
+]
 
 
 def plain(text: str) -> str:
@@ -25,7 +34,27 @@ def answer(sentence: str) -> None:
 
 
 def chart_config(name: str) -> dict[str, Any]:
-    return {"displaylogo": False, "toImageButtonOptions": {"format": "svg", "filename": name}}
+    """The camera button saves in the format chosen with `figure_format`; a PNG at print size."""
+    png = st.session_state.get("figure format") == "PNG"
+    image = {"format": "png", "scale": 3} if png else {"format": "svg"}
+    return {"displaylogo": False, "toImageButtonOptions": image | {"filename": name}}
+
+
+def figure_format(key: str) -> None:
+    """The choice of format for the figures of every page."""
+
+    def store() -> None:
+        st.session_state["figure format"] = st.session_state[key]
+
+    st.session_state[key] = st.session_state.get("figure format", "SVG")
+    st.segmented_control(
+        "Save figures as",
+        ["SVG", "PNG"],
+        required=True,
+        key=key,
+        on_change=store,
+        help="What the camera button in the corner of every figure saves.",
+    )
 
 
 def chart(figure: Figure, key: str, title: str = "") -> None:

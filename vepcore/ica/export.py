@@ -1,5 +1,6 @@
 """A decomposition as MNE's own ICA object."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import mne
@@ -17,7 +18,13 @@ _FIT_PARAMS = {
 }
 
 
-def to_mne_ica(decomposition: Decomposition, spectrum: Eigenspectrum, info: Any) -> Any:
+def to_mne_ica(
+    decomposition: Decomposition,
+    spectrum: Eigenspectrum,
+    info: Any,
+    exclude: Sequence[int] = (),
+    keep_residual: bool = True,
+) -> Any:
     """An `mne.preprocessing.ICA` with the same sources and patterns.
 
     Parameters
@@ -26,6 +33,10 @@ def to_mne_ica(decomposition: Decomposition, spectrum: Eigenspectrum, info: Any)
         Of the data that were fitted.
     info : mne.Info
         Of exactly the fitted channels.
+    exclude : sequence of int
+        The components, from 0, that its `apply` takes out.
+    keep_residual : bool
+        Whether `apply` adds back the principal components that ICA was not fitted to.
     """
     n = decomposition.n_components
     ica = mne.preprocessing.ICA(
@@ -51,6 +62,8 @@ def to_mne_ica(decomposition: Decomposition, spectrum: Eigenspectrum, info: Any)
     ica.pca_components_ = spectrum.vectors.T.copy()
     ica.pca_explained_variance_ = spectrum.values / scale**2
     ica.unmixing_matrix_ = scale * decomposition.unmixing @ spectrum.vectors[:, :n]
+    ica.exclude = [int(index) for index in exclude]
+    ica.n_pca_components = None if keep_residual else n
     ica._update_mixing_matrix()
     ica._update_ica_names()
     return ica

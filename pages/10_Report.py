@@ -1,0 +1,57 @@
+"""Results to take away: the report, tables, files for MNE, settings and a script."""
+
+import streamlit as st
+
+from vepcore.dashboard import report_files as files
+from vepcore.dashboard.display import answer, figure_format, how_it_works, notes, plain
+from vepcore.dashboard.report_choice import chosen_bundle
+from vepcore.dashboard.shell import page
+from vepcore.report.html import methods_paragraph
+from vepcore.report.script import script_text
+
+with page("Report") as view:
+    lead, choice, downloads = st.container(), st.container(), st.container()
+    tables, signals, repeat = st.columns(3, border=True)
+    # Settings can be loaded even when the present ones give no result.
+    with repeat:
+        repeat_downloads = st.container()
+        files.settings_uploader()
+    with signals:
+        signal_downloads = st.container()
+        figure_format("report figures")
+    with choice:
+        bundle = chosen_bundle(view)
+
+    if bundle:
+        findings = bundle.findings
+        with lead:
+            answer(findings.answer)
+        with downloads:
+            for caution in findings.cautions:
+                st.warning(plain(caution), icon=":material/warning:")
+            files.main_downloads(bundle)
+        with tables:
+            files.table_downloads(bundle)
+        with signal_downloads:
+            files.signal_downloads(bundle)
+        with repeat_downloads:
+            files.repeat_downloads(bundle)
+
+        st.markdown("**Methods**, written from what was done")
+        st.code(methods_paragraph(findings), language=None, wrap_lines=True)
+        with st.expander("The script", icon=":material/code:"):
+            st.code(script_text(findings, bundle.inputs))
+        notes(findings.notes)
+    how_it_works(
+        """
+Everything here comes from the analysis that the other pages show, with your settings and ticks.
+The report adds the seed, the versions of the libraries and the SHA-256 of every file that was read,
+so that anyone can check that they have the same input.
+
+```python
+raw = mne.io.read_raw_fif("filtered_raw.fif", preload=True)
+mne.preprocessing.read_ica("components-ica.fif").apply(raw)  # the VEP-only or cleaned data
+```
+""",
+        "Download the script and run it with `python repeat.py`: it prints the same answer.",
+    )

@@ -1,0 +1,123 @@
+"""The Report page's downloads, each built on click, and its way back in for settings."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import PurePosixPath, PureWindowsPath
+
+import streamlit as st
+
+from vepcore.dashboard.display import plain
+from vepcore.dashboard.files import side_files
+from vepcore.dashboard.opening import refusing
+from vepcore.dashboard.state import current_source, replace_settings
+from vepcore.report.bundle import Bundle
+from vepcore.report.inputs import SIDE_FIELDS
+from vepcore.report.names import ICA, REPORT, SCRIPT, SETTINGS
+from vepcore.settings import Settings
+
+__all__ = [
+    "main_downloads",
+    "repeat_downloads",
+    "settings_uploader",
+    "signal_downloads",
+    "table_downloads",
+]
+
+_MIMES = {".html": "text/html", ".csv": "text/csv", ".zip": "application/zip"}
+_SIGNALS = {
+    "filtered": "Filtered data",
+    "vep_only": "VEP components only",
+    "cleaned": "Cleaned data",
+}
+_CAPITALS = re.compile(r"\b(vep|ica|p300)\b")
+
+
+def _button(label: str, name: str, build: Callable[[], bytes], kind: str = "") -> None:
+    st.download_button(
+        label,
+        build,
+        name,
+        _MIMES.get(PurePosixPath(name).suffix, "application/octet-stream"),
+        key=f"download {kind or name}",
+        on_click="ignore",
+        type="primary" if kind == REPORT else "secondary" if kind else "tertiary",
+        icon=":material/download:",
+    )
+
+
+def _file(bundle: Bundle, label: str, name: str) -> None:
+    _button(label, name, partial(bundle.content, name))
+
+
+def main_downloads(bundle: Bundle) -> None:
+    findings = bundle.findings
+    name = findings.recording.name if findings.recording else ""
+    stem = re.sub(r"[^\w-]+", "_", name if bundle.inputs.demo else PurePosixPath(name).stem)
+    stem = f"{'simulated_' * findings.simulated}{stem.strip('_')[:60]}_{findings.kind}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _button("Report (HTML)", f"{stem}.html", partial(bundle.content, REPORT), REPORT)
+        _button("Everything (zip)", f"{stem}.zip", bundle.zipped, "zip")
+        st.caption("The report is one file that opens offline, and prints.", width="content")
+
+
+def table_downloads(bundle: Bundle) -> None:
+    st.markdown("**Tables** (CSV)")
+    with st.container(gap=None):
+        for stem in bundle.findings.tables:
+            words = _CAPITALS.sub(lambda found: found[0].upper(), stem.replace("_", " "))
+            _file(bundle, words[0].upper() + words[1:], f"{stem}.csv")
+
+
+def signal_downloads(bundle: Bundle) -> None:
+    st.markdown("**For MNE** (FIF)")
+    if (signals := bundle.findings.signals) is None:
+        st.caption("These come with VEP identification and P300, which choose among components.")
+        return
+    with st.container(gap=None):
+        for name in signals.writers():
+            _file(bundle, "Decomposition" if name == ICA else _SIGNALS[name[:-8]], name)
+    if signals.result:
+        st.caption(
+            f"Applied to the filtered data, the decomposition gives “{_SIGNALS[signals.result]}”. "
+            "MNE counts components from 0, so component 1 is its ICA000."
+        )
+    else:
+        st.caption("No component is VEP, so there are no VEP-only data.")
+
+
+def repeat_downloads(bundle: Bundle) -> None:
+    st.markdown("**To repeat it**")
+    with st.container(gap=None):
+        _file(bundle, "Python script", SCRIPT)
+        _file(bundle, "Settings, with your ticks (TOML)", SETTINGS)
+
+
+def settings_uploader() -> None:
+    st.file_uploader("Load settings", type="toml", key="report settings", on_change=_load)
+    if loaded := st.session_state.pop("report loaded", None):
+        st.success(f"The settings of {plain(loaded)} are in force on every page.")
+
+
+@refusing
+def _load() -> None:
+    if file := st.session_state["report settings"]:
+        replace_settings(_by_name(Settings.from_toml(file.getvalue())))
+        # The ticks that came with these settings belong to the decomposition that they give.
+        for key in ("ticks_for", "p300 ticked"):
+            st.session_state.pop(key, None)
+        st.session_state["report loaded"] = file.name
+
+
+def _by_name(settings: Settings) -> Settings:
+    """A path from the visitor's own machine stands for the file of that name that they supplied."""
+    path = current_source().path
+    reachable = side_files(path) if path else {}
+    named = {f"read.{field}": getattr(settings.read, field) for field in SIDE_FIELDS}
+    return settings.updated(
+        {
+            key: PureWindowsPath(name).name or None
+            for key, name in named.items()
+            if name and name not in reachable
+        }
+    )

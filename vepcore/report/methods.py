@@ -1,0 +1,239 @@
+"""The methods paragraph, sentence by sentence, from what an analysis really did.
+
+Each method is called either published or vepcore's own.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from vepcore import __version__
+from vepcore.ica import METHOD_NAMES, Decomposition
+from vepcore.order import Estimate
+from vepcore.prepare import pass_band
+from vepcore.recording import Recording
+from vepcore.settings import FilterSettings, VepSettings
+from vepcore.vep import SourceAnalysis, VepAnalysis
+from vepcore.vep.sweep import Sweep
+
+__all__ = [
+    "algorithm",
+    "counting",
+    "decomposing",
+    "filtering",
+    "icasso",
+    "identifying",
+    "in_words",
+    "preparing",
+    "recorded",
+    "software",
+    "sweeping",
+]
+
+_SENSORS = {"eeg": "EEG channel", "mag": "magnetometer", "grad": "gradiometer"}
+_ALGORITHMS = {
+    "fastica": "symmetric FastICA with the log cosh contrast (published; vepcore's implementation, "
+    "which damps its steps when slow to settle)",
+    "infomax": "extended Infomax (published; MNE-Python's implementation)",
+    "picard": "Picard on the model of extended Infomax (published; python-picard)",
+}
+_RESAMPLING = {
+    "both": "random starts and bootstrapped data",
+    "starts": "random starts",
+    "bootstrap": "bootstrapped data",
+}
+_NOISES = {
+    "residual": "what other channels cannot predict of each channel",
+    "fourier": "each channel's spectral floor",
+    "thresholding": "the thresholded covariance of the residuals",
+    "measured": "the covariance at rest",
+}
+
+
+def in_words(items: Iterable[object]) -> str:
+    """Such as "1, 2 and 5"."""
+    words = [str(item) for item in items]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def software(seed: int) -> str:
+    return f"The analysis used vepcore {__version__} with the random seed {seed}."
+
+
+def recorded(recording: Recording) -> str:
+    n, seconds = len(recording.channels), np.diff(recording.spans).sum() / recording.sfreq
+    cut = "" if recording.epoch_tmin is None else f" in {len(recording.spans):,} epochs"
+    return (
+        f"The data were {'simulated: ' * recording.simulated}{seconds:,.0f} s{cut} from {n} "
+        f"{_SENSORS[recording.kind]}{'s' * (n > 1)}, sampled at {recording.sfreq:g} Hz."
+    )
+
+
+def filtering(settings: FilterSettings, sfreq: float | None) -> str:
+    """The band that was really used; that of the settings where the rate is not one."""
+    if not settings.enabled:
+        return "No filter was applied."
+    low, high = pass_band(settings, sfreq) if sfreq else settings.band
+    band = f"band-passed from {low:g} to {high:g} Hz" if low else f"low-passed at {high:g} Hz"
+    # The filter leaves the notch out where the low-pass has removed the mains already.
+    reach = min(high + max(high / 4, 2.0), (sfreq or np.inf) / 2 - 1)
+    notch = f" and notched at {settings.notch:g} Hz" if 0 < settings.notch < reach else ""
+    return f"They were {band}{notch} with a zero-phase FIR filter of MNE-Python's design."
+
+
+def preparing(analysis: SourceAnalysis) -> Iterator[str]:
+    yield recorded(analysis.recording)
+    yield filtering(analysis.settings.filter, analysis.recording.sfreq)
+    yield analysis.conditions.description
+
+
+def counting(analysis: SourceAnalysis, estimates: Sequence[Estimate] = ()) -> Iterator[str]:
+    """The recommended count and, given `estimates`, the published ones beside it."""
+    counts, settings = analysis.counts, analysis.settings.count
+    found = counts.recommended
+    how = (
+        "counts the directions that stand out from a fitted model of the noise"
+        if found.has_floor
+        else "found no noise floor here and so gives only a rough count"
+    )
+    yield (
+        f"The covariance had rank {counts.spectrum.rank}. The number of sources was estimated as "
+        f"{found.count} (range {found.range[0]} to {found.range[1]}) by vepcore's own, unpublished "
+        f"method, which {how}."
+    )
+    if not estimates:
+        return
+    mixing = any(each.key.endswith("_mixing") for each in estimates)
+    yield (
+        "It was compared with published estimators: AIC, MDL, EDC and BIC, in their classical form "
+        f"and on the Lmax = {counts.lmax} largest eigenvalues"
+        f"{' (also those of the mixing matrix of a FastICA)' * mixing}, Bai and He's penalties C₁ "
+        "to C₅, shares of the variance, Malinowski's EIF, Minka's evidence, the eigenvalue ratio, "
+        "and spiked population eigenvalues (SPE)."
+    )
+    whitened = "SPE and the other published estimators" if settings.whiten else "SPE"
+    if settings.noise != "none":
+        yield f"{whitened} took as the noise {_NOISES[settings.noise]}."
+    if settings.epsilon is not None:
+        yield f"Spikes were grouped within ε = {settings.epsilon:g} of the largest eigenvalue."
+    elif settings.grouping == "gaps":
+        yield "Spikes were grouped by their gaps, which is vepcore's own rule."
+    else:
+        yield "Spikes were grouped by the published search for ε."
+
+
+def algorithm(fit: Decomposition) -> str:
+    return _ALGORITHMS[fit.method]
+
+
+def decomposing(analysis: SourceAnalysis) -> Iterator[str]:
+    fit, settings = analysis.decomposition, analysis.settings.ica
+    whose = "a number set by the user" if settings.n_components else "vepcore's default here"
+    yield (
+        f"The data were reduced to {fit.n_components} principal components ({whose}) and "
+        f"decomposed by {algorithm(fit)}."
+    )
+    if settings.centrotypes:
+        yield "The components were the centrotypes of ICASSO's clusters."
+    else:
+        yield fit.outcome
+
+
+def icasso(analysis: SourceAnalysis) -> Iterator[str]:
+    stability, settings = analysis.stability(), analysis.settings.stability
+    fit, counts = stability.centrotypes, stability.counts(settings)
+    yield (
+        f"Stability was assessed by ICASSO (published): {len(stability.stops)} runs of "
+        f"{METHOD_NAMES[fit.method]} with {fit.n_components} components from "
+        f"{_RESAMPLING[settings.resampling]}, of which {stability.stops.count('converged')} "
+        "converged, were clustered by average linkage."
+    )
+    yield (
+        f"Where the published procedure goes by eye, vepcore's own rule called {counts.le} "
+        f"clusters compact (Iq ≥ {settings.compact_iq:g}) and {counts.ld} dense (non-Gaussian, "
+        f"mean similarity ≥ {settings.dense_similarity:g})."
+    )
+
+
+def identifying(analysis: VepAnalysis) -> Iterator[str]:
+    response, verdicts, settings = analysis.response, analysis.verdicts, analysis.settings.vep
+    frequency, (during, before) = response.known_frequency, response.n_trials
+    if frequency is None:
+        yield "A search for the flicker frequency found none."
+    elif response.origin == "given" and not response.significant.any():
+        yield f"The flicker frequency was given as {settings.frequency:g} Hz."
+    else:
+        origin = {
+            "triggers": "came from the flash triggers",
+            "given": f"was refined from the {settings.frequency or 0:g} Hz given",
+            "search": "was found by a search",
+        }
+        yield f"The flicker frequency, {frequency:.2f} Hz, {origin[response.origin]}."
+    harmonics = response.harmonics
+    yield (
+        "Each component was tested for a response by vepcore's own, unpublished test: in "
+        f"{during} trials of {response.trial_seconds:.1f} s, its power at "
+        f"harmonic{'s' * (len(harmonics) > 1)} {in_words(harmonics)} was compared with that of "
+        "neighbouring frequencies"
+        + (f" and with {before} trials of rest" if before else " (there was no rest)")
+        + f", at a level of {settings.significance:g}, Bonferroni-corrected for the components and "
+        "frequencies tried."
+    )
+    if settings.rule == "recommended":
+        yield _carrying(settings, bool(response.significant.any()))
+    if verdicts.angles is not None:
+        role = "The verdict came from" if settings.rule == "angular" else "This was compared with"
+        yield (
+            f"{role} the published angular rule, which calls a component VEP if its map lies "
+            "further from every map of an ICA at rest than "
+            f"{_tau(verdicts.tau('angular'), settings)}."
+        )
+    if settings.rule == "angular_stable":
+        yield (
+            "The verdict came from vepcore's own variant of that rule, among stable components "
+            f"only, with {_tau(verdicts.tau('angular_stable'), settings)}."
+        )
+    n, total = int(analysis.is_vep.sum()), len(analysis.is_vep)
+    yield f"Of the {total} components, {n or 'none'} {'were' if n > 1 else 'was'} called VEP."
+    if settings.ticks:
+        yield f"The rules were scored against the user's own choice, {in_words(settings.ticks)}."
+
+
+def _tau(tau: float | None, settings: VepSettings) -> str:
+    found = "the largest such distance between the two halves of rest"
+    return f"τ = {tau or 0:.2f} ({found if settings.tau is None else 'set by the user'})"
+
+
+def _carrying(settings: VepSettings, responded: bool) -> str:
+    share = f"at least {100 * settings.min_share:g} % of the evoked power"
+    if settings.focus and responded:
+        return (
+            "The components were then rotated to gather the response into as few as it has "
+            f"directions with {share} (vepcore's own step), and those were called VEP; p-values "
+            "are from before the rotation."
+        )
+    return f"A component was called VEP if it responded and carried {share}."
+
+
+def sweeping(analysis: VepAnalysis, sweep: Sweep) -> Iterator[str]:
+    settings, failed = analysis.settings, sum(bool(block.problem) for block in sweep.blocks)
+    yield recorded(analysis.recording)
+    yield filtering(settings.filter, analysis.recording.sfreq)
+    size = settings.ica.n_components
+    yield (
+        f"The recording was split into {len(sweep.blocks)} blocks of one flicker frequency"
+        f"{f', of which {failed} could not be analysed' if failed else ''}. Each was decomposed "
+        f"into {f'{size} components' if size else 'as many components as vepcore recommends'} by "
+        f"{_ALGORITHMS[settings.ica.method]}"
+        f"{', taking the centrotypes of ICASSO' * settings.ica.centrotypes}."
+    )
+    yield (
+        "Components were tested by vepcore's own, unpublished test, which compares the power at up "
+        f"to {settings.vep.n_harmonics} harmonics with that of neighbouring frequencies"
+        f"{' and with rest' if sweep.alpha else ' (there was no rest)'}, at a Bonferroni-corrected "
+        f"level of {settings.vep.significance:g} in each block."
+    )
+    yield _carrying(settings.vep, any(block.n_vep for block in sweep.blocks))
+    yield "A block's response is the RMS over the sensors that they add at the harmonics."
+    if sweep.alpha_frequency:
+        yield f"The alpha frequency, {sweep.alpha_frequency:.2f} Hz, is the peak at rest."

@@ -1,0 +1,266 @@
+"""Findings on the P300, of one session or of a group."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from vepcore.p300 import GroupResult, P300Analysis, group, wording
+from vepcore.p300.classifiers import CLASSIFIERS
+from vepcore.p300.measures import N_BOOTSTRAPS
+from vepcore.plots import erp
+from vepcore.report import methods, sources
+from vepcore.report.findings import Chart, Findings, Section, Table
+from vepcore.report.signals import Signals
+from vepcore.settings import P300Settings, Settings
+
+__all__ = ["group_findings", "p300_findings"]
+
+_MOST_IN_DETAIL = 4
+_PUBLISHED_WINDOW = (0.2, 0.55)
+
+
+def p300_findings(
+    analysis: P300Analysis, classify: bool = False, compare: bool = False
+) -> Findings:
+    """The P300 before and after ICA; the options add target detection and the other algorithm."""
+    recording, components = analysis.recording, analysis.components
+    fit, answer = components.decomposition, analysis.headline()
+    tables = {f"p300_{name}": table for name, table in analysis.tables(classify, compare).items()}
+
+    def sections() -> list[Section]:
+        found = [_measures(analysis), Section("Components", list(_components(analysis)))]
+        if classify:
+            found.append(_detection(analysis))
+        if compare:
+            comparison = analysis.compare_methods()
+            fits = Table("The two fits", pd.DataFrame(wording.fit_table(comparison)))
+            words = wording.comparison_in_words(comparison)
+            found.append(Section("Infomax and Picard", [words, fits]))
+        return found
+
+    excluded = tuple(index for index in range(fit.n_components) if index not in analysis.kept)
+    removing = analysis.settings.p300.strategy == "remove"
+    return Findings(
+        "p300",
+        "P300",
+        answer,
+        analysis.settings,
+        sections,
+        tables | sources.matrix_tables(fit, recording),
+        list(_methods(analysis, classify, compare)),
+        recording,
+        recording.simulated,
+        [*analysis.filtered.notes, *analysis.epochs.notes],
+        [*wording.peak_flags(analysis), *wording.cautions(analysis)],
+        Signals(analysis.filtered, fit, components.spectrum, excluded, removing, "cleaned"),
+        {"classify": classify, "compare": compare},
+    )
+
+
+def _measures(analysis: P300Analysis) -> Section:
+    optimistic = " Kept components were chosen on these epochs, so their errors are optimistic."
+    caption = "SME is a score's standard error." + optimistic * (
+        analysis.settings.p300.strategy == "keep"
+    )
+    return Section(
+        "Before and after ICA",
+        [
+            wording.basis_in_words(analysis),
+            Chart("erp", "Averages with 95 % confidence bands", erp.erp_before_after(analysis)),
+            Table("Measures", pd.DataFrame(wording.score_table(analysis)), caption),
+        ],
+    )
+
+
+def _components(analysis: P300Analysis) -> Iterator[str | Chart | Table]:
+    fit, kept, proposal = analysis.components.decomposition, analysis.kept, analysis.proposal
+    indices, verb = range(fit.n_components), analysis.settings.p300.strategy
+    titles = [f"<b>IC {i + 1} kept</b>" if i in kept else f"IC {i + 1} out" for i in indices]
+    yield from sources.map_blocks(fit, analysis.recording, titles)
+    columns = {
+        "IC": [index + 1 for index in indices],
+        "Kept": [index in kept for index in indices],
+        "Proposal": [verb if index in proposal.chosen else "" for index in indices],
+        "Variance (%)": 100 * analysis.components.variance_shares,
+        "ICLabel": [wording.label_in_words(analysis, index) for index in indices],
+        "Reason": proposal.reasons,
+    }
+    yield Table("Every component", pd.DataFrame(columns), " ".join(analysis.profiles.labels.notes))
+    unit = analysis.recording.display_unit[1]
+    for index in analysis.chosen[:_MOST_IN_DETAIL]:
+        card, n = analysis.card(index), index + 1
+        average = erp.component_erp(card, analysis.site.window, unit)
+        yield Chart(f"erp_{n}", f"IC {n}: ERP", average, half=True)
+        yield Chart(f"image_{n}", f"IC {n}: ERP image", erp.component_image(card, unit), half=True)
+
+
+def _detection(analysis: P300Analysis) -> Section:
+    detection = analysis.detection()
+    best = detection.best.classifier
+    caption = f"Mean ± SD over {analysis.settings.p300.folds} folds; 0.5 is chance."
+    return Section(
+        "Target detection",
+        [
+            wording.detection_in_words(detection),
+            Table("AUC", pd.DataFrame(wording.auc_table(detection)), caption),
+            Chart("roc", f"ROC curves of {CLASSIFIERS[best]}", erp.roc_curves(detection, best)),
+        ],
+    )
+
+
+def _methods(analysis: P300Analysis, classify: bool, compare: bool) -> Iterator[str]:
+    settings, epochs, codes = analysis.settings.p300, analysis.epochs, analysis.codes
+    fit, times = analysis.components.decomposition, 1000 * epochs.times
+    yield methods.recorded(analysis.recording)
+    yield methods.filtering(settings.filter, analysis.recording.sfreq)
+    others = f" and non-targets (code {codes.nontarget})" if codes.nontarget else ""
+    corrected = settings.baseline and times[0] < 0
+    yield (
+        f"Epochs ran from {times[0]:z.0f} to {times[-1]:.0f} ms around targets (code "
+        f"{codes.target}){others}, "
+        f"{'less their mean before the stimulus' if corrected else 'with no baseline correction'}."
+    )
+    found = len(analysis.all_epochs)
+    yield (
+        f"{_rejection(settings, f'{found - len(epochs):,} of {found:,} epochs')}, which left "
+        f"{epochs.n_targets:,} targets and {epochs.n_nontargets:,} non-targets."
+    )
+    low, high = settings.filter.band
+    copy = (
+        " on a copy high-passed at 1 Hz" if settings.filter.enabled and low < 1 < high / 2 else ""
+    )
+    yield (
+        f"{fit.n_components} components were fitted{copy} by {methods.algorithm(fit)}, without "
+        f"the most outlying 1 % of samples (vepcore's own step). {fit.outcome}"
+    )
+    labelled = analysis.profiles.labels.probabilities is not None
+    yield "They were labelled by ICLabel (published)." if labelled else "ICLabel could not be run."
+    yield from _choice(analysis, labelled)
+    yield _measuring(analysis)
+    yield (
+        "Mean amplitude and 50 % area latency were taken in the same window, and each score's "
+        f"standardised measurement error from {N_BOOTSTRAPS:,} bootstraps."
+    )
+    if compare:
+        yield "Picard and Infomax were both fitted, and their components paired by correlation."
+    if classify:
+        yield (
+            "Beyond the published procedure, targets were detected in single epochs by shrinkage "
+            "LDA, a linear SVM, and xDAWN with tangent-space logistic regression (published "
+            f"classifiers), over {settings.folds} consecutive folds, with ICA and vepcore's choice "
+            "of components redone on each training set."
+        )
+
+
+def _rejection(settings: P300Settings, which: str) -> str:
+    limits = [f"{settings.reject_ratio:g} times its median"] * bool(settings.reject_ratio)
+    limits += [f"{settings.reject_uv:g} µV"] * bool(settings.reject_uv)
+    if not limits:
+        return "No epoch was rejected"
+    return f"{which} were rejected for a channel's peak-to-peak over {' or '.join(limits)}"
+
+
+def _choice(analysis: P300Analysis, labelled: bool) -> Iterator[str]:
+    settings, proposed = analysis.settings.p300, analysis.proposal.chosen
+    if settings.strategy == "keep":
+        yield (
+            "Following the published strategy of keeping the P300 components, only "
+            f"{_numbered(analysis.chosen)} went back to the channels."
+        )
+        grounds = "each component's share of the P300, its reliability and its spread"
+    else:
+        yield (
+            "Following the published strategy of removing artifacts, "
+            f"{_numbered(analysis.chosen)} {'were' if len(analysis.chosen) > 1 else 'was'} removed."
+        )
+        label = f"an artifact probability of {settings.artifact_probability:g} or more"
+        signs = [label] * labelled + ["bursts or muscle spectra"] * (
+            not analysis.profiles.labels.whole_head
+        )
+        grounds = f"{' or '.join(signs)}, sparing carriers of the P300"
+    if analysis.chosen == proposed:
+        yield f"The published choice is by eye; this one is vepcore's own, by {grounds}."
+    else:
+        yield f"The user made this choice; vepcore's own rule proposed {_numbered(proposed)}."
+
+
+def _numbered(indices: tuple[int, ...]) -> str:
+    numbers = methods.in_words(index + 1 for index in indices)
+    return f"component{'s' * (len(indices) > 1)} {numbers}" if indices else "no component"
+
+
+def _measuring(analysis: P300Analysis) -> str:
+    site, peak = analysis.site, analysis.settings.p300.peak
+    usual = (peak.window, peak.waveform, site.polarity) == (_PUBLISHED_WINDOW, "target", "positive")
+    usual &= sorted(map(str.lower, site.channels)) == ["cz", "poz", "pz"]
+    wave = "the target average" if peak.waveform == "target" else "target minus non-target"
+    return (
+        f"The {site.polarity} peak of {wave} was found from {1000 * site.window[0]:.0f} to "
+        f"{1000 * site.window[1]:.0f} ms on {methods.in_words(site.channels)}"
+        f"{', and its amplitude and latency averaged over them' * (len(site.channels) > 1)}, "
+        + (
+            "as published."
+            if usual
+            else "where the published measure is the target average's maximum from 200 to 550 ms "
+            "on Cz, Pz and POz."
+        )
+    )
+
+
+def group_findings(
+    rows: pd.DataFrame, settings: Settings, result: GroupResult | None, simulated: bool = False
+) -> Findings:
+    """The group tables of `rows`, one for each session; `result` is None if they were only read."""
+    tables = {"sessions": rows, "subjects": group.subject_table(rows)}
+    tables["groups"] = group.group_table(rows)
+    averages = result.grand_averages if result else ()
+    if result:
+        tables["grand_averages"] = group.grand_average_table(averages)
+
+    def sections() -> Iterator[Section]:
+        for number, (name, part) in enumerate(group.paper_table(rows).groupby("Group", sort=False)):
+            blocks: list[Chart | Table] = [Table("Subjects", part.drop(columns="Group"))]
+            if own := [each for each in averages if each.group == name]:
+                grid = erp.grand_average_grid(own, settings.p300.peak.window)
+                blocks.insert(0, Chart(f"grand_{number}", "Grand average of each session", grid))
+            yield Section(f"Group “{name}”", blocks)
+
+    return Findings(
+        "p300-group",
+        "P300 across sessions",
+        group.spread_in_words(rows),
+        settings,
+        lambda: list(sections()),
+        {f"p300_{name}": table for name, table in tables.items()},
+        list(_group_methods(rows, settings.p300, result is not None, simulated)),
+        None,
+        simulated,
+        cautions=[*result.cautions, *result.failures] if result else (),
+        extras={"measured": result is not None},
+    )
+
+
+def _group_methods(
+    rows: pd.DataFrame, settings: P300Settings, measured: bool, simulated: bool
+) -> Iterator[str]:
+    n_sessions = len(rows[["subject", "session"]].drop_duplicates())
+    yield (
+        f"The data were {'simulated: ' * simulated}{n_sessions} sessions of "
+        f"{rows['subject'].nunique()} subject(s){'' if measured else ', as a table of measures'}."
+    )
+    if measured:
+        (start, stop), (first, last) = settings.epoch, settings.peak.window
+        yield methods.filtering(settings.filter, None)
+        yield f"Epochs ran from {1000 * start:g} to {1000 * stop:g} ms."
+        yield f"{_rejection(settings, 'Epochs')}."
+        yield (
+            f"Each session was decomposed by {settings.method.capitalize()} (published) and "
+            "measured under both published strategies, removing artifacts and keeping the P300 "
+            "components, with the components chosen by vepcore's own rule and not by eye."
+        )
+        wave = "target average" if settings.peak.waveform == "target" else "difference wave"
+        yield f"The peak of the {wave} was found from {1000 * first:g} to {1000 * last:g} ms."
+    yield (
+        "As published, a subject's figures are the median and SD over sessions, the correction is "
+        "the median of |after − before| / after, and group figures are means over subjects."
+    )
