@@ -13,7 +13,7 @@ from vepcore.prepare import Eigenspectrum, Segments
 __all__ = ["Recommendation", "components_to_fit", "recommend"]
 
 _FEWEST_SAMPLES = 32
-_N_RESAMPLES = 10
+_N_RESAMPLES = 8
 # With no noise floor, the count is looked for between these shares of the variance.
 _SHARES = (0.95, 0.995)
 

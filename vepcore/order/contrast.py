@@ -24,10 +24,11 @@ def spectral_contrast(bands: FloatArray, n_per_band: float) -> FloatArray:
         The covariance in each of two or more bands.
     """
     n_bands, rank, _ = bands.shape
-    mean = bands.mean(axis=0)
-    whitener = np.linalg.inv(np.linalg.cholesky(mean + 1e-6 * np.diag(mean.diagonal() + 1e-30)))
+    mean = bands.mean(axis=0, dtype=np.float64)
+    whitener = np.linalg.inv(np.linalg.cholesky(mean + 1e-5 * np.diag(mean.diagonal() + 1e-30)))
+    whitener = whitener.astype(bands.dtype)
     white = whitener @ bands @ whitener.T
     white /= np.median(white.diagonal(axis1=1, axis2=2), axis=1)[:, None, None] + 1e-30
     white -= white.mean(axis=0)
-    values = np.linalg.eigvalsh((white @ white).sum(axis=0))[::-1]
+    values = np.linalg.eigvalsh((white @ white).sum(axis=0, dtype=np.float64))[::-1]
     return np.asarray(values * n_per_band / ((n_bands - 1) * (rank + 1))).clip(min=1e-9)

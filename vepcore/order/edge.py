@@ -85,10 +85,13 @@ class EdgeTest:
         rank = len(values)
         unverified = misfit > 0 or self._freedom(np.array([rank - k]))[0] < 8
         # How much unmodelled noise a bulk of this fit, length and size could hide.
-        doubt = min(1.0, 10 * misfit + 3 * np.sqrt(rank / self.n_independent) + (16 / rank) ** 2)
+        width = float(np.sqrt(rank / self.n_independent))
+        doubt = min(1.0, 10 * misfit + 3 * width + (16 / rank) ** 2)
         demands = (
             (4 if misfit else 3) * _expected_gap(values, k),
             0.7 * misfit,
+            # Short data, whose number of independent samples is itself uncertain.
+            doubt * 0.8 * width,
             # Any noise looks white once enough of it has been called sources.
             doubt * 2 * k / rank,
             # A few eigenvalues leave wide gaps by chance.

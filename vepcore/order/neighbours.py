@@ -5,7 +5,6 @@ links each channel to a few others, while a source links all that see it. The ne
 from the data, so that positions, order and polarity of the channels play no part.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +17,7 @@ __all__ = ["shared_floor"]
 # Independent noise added to the covariance, relative to the noise in it. It keeps the model from
 # chasing directions in which mixed noise happens to cancel.
 _RIDGE = 0.3
-_N_NEIGHBOURS = 14
+_N_NEIGHBOURS = 10
 
 
 def shared_floor(
@@ -27,7 +26,7 @@ def shared_floor(
     variances: FloatArray,
     n_independent: float,
     most: int,
-    thresholds: Sequence[float],
+    thresholds: tuple[float, ...],
 ) -> Floor:
     """Fit Ψ by Fisher scoring: free between neighbours, with a tail that follows from them.
 
@@ -35,7 +34,7 @@ def shared_floor(
     ----------
     variances : ndarray, shape (n_channels,)
         A first estimate of each channel's noise.
-    thresholds : sequence of float
+    thresholds : tuple of float
         One per round: eigenvalues above it, up to `most` of them, are held to be sources.
     """
     scales = np.sqrt(variances)
@@ -50,13 +49,14 @@ def shared_floor(
         filters = floor.filters[:, count:]
         precision = filters @ filters.T
         gradient = filters * (floor.values[count:] - 1) @ filters.T
-        if turn in (2, 4):
+        if turn > 0:
             # A missed link passes for a faint source, so sources get a small say too.
             excess = floor.filters * (floor.values.clip(max=3) - 1) @ floor.filters.T
             near = _closest(noise + noise @ excess @ noise, n_neighbours)
         noise = _advance(noise, _scoring_step(noise, precision, gradient, near))
         floor = relative_to(data, noise, basis, near.sum() / 2)
-    return replace(floor, filters=floor.filters / (scales[:, None] * np.sqrt(1 + _RIDGE)))
+    filters = floor.filters / (scales[:, None] * np.sqrt(1 + _RIDGE))
+    return replace(floor, filters=filters)
 
 
 def _correlations(covariance: FloatArray) -> FloatArray:
@@ -103,10 +103,10 @@ def _scoring_step(
 
 
 def _tails(noise: FloatArray, near: BoolArray) -> list[FloatArray]:
-    """What two and four steps from neighbour to neighbour would pass to further channels."""
+    """What two and six steps from neighbour to neighbour would pass to further channels."""
     scales = np.sqrt(noise.diagonal())
     twice = np.linalg.matrix_power(_correlations(noise) * near, 2)
-    tails = [steps * np.outer(scales, scales) * ~near for steps in (twice, twice @ twice)]
+    tails = [steps * np.outer(scales, scales) * ~near for steps in (twice, twice @ twice @ twice)]
     return [tail / (np.linalg.norm(tail) + 1e-12) for tail in tails]
 
 

@@ -16,9 +16,9 @@ def fourier_noise(segments: Segments) -> FloatArray:
 
     Frequencies that a filter has emptied are left out.
     """
-    data = thinned(segments)
+    data, taper = thinned(segments)
     centred = data - data.mean(axis=1, keepdims=True)
-    power = np.abs(fft.rfft(centred)[:, 1:]) ** 2 / data.shape[1]
+    power = np.abs(fft.rfft(centred * taper)[:, 1:]) ** 2 / (taper @ taper)
     typical = np.median(power, axis=0)
     passed = typical >= 0.01 * np.quantile(typical, 0.95)
     # A periodogram of noise is exponential: its median is ln 2 times its mean.

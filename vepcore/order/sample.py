@@ -8,6 +8,7 @@ slope the recording has.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
@@ -20,7 +21,9 @@ _MOST_SAMPLES = 24_000
 _N_BANDS = 8
 _N_BLOCKS = 16
 # Frequencies with less than this share of the pass band's power count as filtered out.
-_STOP_BAND = 0.02
+_STOP_BAND = 0.04
+# Each segment is faded in and out over a quarter of its length, or over this many seconds.
+_RAMP = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +59,9 @@ def equalised_sample(segments: Segments, spectrum: Eigenspectrum) -> Sample:
     """The covariances of `segments` in all, by frequency band and by time; at least 32 samples."""
     scales = np.sqrt(spectrum.values[: spectrum.rank])
     vectors = spectrum.vectors[:, : spectrum.rank]
-    components = (vectors / scales).T @ (thinned(segments) - spectrum.mean[:, None])
+    data, taper = thinned(segments)
+    data -= spectrum.mean[:, None]
+    components = (vectors / scales).T @ data * taper
     n = components.shape[1]
     coefficients = fft.rfft(components.astype(np.float32))
     coefficients, weights = _equalise(coefficients)
@@ -64,7 +69,9 @@ def equalised_sample(segments: Segments, spectrum: Eigenspectrum) -> Sample:
     blocks = np.array([part @ part.T / part.shape[1] for part in stretches], dtype=np.float64)
     cells, n_per_band = _cell_scatters(coefficients[:, weights > 0.5])
     # Loud stretches outweigh quiet ones, as strong frequencies do weak ones.
-    steadiness = _evenness(np.median(blocks.diagonal(axis1=1, axis2=2), axis=1))
+    faded = np.array([np.mean(part**2) for part in np.array_split(taper, _N_BLOCKS)])
+    loudness = np.median(blocks.diagonal(axis1=1, axis2=2), axis=1)
+    steadiness = _evenness(loudness) * _evenness(taper**2) / _evenness(faded)
     return Sample(
         patterns=vectors * scales,
         covariance=blocks.mean(axis=0),
@@ -80,11 +87,28 @@ def _evenness(weights: FloatArray) -> float:
     return float(weights.mean() ** 2 / (weights**2).mean())
 
 
-def thinned(segments: Segments) -> FloatArray:
-    """Evenly spaced samples from all segments, as many as suit the Fourier transform."""
+def thinned(segments: Segments) -> tuple[FloatArray, FloatArray]:
+    """Evenly spaced samples from all segments, as many as suit the Fourier transform.
+
+    Returns
+    -------
+    data : ndarray, shape (n_channels, n_kept)
+    taper : ndarray, shape (n_kept,)
+        Fades each segment in and out. A jump at a join, or a filter's ringing at an end, lies along
+        one direction just as a source does.
+    """
     stride = -(-segments.n_samples // _MOST_SAMPLES)
-    kept = np.concatenate([segment[:, ::stride] for segment in segments], axis=1)
-    return kept[:, : fft.prev_fast_len(kept.shape[1], real=True)]
+    pieces = [segment[:, ::stride] for segment in segments]
+    ends = np.cumsum([piece.shape[1] for piece in pieces])
+    n_kept = fft.prev_fast_len(int(ends[-1]), real=True)
+    lengths = np.diff(ends.clip(max=n_kept), prepend=0)
+    taper = np.concatenate([_taper(n, _RAMP * segments.sfreq / stride) for n in lengths])
+    return np.concatenate(pieces, axis=1, dtype=np.float64)[:, :n_kept], taper
+
+
+def _taper(n: int, ramp: float) -> FloatArray:
+    from_end = np.minimum(np.arange(n), np.arange(n)[::-1]) + 0.5
+    return np.sin(np.pi / 2 * (from_end / min(ramp, (n + 1) / 4)).clip(max=1)) ** 2
 
 
 def _equalise(coefficients: ComplexArray) -> tuple[ComplexArray, FloatArray]:
@@ -101,7 +125,9 @@ def _equalise(coefficients: ComplexArray) -> tuple[ComplexArray, FloatArray]:
         # fall from the lowest frequency on.
         drift = np.minimum.accumulate(power.mean(axis=0) / gains)
         noise = np.maximum(np.median(power, axis=0) / gains, drift) + 1e-30
-        level = np.maximum(noise, _STOP_BAND * _pass_band_level(noise, widths))
+        # At a filter's edge a group is only partly filled; its neighbour shows the true level.
+        level = np.max(sliding_window_view(np.pad(noise, 1, "edge"), 3), axis=1)
+        level = level.clip(min=_STOP_BAND * _pass_band_level(noise, widths))
         hidden = (noise * gains).max() * components.shape[0] / (noise * gains @ widths) > 0.2
         gains = level.min() / level
         equalised = coefficients * np.r_[0, np.repeat(np.sqrt(gains), widths)].astype(np.float32)

@@ -1,4 +1,4 @@
-"""The ways in which the recommended count looks for sources: by their size and by their spectrum."""
+"""How the recommended count looks for sources: by their size and by their spectrum."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,9 +14,9 @@ from vepcore.order.sample import Sample
 
 __all__ = ["View", "size_view", "spectrum_view"]
 
-# Two starts for the shared floor: one holds on to whatever might be a source, the other first
-# lets the noise explain all it can.
-_STARTS = ((2.5, 2, 1.5, 1.5, 1.5, 1.5), (20, 8, 4, 2.5, 1.8, 1.5, 1.5))
+# For each round of fitting shared noise, the eigenvalue above which a source is assumed. What is
+# once held a source is seldom given back, so the noise first gets its chance to explain it.
+_STARTS = ((4, 4, 3, 2.5, 2, 1.5), (20, 6, 4, 3, 2, 1.5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +48,9 @@ class View:
 
     @property
     def generous_count(self) -> int:
-        """The count if margins of half the size will do."""
-        test = self.test
-        halved = replace(
-            test, caution=test.caution / 2, least=(1 + test.least) / 2, least_gap=test.least_gap / 2
-        )
-        return halved.count(self.values)
+        """The count if no gap is asked for, and no more than a faint excess over the noise."""
+        faint = replace(self.test, least=min(self.test.least, 1.3))
+        return max(faint.beyond_edge(self.values), default=0)
 
 
 def spectrum_view(sample: Sample) -> View | None:
@@ -61,15 +58,18 @@ def spectrum_view(sample: Sample) -> View | None:
     n_blocks, n_bands, rank, _ = sample.cells.shape
     if n_bands < 2:
         return None
-    test = EdgeTest((n_bands - 1) * rank, rank // 2, least=2.0, caution=0.5 if rank >= 24 else 1.0)
 
     def contrast(blocks: IntArray) -> FloatArray:
-        bands = sample.cells[blocks].sum(axis=0, dtype=np.float64)
+        bands = sample.cells[blocks].sum(axis=0)
         return spectral_contrast(bands, sample.n_per_band * len(blocks) / n_blocks)
 
     values = contrast(np.arange(n_blocks))
+    # Where the bulk is just as theory has it, small gaps can be trusted.
+    test = EdgeTest((n_bands - 1) * rank, rank // 2, least=2.0, least_gap=0.5)
+    if rank >= 24 and np.median(values) < 1.05:
+        test = replace(test, least_gap=0.0, caution=0.5)
     count = test.count(values)
-    fits = bool(values[count:].mean() < 1.6)
+    fits = bool(values[count:].mean() < 1.6 and test.misfit(values)[count] < 0.3)
     noise = "noise that has one spectrum in every direction"
     return View(noise, values, test, count, fits, lambda blocks: test.count(contrast(blocks)))
 
@@ -104,25 +104,33 @@ def size_view(sample: Sample, basis: FloatArray, caution: float, try_shared: boo
     if uneven.misfit == 0 or not try_shared or rank < 24 or n < 5 * rank:
         return uneven
 
-    floors = [shared_floor(covariance, basis, variances, n, most, start) for start in _STARTS]
-    best = min(floors, key=lambda floor: _shared_score(floor, most, n))
-    # The stronger the correlation, the more of it the model leaves behind. The independent noise
-    # that the fit adds narrows the bulk as half as many samples again would.
-    least = 1.5 + min(uneven.misfit, 1.5) / 2
-    shared_test = EdgeTest(1.5 * n, most, best.n_parameters, least, 0.4, caution)
-    shared = _view("noise shared between neighbouring channels", best, shared_test, sample)
+    shared = _shared_view(sample, basis, variances, uneven)
     if shared.misfit > min(0.2, uneven.misfit / 4):
         return uneven
-    # A smooth source can pass for shared noise; one that was twice the next eigenvalue stays.
+    # A smooth source can pass for shared noise; one that was three times the next eigenvalue stays.
     k = uneven.count
-    swallowed = shared.count < k and uneven.values[k - 1] > 2 * uneven.values[k]
+    swallowed = shared.count < k and uneven.values[k - 1] > 3 * uneven.values[k]
     return uneven if swallowed else shared
 
 
-def _shared_score(floor: Floor, most: int, n_independent: float) -> float:
-    """The model is never exact, so a source must earn more than it takes to patch the model up."""
-    count = min(most, int((floor.values > 1.5).sum()))
-    return floor.score(count, n_independent) + 0.15 * n_independent * count
+def _shared_view(sample: Sample, basis: FloatArray, variances: FloatArray, uneven: View) -> View:
+    """Noise shared between neighbours. A claim of more sources must survive a second start."""
+    covariance = sample.at_channels(sample.covariance)
+    n, most = sample.n_independent, uneven.test.most
+    # The stronger the correlation, the more of it the model leaves behind.
+    least = 1.5 + min(uneven.misfit, 2.0) / 2
+    scored = []
+    for thresholds in _STARTS:
+        floor = shared_floor(covariance, basis, variances, n, most, thresholds)
+        # The independent noise that the fit adds narrows the bulk as more samples would.
+        test = EdgeTest(1.5 * n, most, floor.n_parameters, least, 0.4, uneven.test.caution)
+        view = _view("noise shared between neighbouring channels", floor, test, sample)
+        # The model is never exact, so a source must earn more than patching the model up does.
+        n_held = min(most, int((floor.values > thresholds[-1]).sum()))
+        scored.append((floor.score(n_held, n) + 0.15 * n * n_held, view))
+        if view.count <= uneven.count:
+            break
+    return min(scored, key=lambda pair: pair[0])[1]
 
 
 def _view(noise: str, floor: Floor, test: EdgeTest, sample: Sample) -> View:
