@@ -97,7 +97,7 @@ def speed(name: str, data: np.ndarray, sfreq: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=2, help="per noise, sensors and count")
+    parser.add_argument("--draws", type=int, default=1, help="per noise, sensors and count")
     parser.add_argument("--skip", nargs="*", default=[], choices=list(ESTIMATORS)[1:])
     parser.add_argument("--speed", action="store_true")
     arguments = parser.parse_args()

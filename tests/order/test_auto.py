@@ -83,7 +83,9 @@ def test_without_noise_every_dimension_is_a_source():
 
 def test_a_source_in_one_stretch_only_widens_the_range():
     data = mixture([10, 10])
-    data[:, :200] += mixture([20], n_samples=200, seed=1) - mixture([1e-9], n_samples=200, seed=1)
+    data[:, 2020:2220] += mixture([20], n_samples=200, seed=1) - mixture(
+        [1e-9], n_samples=200, seed=1
+    )
     found = auto(data)
     assert (found.count, found.range) == (3, (2, 3))
 

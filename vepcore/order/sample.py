@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from vepcore.arrays import ComplexArray, FloatArray, IntArray
+from vepcore.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from vepcore.prepare import Eigenspectrum, Segments
 
 __all__ = ["Sample", "equalised_sample", "thinned"]
@@ -64,10 +64,10 @@ def equalised_sample(segments: Segments, spectrum: Eigenspectrum) -> Sample:
     components = (vectors / scales).T @ data * taper
     n = components.shape[1]
     coefficients = fft.rfft(components.astype(np.float32))
-    coefficients, weights = _equalise(coefficients)
+    coefficients, weights, passed = _equalise(coefficients)
     stretches = np.array_split(fft.irfft(coefficients, n), _N_BLOCKS, axis=1)
     blocks = np.array([part @ part.T / part.shape[1] for part in stretches], dtype=np.float64)
-    cells, n_per_band = _cell_scatters(coefficients[:, weights > 0.5])
+    cells, n_per_band = _cell_scatters(coefficients[:, passed])
     # Loud stretches outweigh quiet ones, as strong frequencies do weak ones.
     faded = np.array([np.mean(part**2) for part in np.array_split(taper, _N_BLOCKS)])
     loudness = np.median(blocks.diagonal(axis1=1, axis2=2), axis=1)
@@ -111,8 +111,8 @@ def _taper(n: int, ramp: float) -> FloatArray:
     return np.sin(np.pi / 2 * (from_end / min(ramp, (n + 1) / 4)).clip(max=1)) ** 2
 
 
-def _equalise(coefficients: ComplexArray) -> tuple[ComplexArray, FloatArray]:
-    """Fourier coefficients with a flat noise spectrum, and each frequency's remaining power."""
+def _equalise(coefficients: ComplexArray) -> tuple[ComplexArray, FloatArray, BoolArray]:
+    """Coefficients with a flat noise spectrum, each frequency's power then, and the pass band."""
     edges = _smoothing_edges(*coefficients.shape)
     widths = np.diff(edges)
     gains = np.ones(len(widths))
@@ -127,14 +127,16 @@ def _equalise(coefficients: ComplexArray) -> tuple[ComplexArray, FloatArray]:
         noise = np.maximum(np.median(power, axis=0) / gains, drift) + 1e-30
         # At a filter's edge a group is only partly filled; its neighbour shows the true level.
         level = np.max(sliding_window_view(np.pad(noise, 1, "edge"), 3), axis=1)
-        level = level.clip(min=_STOP_BAND * _pass_band_level(noise, widths))
+        typical = _pass_band_level(noise, widths)
+        level = level.clip(min=_STOP_BAND * typical)
         hidden = (noise * gains).max() * components.shape[0] / (noise * gains @ widths) > 0.2
         gains = level.min() / level
         equalised = coefficients * np.r_[0, np.repeat(np.sqrt(gains), widths)].astype(np.float32)
         if not hidden or len(coefficients) > edges[-1] / 2:
             break
         components = _decorrelated(equalised)
-    return equalised, np.r_[0, np.repeat(noise / level, widths)]
+    passed = np.repeat((noise > level / 2) & (noise > typical / 5), widths)
+    return equalised, np.r_[0, np.repeat(noise / level, widths)], np.r_[False, passed]
 
 
 def _smoothing_edges(n_components: int, n_frequencies: int) -> IntArray:
