@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from vepcore.dashboard.access import guard
 from vepcore.dashboard.caches import CACHE
-from vepcore.dashboard.display import plain
+from vepcore.dashboard.display import figure_format, plain
 from vepcore.dashboard.links import follow_link, write_link
 from vepcore.dashboard.loading import load_recording, load_rest
 from vepcore.dashboard.state import awaited_settings, current_settings, current_source, open_demo
@@ -92,6 +92,7 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
                 if (APP_ROOT / script).exists():
                     link_to(name)
         open_recording = st.empty()
+        figure_format("sidebar figures")
     _describe_source(open_recording, None)
     st.header("vepcore" if title == "Home" else title, anchor=False)
     with st.container():

@@ -46,6 +46,7 @@ def iq_figure(stability: Stability, counts: ClusterCounts, threshold: float) -> 
         {
             "type": "bar",
             "name": name,
+            "width": 0.8,
             "x": np.flatnonzero(members[order]),
             "y": stability.iq[order][members[order]],
             "marker": {"color": colour},

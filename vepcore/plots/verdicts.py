@@ -25,6 +25,7 @@ def snr_bars(verdicts: Verdicts, selected: int | None = None) -> Figure:
             "name": name,
             "x": numbers[members].tolist(),
             "y": 10 * np.log10(snr[members]),
+            "width": 0.8,
             "marker": {"color": colour},
             "unselected": {"marker": {"opacity": 1}},
             "customdata": verdicts.focus.evoked_share[members],

@@ -11,7 +11,7 @@ from vepcore.errors import InputError
 from vepcore.study.measures import BlockMeasures, CountMeasures, MethodCount, VepMeasures
 from vepcore.vep import SourceAnalysis, VepAnalysis
 from vepcore.vep.summary import cautions
-from vepcore.vep.sweep import _analyse_block, _resting_alpha, sweep_blocks
+from vepcore.vep.sweep import analyse_block, resting_alpha, sweep_blocks
 
 __all__ = ["measure_counts", "measure_vep"]
 
@@ -44,7 +44,7 @@ def measure_vep(analysis: VepAnalysis) -> VepMeasures:
         block = VepAnalysis(recording, settings, analysis.rest_recording, analysis.cache)
         named = BlockMeasures(label, settings.conditions.stim_event, settings.vep.frequency)
         try:
-            measured, alpha = _measured(block, named), alpha or _resting_alpha(block)
+            measured, alpha = _measured(block, named), alpha or resting_alpha(block)
             notes += [*cautions(block), *block.notes]
         except InputError as error:
             measured = replace(named, problem=str(error))
@@ -80,7 +80,7 @@ def _blocks(analysis: VepAnalysis) -> dict[str, dict[str, Any]]:
 
 
 def _measured(block: VepAnalysis, named: BlockMeasures) -> BlockMeasures:
-    result = _analyse_block(block, named.label, {}, np.array(block.band))
+    result = analyse_block(block, named.label, {}, np.array(block.band))
     return replace(
         named,
         frequency=_finite(result.frequency),

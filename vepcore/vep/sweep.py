@@ -17,7 +17,7 @@ from vepcore.vep.checks import back_of_head
 from vepcore.vep.focus import evoked_covariances
 from vepcore.vep.trains import find_blocks
 
-__all__ = ["BlockResult", "Sweep", "analyse_sweep", "sweep_blocks"]
+__all__ = ["BlockResult", "Sweep", "analyse_block", "analyse_sweep", "resting_alpha", "sweep_blocks"]
 
 _MAX_CODES = 40
 _MAP_SECONDS = 4.0
@@ -151,8 +151,8 @@ def analyse_sweep(analysis: VepAnalysis) -> Sweep:
         settings = analysis.settings.updated(changes | {"vep.rule": "recommended"})
         block = VepAnalysis(analysis.recording, settings, analysis.rest_recording, analysis.cache)
         try:
-            results.append(_analyse_block(block, label, changes, frequencies))
-            alpha = alpha or _resting_alpha(block)
+            results.append(analyse_block(block, label, changes, frequencies))
+            alpha = alpha or resting_alpha(block)
         except InputError as error:
             results.append(BlockResult(label, changes, problem=str(error)))
     if all(result.problem for result in results):
@@ -161,7 +161,7 @@ def analyse_sweep(analysis: VepAnalysis) -> Sweep:
     return Sweep(tuple(results), alpha, frequencies)
 
 
-def _resting_alpha(block: VepAnalysis) -> Alpha | None:
+def resting_alpha(block: VepAnalysis) -> Alpha | None:
     rest, back = block.rest, back_of_head(block.recording.positions)
     if rest is None:
         return None
@@ -169,7 +169,7 @@ def _resting_alpha(block: VepAnalysis) -> Alpha | None:
     return block.cache.get(key, lambda: find_alpha(rest, back, block.band))
 
 
-def _analyse_block(
+def analyse_block(
     block: VepAnalysis, label: str, changes: dict[str, Any], frequencies: FloatArray
 ) -> BlockResult:
     def compute() -> BlockResult:
