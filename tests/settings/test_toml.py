@@ -34,6 +34,10 @@ def test_a_file_of_format_1_opens_whole():
     ]
 
 
+def test_a_choice_may_be_written_in_capitals():
+    assert Settings.from_toml("format_version = 1\nica.method = 'FastICA'").ica.method == "fastica"
+
+
 def test_a_code_may_be_written_as_a_number():
     assert Settings().updated({"conditions.stim_event": 4}).conditions.stim_event == "4"
 
@@ -42,6 +46,16 @@ def test_a_code_may_be_written_as_a_number():
     ("text", "message"),
     [
         ("seed = 1", "no format version"),
+        ("", "is empty"),
+        ("format_version = '1'", "without quotes"),
+        ("format_version =\u00a01", "special space"),
+        ("format_version = 1\n[vep]\nrule = “angular”", "line 3.*straight quotes"),
+        ('format_version = 1\n[read]\nevents = "C:\\Users\\a.csv"', "single quotes"),
+        ("format_version = 1\n[vep]\nfocus = True", "lower case"),
+        (b"format_version = 1\n# s\xe9ance", "not UTF-8 text .at line 2"),
+        pytest.param("seed = " + "[" * 5000, "endless", id="nested"),
+        pytest.param("format_version = 1\nvep.tau = " + "9" * 400, "a number", id="huge"),
+        pytest.param("#" * 2**23, "too large", id="large"),
         ("format_version = 99", "Upgrade vepcore"),
         ("format_version = 1\n[vep]\ntaus = 1", "no setting vep.taus. Did you mean tau"),
         ("format_version = 1\n[vep]\ntau = 0,5", "not valid TOML.*line 3"),

@@ -44,7 +44,7 @@ def html_text(findings: Findings, inputs: Inputs) -> str:
         {
             "findings": findings,
             "subject": recording.name if recording else subject,
-            "description": describe(recording) if recording else "",
+            "description": describe(recording).rpartition(": ")[2] if recording else "",
             "sections": sections,
             "methods": methods_paragraph(findings),
             "files": files,

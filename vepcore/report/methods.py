@@ -43,7 +43,7 @@ _RESAMPLING = {
     "bootstrap": "bootstrapped data",
 }
 _NOISES = {
-    "residual": "what other channels cannot predict of each channel",
+    "residual": "each channel's residual from a regression on the others",
     "fourier": "each channel's spectral floor",
     "thresholding": "the thresholded covariance of the residuals",
     "measured": "the covariance at rest",
@@ -113,7 +113,7 @@ def counting(analysis: SourceAnalysis, estimates: Sequence[Estimate] = ()) -> It
     )
     whitened = "SPE and the other published estimators" if settings.whiten else "SPE"
     if settings.noise != "none":
-        yield f"{whitened} took as the noise {_NOISES[settings.noise]}."
+        yield f"For {whitened}, the data were whitened by {_NOISES[settings.noise]}."
     if settings.epsilon is not None:
         yield f"Spikes were grouped within ε = {settings.epsilon:g} of the largest eigenvalue."
     elif settings.grouping == "gaps":
@@ -182,7 +182,11 @@ def identifying(analysis: VepAnalysis) -> Iterator[str]:
     if settings.rule == "recommended":
         yield _carrying(settings, bool(response.significant.any()))
     if verdicts.angles is not None:
-        role = "The verdict came from" if settings.rule == "angular" else "This was compared with"
+        role = (
+            "The verdict came from"
+            if settings.rule == "angular"
+            else "The verdict was compared with"
+        )
         yield (
             f"{role} the published angular rule, which calls a component VEP if its map lies "
             "further from every map of an ICA at rest than "
@@ -208,9 +212,9 @@ def _carrying(settings: VepSettings, responded: bool) -> str:
     share = f"at least {100 * settings.min_share:g} % of the evoked power"
     if settings.focus and responded:
         return (
-            "The components were then rotated to gather the response into as few as it has "
-            f"directions with {share} (vepcore's own step), and those were called VEP; p-values "
-            "are from before the rotation."
+            f"In a step of vepcore's own, each direction of the response that held {share} was "
+            "then rotated into one component, which was called VEP; p-values are from before the "
+            "rotation."
         )
     return f"A component was called VEP if it responded and carried {share}."
 

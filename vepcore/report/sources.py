@@ -237,7 +237,7 @@ def stability_section(analysis: SourceAnalysis) -> Section:
 def map_blocks(fit: Decomposition, recording: Recording, titles: list[str]) -> list[str | Chart]:
     if not can_map(recording.positions):
         return ["There are no scalp maps: too few channels have a position."]
-    maps = scalp_maps(fit.patterns, recording.positions, recording.channels, titles, 7, 135)
+    maps = scalp_maps(fit.patterns, recording.positions, recording.channels, titles, 8, 125)
     return [Chart("maps", "Scalp maps, each on its own scale", maps)]
 
 

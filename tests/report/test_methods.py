@@ -1,0 +1,57 @@
+import pytest
+
+from tests.p300.small import oddball
+from tests.report.exports import vep_analysis
+from vepcore import P300Analysis, Settings
+from vepcore.report.flicker import vep_findings
+from vepcore.report.html import methods_paragraph
+from vepcore.report.methods import filtering
+from vepcore.report.p300 import p300_findings
+from vepcore.settings import FilterSettings
+
+
+@pytest.mark.parametrize(
+    ("changes", "said", "unsaid"),
+    [
+        ({}, ["FastICA", "own, unpublished test", "8 trials of rest", "rotated"], ["simulated"]),
+        ({"ica.method": "picard", "seed": 7}, ["Picard", "seed 7"], ["FastICA", "ICASSO"]),
+        ({"vep.focus": False, "filter.enabled": False}, ["No filter"], ["rotated", "band-pass"]),
+        (
+            {"vep.rule": "angular", "vep.tau": 0.3, "vep.ticks": [1, 2]},
+            ["came from the published angular rule", "0.30 (set by the user)", "choice, 1 and 2"],
+            ["rotated", "halves"],
+        ),
+        ({"conditions.rest_event": None}, ["there was no rest"], ["angular"]),
+        ({"vep.frequency": 17}, ["given as 17 Hz", "none was called VEP"], ["refined", "rotated"]),
+        ({"ica.centrotypes": True, "stability.runs": 3}, ["3 runs", "centrotypes"], []),
+    ],
+)
+def test_the_paragraph_follows_what_was_done(changes, said, unsaid):
+    text = methods_paragraph(vep_findings(vep_analysis(changes)))
+    assert [words for words in said if words not in text] == []
+    assert [words for words in unsaid if words in text] == []
+
+
+@pytest.mark.parametrize(
+    ("band", "sfreq", "words"),
+    [
+        ((2, 45), 250, "from 2 to 45 Hz and notched at 50 Hz with"),
+        ((1, 20), 250, "from 1 to 20 Hz with"),
+        ((0, 45), 80, "low-passed at 36 Hz with"),
+    ],
+)
+def test_the_filter_is_the_one_applied_not_the_one_asked_for(band, sfreq, words):
+    assert words in filtering(FilterSettings(band=band), sfreq)
+
+
+def test_a_p300_says_who_chose_and_where_it_leaves_the_published_measure():
+    analysis = P300Analysis(oddball(), Settings().updated({"p300.target": "T"}))
+    proposed = methods_paragraph(p300_findings(analysis))
+    assert "this one is vepcore's own" in proposed
+    assert "ICLabel could not be run" in proposed
+    assert "over them, as published" in proposed
+    own = analysis.updated({"p300.keep": [1, 2, 3, 4], "p300.peak.window": [0.3, 0.5]})
+    text = methods_paragraph(p300_findings(own))
+    assert "The user made this choice" in text
+    assert "from 300 to 500 ms" in text
+    assert "as published" not in text
