@@ -80,8 +80,15 @@ class SourceCounts(Evidence):
     ) -> CountsOverTime:
         """One estimator in windows that lie side by side, or that move by the settings' step."""
         estimator = _estimator(key)
-        # The choice of curve to show changes no count.
-        name = ("over time", key, moving, replace(self.settings, penalty="aic"), self.seed)
+        # The penalty only chooses a curve to show, and Lmax matters to its own forms alone.
+        lmax = self.settings.lmax if estimator.family == "Lmax" else None
+        name = (
+            "over time",
+            key,
+            moving,
+            replace(self.settings, penalty="aic", lmax=lmax),
+            self.seed,
+        )
         return self.step(name, lambda: self._in_windows(estimator, moving, progress)).result
 
     def _in_windows(self, estimator: Estimator, moving: bool, progress: Progress) -> CountsOverTime:

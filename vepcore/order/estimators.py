@@ -107,7 +107,7 @@ def _spe(grouped: bool, evidence: Evidence) -> Estimate:
     if spikes.n_spikes == 0:
         caveat = "No eigenvalue is a spike, so the spiked model does not apply."
     elif grouped and spikes.n_groups < spikes.n_spikes and not caveat:
-        caveat = "Equal sources share a group."
+        caveat = "Spikes of like size share a group."
     return Estimate(spikes.n_groups if grouped else spikes.n_spikes, None, caveat, seconds=seconds)
 
 

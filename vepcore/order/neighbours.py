@@ -38,7 +38,7 @@ def shared_floor(
         One per round: eigenvalues above it, up to `most` of them, are held to be sources.
     """
     scales = np.sqrt(variances)
-    noise = np.eye(len(scales))
+    noise: FloatArray = np.eye(len(scales))
     data = (covariance / np.outer(scales, scales) + _RIDGE * noise) / (1 + _RIDGE)
     basis = np.linalg.qr(basis * scales[:, None])[0]
     floor = relative_to(data, noise, basis)

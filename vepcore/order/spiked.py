@@ -140,15 +140,22 @@ def population_values(values: FloatArray, n_samples: int, sizes: IntArray) -> Fl
 
 
 def search_radius(
-    values: FloatArray, n_samples: int, n_spikes: int, distribution: Grouping, seed: int
+    values: FloatArray,
+    n_samples: int,
+    n_spikes: int,
+    distribution: Grouping,
+    seed: int,
+    step: float = 0.1,
 ) -> float:
-    """Algorithm 2: the ε, from 10 to 40 % of the largest eigenvalue, with the least discrepancy.
+    """Algorithm 2: the ε, up to 40 % of the largest eigenvalue, with the least discrepancy.
+
+    `step` is ε₀, the first ε and its increment, as a share of the largest eigenvalue.
 
     The discrepancy is the distance of a sample's mean from its own expectation, so chance decides
     most of it. The paper divides it by ‖Z̄‖, which is the same for every ε.
     """
     rng = np.random.default_rng(seed)
-    radii = 0.1 * values[0] * np.arange(1, 5)
+    radii = values[0] * np.arange(step, max(step, 0.4) + 1e-9, step)
     bulk = values[n_spikes:]
     discrepancies = []
     for radius in radii:

@@ -76,9 +76,10 @@ def eigenvalue_figure(
         "shapes": [_band(recommended.range, "x"), *(vline(x + 0.5) for x in marks.values())],
         "annotations": [_tag(x + 0.5, name, row) for row, (name, x) in enumerate(marks.items())],
     }
-    y = {"title": f"Eigenvalue (({unit[1]})²)", "type": "log", "exponentformat": "power"}
-    if unit[1].isalpha():
-        y["title"] = f"Eigenvalue ({unit[1]}²)"
+    squared = f"{unit[1]}²" if unit[1].isalpha() else f"({unit[1]})²"
+    decades = np.log10(values[0] / values[-1])
+    ticks = {"dtick": int(decades // 8) + 1} if decades > 2 else {}
+    y = {"title": f"Eigenvalue, {squared}", "type": "log", "exponentformat": "power"} | ticks
     return figure(traces, "Number of the eigenvalue", y, layout, height=420)
 
 
