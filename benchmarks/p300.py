@@ -7,12 +7,14 @@ import os
 import sys
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from vepcore.io import to_mne
 from vepcore.p300 import P300Analysis, group_table, session_row
@@ -164,30 +166,29 @@ def paper_sized_session() -> Recording:
     )
 
 
+def _timed(work: Callable[[], Any]) -> tuple[float, float]:
+    """Seconds of processor time and on the clock, which differ on a busy machine."""
+    used, began = time.process_time(), time.perf_counter()
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        work()
+    return time.process_time() - used, time.perf_counter() - began
+
+
 def speed() -> None:
-    recording = paper_sized_session()
-    began = time.perf_counter()
-    analysis = P300Analysis(recording)
-    analysis.summary()
-    ours = time.perf_counter() - began
-
-    began = time.perf_counter()
-    analysis.updated({"p300.keep": [2]}).summary()
-    tick = time.perf_counter() - began
-
-    epochs = to_mne(analysis.filtered)
-    model = {"ortho": False, "extended": True}
-    began = time.perf_counter()
-    with warnings.catch_warnings(action="ignore"):
-        mne.preprocessing.ICA(8, method="picard", fit_params=model, rng=0).fit(
-            epochs, verbose="error"
+    analysis = P300Analysis(paper_sized_session())
+    ours = _timed(analysis.summary)
+    tick = _timed(analysis.updated({"p300.keep": [2]}).summary)
+    epochs, model = to_mne(analysis.filtered), {"ortho": False, "extended": True}
+    ica = mne.preprocessing.ICA(8, method="picard", fit_params=model, rng=0)
+    peer = _timed(lambda: ica.fit(epochs, verbose="error"))
+    for task, (used, waited) in (
+        ("5,200 × 8 × 250: filter, rejection, Picard, ICLabel and measures", ours),
+        ("a changed tick", tick),
+        ("MNE's Picard alone, on every sample", peer),
+    ):
+        print(
+            f"{task}: {used:.2f} s of one core ({used / peer[0]:.2f} × MNE), {waited:.2f} s in all"
         )
-    peer = time.perf_counter() - began
-    print(
-        f"5,200 × 8 × 250: filter, rejection, Picard, ICLabel and measures {ours:.1f} s, of which "
-        f"Picard {analysis.components.decomposition.seconds:.1f} s; a changed tick {tick:.2f} s; "
-        f"MNE's Picard alone on every sample {peer:.1f} s (ratio {ours / peer:.2f})"
-    )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from tests.p300.small import oddball
@@ -14,7 +13,6 @@ from vepcore.p300 import (
     read_session_table,
     subject_table,
 )
-from vepcore.p300.export import csv_text
 from vepcore.p300.folders import guess_place
 
 HEADER = (
@@ -97,7 +95,3 @@ def test_a_session_that_fails_is_reported_and_the_rest_go_on():
 def test_subject_and_session_are_read_from_the_path(name, subject, session):
     run = guess_place(name)
     assert (run.subject, run.session) == (subject, session)
-
-
-def test_names_stay_text_in_a_spreadsheet():
-    assert csv_text(pd.DataFrame({"a": ["=1+1"], "b": [-2.5]})) == "a,b\n'=1+1,-2.5\n"

@@ -14,9 +14,9 @@ from vepcore.dashboard.p300_session import warn
 from vepcore.dashboard.shell import View
 from vepcore.errors import InputError
 from vepcore.p300 import GroupResult, group, measure_sessions, simulated_sessions
-from vepcore.p300.export import csv_text
 from vepcore.p300.folders import Run, find_runs, sessions_of
 from vepcore.plots.erp import grand_average_grid
+from vepcore.report.spreadsheet import csv_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +56,7 @@ def group_view(view: View, top: st.delta_generator.DeltaGenerator) -> None:
     tables["groups"] = group.group_table(rows)
     with st.container(horizontal=True):
         for name, content in tables.items():
-            file = (csv_text(content), f"p300_{name}.csv", "text/csv")
+            file = (csv_bytes(content), f"p300_{name}.csv", "text/csv")
             st.download_button(f"{name.capitalize()} (CSV)", *file, icon=":material/download:")
 
 

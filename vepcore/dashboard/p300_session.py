@@ -10,9 +10,9 @@ from vepcore.dashboard.p300_controls import component_ticks
 from vepcore.ica.labels import CLASSES
 from vepcore.p300 import P300Analysis, wording
 from vepcore.p300.classifiers import CLASSIFIERS
-from vepcore.p300.export import csv_text
 from vepcore.plots import erp
 from vepcore.plots.scalp import can_map, scalp_maps
+from vepcore.report.spreadsheet import csv_bytes
 from vepcore.steps import Progress
 
 __all__ = ["algorithms_view", "detection_view", "session_view", "warn"]
@@ -63,7 +63,7 @@ def _scores(analysis: P300Analysis) -> None:
         for name in ("measures", "channels", "components", "waveforms"):
             st.download_button(
                 f"{name.capitalize()} (CSV)",
-                lambda name=name: csv_text(analysis.tables()[name]),  # type: ignore[misc]
+                lambda name=name: csv_bytes(analysis.tables()[name]),  # type: ignore[misc]
                 f"p300_{name}.csv",
                 "text/csv",
                 on_click="ignore",
@@ -73,14 +73,14 @@ def _scores(analysis: P300Analysis) -> None:
 
 def _components(analysis: P300Analysis) -> None:
     recording, decomposition = analysis.recording, analysis.components.decomposition
-    indices, kept = range(decomposition.n_components), analysis.kept
+    indices, chosen = range(decomposition.n_components), analysis.chosen
+    verb = analysis.settings.p300.strategy
     if can_map(recording.positions):
-        titles = [f"<b>IC {i + 1} kept</b>" if i in kept else f"IC {i + 1} out" for i in indices]
+        titles = [f"<b>IC {i + 1}: {verb}</b>" if i in chosen else f"IC {i + 1}" for i in indices]
         maps = scalp_maps(
             decomposition.patterns, recording.positions, recording.channels, titles, 8
         )
         chart(maps, "p300-maps")
-    verb = analysis.settings.p300.strategy
     rows = [
         {
             "IC": index + 1,
@@ -112,7 +112,7 @@ def _card(analysis: P300Analysis) -> None:
             parts = analysis.proposals.evidence.shares
             first = max(analysis.proposal.chosen, key=parts.__getitem__, default=0)
             index = options.index(
-                st.selectbox("Card of", options, first, key="p300 card", width=140)
+                st.selectbox("Card of", options, first, key=f"p300 card {first}", width=140)
             )
             reason = analysis.proposal.reasons[index]
             st.markdown(f"Explains {shares[index]:.1%} of the variance. {plain(reason)}")

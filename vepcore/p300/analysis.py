@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -75,8 +76,8 @@ class P300Analysis:
         self._epoch_key = (self._cut_key, p300.reject_ratio, p300.reject_uv)
         self._fit_key = (self._epoch_key, p300.n_components, settings.seed)
         self._site_key = replace(p300.peak, waveform="target")
-        judging = (p300.method, self._site_key, p300.artifact_probability, p300.baseline)
-        self._proposal_key = (self._fit_key, judging)
+        self._judging = (p300.artifact_probability, p300.baseline)
+        self._proposal_key = (self._fit_key, p300.method, self._site_key, self._judging)
 
     @classmethod
     def of(cls, runs: Any, settings: Settings = Settings()) -> "P300Analysis":
@@ -131,11 +132,8 @@ class P300Analysis:
 
     @property
     def site(self) -> Site:
-        key = (self._epoch_key, self._site_key)
-        return self._step("site", key, lambda: self._site(self.epochs))
-
-    def _site(self, epochs: Epochs) -> Site:
-        return choose_site(self.filtered, epochs, self._p300.peak)
+        key, peak = (self._epoch_key, self._site_key), self._p300.peak
+        return self._step("site", key, lambda: choose_site(self.filtered, self.epochs, peak))
 
     @property
     def _ica_filter(self) -> FilterSettings:
@@ -148,13 +146,16 @@ class P300Analysis:
         return self._components(self._p300.method)
 
     def _components(self, method: P300Method) -> Components:
-        return self._step("ica", (self._fit_key, method), lambda: self._fit(self.epochs, method))
+        def compute() -> Components:
+            fitted, epochs = self._filtered_by(self._ica_filter), self.epochs
+            with self.cache.queue():
+                return self._fit(fitted, epochs, method)
 
-    def _fit(self, epochs: Epochs, method: P300Method) -> Components:
-        band = self._ica_filter
-        top = pass_band(band, self.recording.sfreq)[1]
-        n_components, seed = self._p300.n_components, self.settings.seed
-        return decompose(self._filtered_by(band), epochs, top, method, n_components, seed)
+        return self._step("ica", (self._fit_key, method), compute)
+
+    def _fit(self, fitted: Recording, epochs: Epochs, method: P300Method) -> Components:
+        top = pass_band(self._ica_filter, fitted.sfreq)[1]
+        return decompose(fitted, epochs, top, method, self._p300.n_components, self.settings.seed)
 
     def compare_methods(self) -> MethodComparison:
         """Picard beside Infomax; fits whichever has not been fitted yet."""
@@ -162,26 +163,22 @@ class P300Analysis:
 
     @property
     def profiles(self) -> Profiles:
-        epochs, components = self.epochs, self.components
-        return self._step("profiles", self.ica_key, lambda: self._profile(epochs, components))
+        def compute() -> Profiles:
+            band, fit = self._ica_filter, self.components.decomposition
+            fitted = self._filtered_by(band)
+            return profile_components(self.recording, fitted, self.epochs, fit, band)
 
-    def _profile(self, epochs: Epochs, components: Components) -> Profiles:
-        band, fit = self._ica_filter, components.decomposition
-        return profile_components(self.recording, self._filtered_by(band), epochs, fit, band)
+        return self._step("profiles", self.ica_key, compute)
 
     @property
     def proposals(self) -> Proposals:
         """For both strategies."""
 
         def compute() -> Proposals:
-            return self._propose(self.epochs, self.site, self.components, self.profiles)
+            facts = (self.site, self.components.decomposition, self.profiles)
+            return propose(self.filtered.data, self.epochs, *facts, *self._judging)
 
         return self._step("proposals", self._proposal_key, compute)
-
-    def _propose(self, epochs: Epochs, site: Site, fit: Components, facts: Profiles) -> Proposals:
-        threshold, baseline = self._p300.artifact_probability, self._p300.baseline
-        data = self.filtered.data
-        return propose(data, epochs, site, fit.decomposition, facts, threshold, baseline)
 
     @property
     def proposal(self) -> Proposal:
@@ -258,18 +255,25 @@ class P300Analysis:
         The user's own ticks belong to the whole session's ICA, and play no part.
         """
 
-        def cleaners(train: Epochs) -> dict[str, FloatArray]:
-            fit = self._fit(train, self._p300.method)
-            proposals = self._propose(train, self._site(train), fit, self._profile(train, fit))
-            return {"untouched": np.eye(len(self.recording.channels))} | {
-                name: cleaning_matrix(fit.decomposition, name, proposals.of(name).chosen)
-                for name in STRATEGIES
-            }
-
         def compute() -> Detection:
-            return detect_targets(self.filtered, self.epochs, cleaners, self._p300.folds, progress)
+            filtered, epochs = self.filtered, self.epochs
+            cleaners = partial(self._cleaners, filtered, self._filtered_by(self._ica_filter))
+            with self.cache.queue(progress):
+                return detect_targets(filtered, epochs, cleaners, self._p300.folds, progress)
 
         return self._step("detection", (self._proposal_key, self._p300.folds), compute)
+
+    def _cleaners(
+        self, filtered: Recording, fitted: Recording, train: Epochs
+    ) -> dict[str, FloatArray]:
+        """The steps from ICA to the proposals again, on `train` alone and without the cache."""
+        fit = self._fit(fitted, train, self._p300.method).decomposition
+        site = choose_site(filtered, train, self._p300.peak)
+        profiles = profile_components(self.recording, fitted, train, fit, self._ica_filter)
+        proposals = propose(filtered.data, train, site, fit, profiles, *self._judging)
+        return {"untouched": np.eye(len(filtered.channels))} | {
+            key: cleaning_matrix(fit, key, proposals.of(key).chosen) for key in STRATEGIES
+        }
 
     def headline(self) -> str:
         """The answer in one sentence."""

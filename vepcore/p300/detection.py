@@ -81,7 +81,7 @@ def contiguous_folds(
         halves = (np.array_split(order[labels == side], n_folds) for side in (True, False))
         tests = [np.sort(np.concatenate(pair)) for pair in zip(*halves, strict=True)]
     neighbours = min(_HIDDEN_NEIGHBOURS, len(epochs) // 50) if epoched else 0
-    folds = []
+    folds: list[tuple[IntArray, IntArray]] = []
     for test in tests:
         apart = _distance(epochs.starts, epochs.starts[test]) >= len(epochs.times)
         train = order[apart & (_distance(order, test) > neighbours)]

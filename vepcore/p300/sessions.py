@@ -58,10 +58,11 @@ class GroupResult:
     @property
     def cautions(self) -> list[str]:
         """Ways in which the sessions are not alike, and how many of their peaks are flagged."""
+        alike = {"polarity": "polarity", "peak_channels": "channels", "target_code": "target code"}
         doubts = [
             f"The sessions differ in their {words}. Set that, so that like is compared with like."
-            for key, words in (("polarity", "polarity"), ("peak_channels", "measuring channels"))
-            if len({row[key] for row in self.rows}) > 1
+            for key, words in alike.items()
+            if len({row.get(key) for row in self.rows}) > 1
         ]
         flagged = {(row["subject"], row["session"]) for row in self.rows if row["flags"]}
         if flagged:
@@ -85,6 +86,7 @@ def session_row(
         "latency_before_ms": before.latency.value,
         "latency_after_ms": after.latency.value,
         "unit": analysis.recording.display_unit[1],
+        "target_code": analysis.codes.target,
         "n_targets": analysis.epochs.n_targets,
         "n_rejected": len(analysis.all_epochs) - len(analysis.epochs),
         "n_kept": len(analysis.kept),

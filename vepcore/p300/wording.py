@@ -104,10 +104,9 @@ def basis_in_words(analysis: "P300Analysis") -> str:
 
 
 def peak_flags(analysis: "P300Analysis") -> list[str]:
-    stages = {"Before": analysis.before, "After": analysis.after}
-    return [
-        f"{when} ICA: {flag}" for when, stage in stages.items() for flag in stage.measures.flags
-    ]
+    before, after = analysis.before.measures.flags, analysis.after.measures.flags
+    flags = [f"Before{' and after' * (flag in after)} ICA: {flag}" for flag in before]
+    return flags + [f"After ICA: {flag}" for flag in after if flag not in before]
 
 
 def label_in_words(analysis: "P300Analysis", component: int) -> str | None:
