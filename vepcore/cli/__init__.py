@@ -12,6 +12,7 @@ from vepcore.cli.count import count
 from vepcore.cli.ica import ica
 from vepcore.cli.info import info
 from vepcore.cli.p300 import p300, p300_group
+from vepcore.cli.reproduce import reproduce
 from vepcore.cli.simulate import simulate
 from vepcore.cli.study import study
 from vepcore.cli.sweep import sweep
@@ -31,6 +32,7 @@ COMMANDS = (
     p300_group,
     study,
     simulate,
+    reproduce,
 )
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -11,7 +11,7 @@ from vepcore.dashboard.files import side_files
 from vepcore.dashboard.state import Source
 from vepcore.errors import InputError
 from vepcore.io import Preview, Reading, as_recording, list_members, preview_file, read_file
-from vepcore.recording import Recording
+from vepcore.recording import Recording, Truth
 from vepcore.settings import ReadSettings
 from vepcore.simulate import simulate_demo
 from vepcore.vep.sources import rest_read_settings
@@ -29,7 +29,8 @@ __all__ = [
 
 def load_recording(source: Source, settings: ReadSettings) -> Recording:
     if source.path:
-        return load_file(source.path, settings)
+        recording = load_file(source.path, settings)
+        return _with_truth(recording, *source.planted) if source.planted else recording
     demo = load_demo(source.demo or "flicker")
     if not settings.bads:
         return demo
@@ -65,6 +66,15 @@ def load_preview(path: Path, settings: ReadSettings) -> Preview:
 
 def load_members(path: Path) -> list[str]:
     return CACHE.get(("members", _version(path)), lambda: list_members(path))
+
+
+def _with_truth(recording: Recording, channels: tuple[str, ...], truth: Truth) -> Recording:
+    """On the channels still in use; renamed ones cannot be matched with it."""
+    if not set(recording.channels) <= set(channels):
+        return recording
+    rows = [channels.index(name) for name in recording.channels]
+    kept = replace(truth, patterns=truth.patterns[rows])
+    return CACHE.get(("planted", recording.digest), lambda: replace(recording, truth=kept))
 
 
 def _version(path: Path) -> tuple[Path, int, int]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from vepcore.recording import Truth
 from vepcore.settings import ConditionSettings, P300Settings, ReadSettings, Settings
 from vepcore.simulate import demos
 
@@ -30,11 +31,14 @@ class Source:
     ----------
     demo : str or None
     path, rest_path : Path or None
+    planted : (tuple of str, Truth) or None
+        The channels and truth of a file that the playground simulated, which FIF cannot hold.
     """
 
     demo: str | None = None
     path: Path | None = None
     rest_path: Path | None = None
+    planted: tuple[tuple[str, ...], Truth] | None = None
 
 
 # These describe one recording, and would misread or misjudge the next.

@@ -1,0 +1,48 @@
+"""Simulations with a known truth: a playground with lessons, and the papers' experiments."""
+
+import streamlit as st
+
+from vepcore.dashboard.display import how_it_works
+from vepcore.dashboard.lab_experiments import show_experiments
+from vepcore.dashboard.lab_playground import show_playground
+from vepcore.dashboard.shell import page
+
+PLAYGROUND = r"""
+Dipoles in a spherical head are mixed with noise, so the right answer is known. With $K$ channels
+and $T$ samples, white noise of variance 1 spreads its eigenvalues up to the **edge**
+
+$$\left(1 + \sqrt{K/T}\right)^2$$
+
+and a source adds an eigenvalue beyond it only if its power exceeds $\sqrt{K/T}$: the **detection
+limit**. Sources with similar maps share an eigenvalue, so the weakest can be far under the SNR you
+set. Noise that is uneven, correlated or filtered spills over the edge, and methods that expect
+white noise count it.
+
+The address bar holds every control: copy it to hand someone the same view.
+"""
+EXPERIMENTS = """
+Each experiment is run with the same code as the other pages. Its results are then set beside the
+paper's figures, which play no part in the run. A claim **agrees** when every measured value is
+within the tolerance in its row.
+
+Papers 1 and 2, and part of paper 4, used recordings that are not public, and paper 5's are not
+bundled. Those rows rest on a simulated stand-in: a "no" there says that the claim does not carry
+over to these data, not that the paper misreported its own.
+"""
+
+with page("Simulation lab", demo=None) as view:
+    playground, experiments = st.tabs(
+        ["Playground", "The papers' claims"], key="lab_tab", bind="query-params"
+    )
+    if playground.open:
+        with playground:
+            show_playground()
+            how_it_works(
+                PLAYGROUND, "Set Sources to 0, and see who still finds some in each noise."
+            )
+    else:
+        with experiments:
+            show_experiments(view)
+            how_it_works(
+                EXPERIMENTS, "Run the quick size with another seed: which verdicts change?"
+            )

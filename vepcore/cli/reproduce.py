@@ -1,0 +1,66 @@
+"""`vepcore reproduce`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from vepcore.cli.options import command
+from vepcore.cli.output import Output, Table, show_progress
+from vepcore.resources import read_bundled
+
+if TYPE_CHECKING:
+    from vepcore.experiments import Result
+
+_NAMES = f"One of {', '.join(read_bundled('published.toml'))}; a paper's number, 1 to 5; or all."
+
+
+@command()
+def reproduce(
+    name: Annotated[str, Argument(metavar="NAME", help=_NAMES)],
+    quick: Annotated[bool, Option("--quick", help="Fewer draws and shorter recordings.")] = False,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Processes; by default one per core, up to 8.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="Fixes all randomness.")] = 0,
+) -> Output:
+    """Repeat the papers' experiments, and set each claim beside what is measured."""
+    from joblib import cpu_count
+
+    from vepcore import experiments
+
+    results = experiments.reproduce(
+        name,
+        "quick" if quick else "full",
+        seed=seed,
+        jobs=min(cpu_count(), 8) if jobs is None else jobs,
+        progress=show_progress,
+    )
+    payload = {
+        "size": "quick" if quick else "full",
+        "seed": seed,
+        "claims": [asdict(claim) for result in results for claim in result.claims],
+        "experiments": {
+            each.name: {"title": each.title, "setup": each.outcome.setup}
+            | {"tables": each.outcome.tables}
+            for each in results
+        },
+    }
+    blocks = [block for result in results for block in _blocks(result)]
+    return Output(payload, [*blocks, experiments.tally(results)])
+
+
+def _blocks(result: "Result") -> list[str | Table]:
+    # Sentences are too long for a terminal's columns, so the reasons follow the table.
+    rows = [{"": n} | claim.cells for n, claim in enumerate(result.claims, start=1)]
+    reasons = "\n".join(f"{row['']:>3}  {row['Why']}" for row in rows)
+    short = [{key: cell for key, cell in row.items() if key not in ("Why", "Data")} for row in rows]
+    heading = f"{result.title}\n{result.claims[0].basis} {result.outcome.setup}"
+    blocks: list[str | Table] = [heading, _table(short), f"{reasons}\n"]
+    for title, table in result.outcome.tables.items():
+        blocks += [title, _table(table)]
+    return blocks
+
+
+def _table(rows: list[dict[str, Any]]) -> Table:
+    return Table(list(rows[0]), [list(row.values()) for row in rows])

@@ -1,0 +1,27 @@
+"""SPE as published, and the methods that its paper compares it with."""
+
+from vepcore.order import SourceCounts
+from vepcore.prepare import Segments, eigenspectrum
+from vepcore.settings import CountSettings
+from vepcore.settings.count import NoiseChoice
+
+__all__ = ["NOISE_ESTIMATES", "as_published", "published_counts"]
+
+NOISE_ESTIMATES: tuple[NoiseChoice, ...] = ("fourier", "residual", "thresholding")
+
+
+def as_published(noise: NoiseChoice) -> CountSettings:
+    """Every method on the whitened eigenvalues, and SPE's ε from Algorithm 2."""
+    return CountSettings(noise=noise, whiten=True, grouping="gaussian")
+
+
+def published_counts(segments: Segments, seed: int) -> dict[str, int]:
+    """PCA by its key, such as "pca90"; the others by key and noise estimate, as "spe fourier"."""
+    spectrum = eigenspectrum(segments)
+    plain = SourceCounts(segments, spectrum).estimates(("pca90", "pca80", "pca70"))
+    found = {each.key: each.count or 0 for each in plain}
+    for noise in NOISE_ESTIMATES:
+        counts = SourceCounts(segments, spectrum, as_published(noise), seed=seed)
+        estimates = counts.estimates(("aic", "mdl", "eif", "spe", "spe_spikes"))
+        found |= {f"{each.key} {noise}": each.count or 0 for each in estimates}
+    return found

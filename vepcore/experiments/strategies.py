@@ -1,0 +1,172 @@
+"""The P300 paper: removing artifacts against keeping the P300, and Picard against Infomax."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from vepcore.arrays import FloatArray
+from vepcore.experiments.experiment import Experiment, Finding, Outcome, Row, Task, cpu_timed
+from vepcore.p300 import GroupResult, P300Analysis, Session, measure_sessions
+from vepcore.p300.group import group_table, subject_table
+from vepcore.settings import Settings
+from vepcore.simulate.oddball import OddballDesign, simulate_oddball
+from vepcore.steps import StepCache
+
+__all__ = ["EXPERIMENT", "Size"]
+
+_SCORES = (("amplitude", "uv", "µV", ".2f"), ("latency", "ms", "ms", ".1f"))
+
+
+@dataclass(frozen=True)
+class Size:
+    """Infomax is fitted too in each subject's first session."""
+
+    n_subjects: int
+    n_sessions: int
+    n_flashes: int = 1600
+
+
+@dataclass(frozen=True, eq=False)
+class _Race:
+    """Picard's figure, then Infomax's; and the correlation of each pair of components."""
+
+    iterations: tuple[int, int]
+    seconds: tuple[float, float]
+    correlations: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class _Sitting:
+    result: GroupResult
+    true_latency: float
+    race: _Race | None
+
+
+def plan(size: Size, seed: int) -> list[Task]:
+    return [
+        partial(measure, OddballDesign(8, subject + 1, session + 1, size.n_flashes), seed)
+        for subject in range(size.n_subjects)
+        for session in range(size.n_sessions)
+    ]
+
+
+def measure(design: OddballDesign, seed: int) -> _Sitting:
+    recording, cache = simulate_oddball(design, seed), StepCache()
+    settings = Settings(seed=seed).updated({"p300.target": "target", "p300.nontarget": "nontarget"})
+    session = Session(str(design.subject), str(design.session), lambda: recording)
+    result = measure_sessions([session], settings, cache=cache)
+    race = _race(P300Analysis(recording, settings, cache)) if design.session == 1 else None
+    assert recording.truth is not None
+    return _Sitting(result, recording.truth.details["p3b_latency_ms"], race)
+
+
+def _race(analysis: P300Analysis) -> _Race:
+    comparison = analysis.compare_methods()
+
+    def seconds(method: str) -> float:
+        # A fit from another start, now that the filter is cached and the libraries are loaded.
+        again = analysis.updated({"p300.method": method, "seed": analysis.settings.seed ^ 1})
+        return cpu_timed(lambda: again.components)[1]
+
+    iterations = comparison.picard.n_iter, comparison.infomax.n_iter
+    return _Race(iterations, (seconds("picard"), seconds("infomax")), comparison.correlations)
+
+
+def conclude(size: Size, sittings: list[_Sitting]) -> Outcome:
+    rows = [
+        row | {"true_latency_ms": sitting.true_latency}
+        for sitting in sittings
+        for row in sitting.result.rows
+    ]
+    waves = tuple(wave for sitting in sittings for wave in sitting.result.waves)
+    result = GroupResult(tuple(rows), waves, ())
+    groups = group_table(result.sessions).set_index("group")
+    races = [sitting.race for sitting in sittings if sitting.race]
+    setup = (
+        f"{size.n_subjects} subjects × {size.n_sessions} sessions of {size.n_flashes} flashes on "
+        "the paper's 8 electrodes. Every session gets both strategies, with the components that "
+        "vepcore proposes; the paper split its subjects and chose by eye."
+    )
+    findings = _strategies(result.sessions, groups) | _algorithms(races)
+    return Outcome(findings, setup, {"Means over subjects": _table(groups)}, result)
+
+
+def _strategies(sessions: Any, groups: Any) -> dict[str, Finding]:
+    keep, remove = (sessions[sessions["group"] == name] for name in ("keep", "remove"))
+
+    subjects = subject_table(sessions)
+
+    def stages(group: str, column: str) -> list[float]:
+        return [float(groups.loc[group, column.format(stage)]) for stage in ("before", "after")]
+
+    def error(own: Any) -> str:
+        before, after = (
+            (own[f"latency_{stage}_ms"] - own["true_latency_ms"]).abs().mean()
+            for stage in ("before", "after")
+        )
+        return f"The mean error against the planted P3b goes from {before:.0f} to {after:.0f} ms."
+
+    def falls(group: str, column: str) -> str:
+        own = subjects[subjects["group"] == group]
+        n = int((own[column.format("after")] < own[column.format("before")]).sum())
+        return f"It falls in {n} of {len(own)} subjects."
+
+    def change(group: str, column: str, why: str) -> Finding:
+        return Finding(stages(group, column), f"{falls(group, column)} {why}")
+
+    def correction(score: str) -> list[float]:
+        return list(groups.loc[["remove", "keep"], f"{score}_correction_percent"])
+
+    left = (
+        f"Removing leaves {remove['n_kept'].mean():.1f} of 8 components, and keeping "
+        f"{keep['n_kept'].mean():.1f}."
+    )
+    split = "Eight channels cannot isolate the P3b, so any part of it in other components is lost."
+    varies = "How much of the P3b the kept components hold varies from session to session."
+    return {
+        "keep-latency": change("keep", "latency_{}_sd_ms", error(keep)),
+        "remove-latency": change("remove", "latency_{}_sd_ms", error(remove)),
+        "keep-amplitude": change("keep", "amplitude_{}_uv", split),
+        "keep-amplitude-sd": change("keep", "amplitude_{}_sd_uv", varies),
+        "amplitude-correction": Finding(correction("amplitude"), left),
+        "latency-correction": Finding(correction("latency"), left),
+    }
+
+
+def _algorithms(races: list[_Race]) -> dict[str, Finding]:
+    correlations = np.concatenate([race.correlations for race in races])
+    picard, infomax = np.sum([race.seconds for race in races], axis=0)
+    return {
+        "same-components": Finding(
+            float(np.median(correlations)),
+            f"Both maximise the same likelihood. {int((correlations > 0.95).sum())} of "
+            f"{len(correlations)} pairs of time courses correlate above 0.95.",
+        ),
+        "iterations": Finding(
+            np.mean([race.iterations for race in races], axis=0).round().tolist(),
+            "Picard takes quasi-Newton steps. Infomax takes gradient steps, and stops when its "
+            "learning rate has been annealed away.",
+        ),
+        "time": Finding(
+            float(f"{infomax / picard:.2g}"),
+            "These are python-picard and MNE's Infomax; the paper timed EEGLAB's.",
+        ),
+    }
+
+
+def _table(groups: Any) -> list[Row]:
+    return [
+        {"Strategy": name}
+        | {
+            f"{score.capitalize()} {stage} ({symbol})": f"{row[f'{score}_{stage}_{unit}']:{form}} "
+            f"± {row[f'{score}_{stage}_sd_{unit}']:{form}}"
+            for score, unit, symbol, form in _SCORES
+            for stage in ("before", "after")
+        }
+        for name, row in groups.iterrows()
+    ]
+
+
+EXPERIMENT = Experiment(plan, conclude, quick=Size(4, 4), full=Size(15, 7))

@@ -1,0 +1,96 @@
+"""Figures of the playground: what the methods say, against what was planted."""
+
+from typing import Any
+
+import numpy as np
+
+from vepcore.experiments.playground import Counting, Flicker
+from vepcore.p300 import P300Analysis
+from vepcore.plots.counts import _COLOURS as FAMILY_COLOURS
+from vepcore.plots.erp import erp_before_after
+from vepcore.plots.style import GREEN, GREY, ORANGE, RED, Figure, figure, hline, vline
+
+__all__ = ["answers_figure", "distances_figure", "edge_figure", "planted_p3b_figure"]
+
+_HEIGHT = 520
+# Lost dimensions lie fifteen decades down, which would flatten everything else.
+_FLOOR = 0.01
+
+
+def edge_figure(counting: Counting) -> Figure:
+    """The eigenvalues with the edge of white noise, the true count and Lmax."""
+    values, n, rank = counting.values, counting.n_sources, counting.counts.spectrum.rank
+    numbers = np.arange(1, len(values) + 1)
+    shown = np.where(numbers > rank, min(_FLOOR, values[rank - 1] / 10), values)
+    parts = (
+        ("One per source", numbers <= min(n, rank), GREEN, "circle"),
+        ("Noise", (numbers > n) & (numbers <= rank), GREY, "circle"),
+        ("Lost (zero)", numbers > rank, RED, "triangle-down"),
+    )
+    traces = [
+        {"x": numbers[own], "y": shown[own], "name": name, "mode": "markers"}
+        | {"marker": {"color": colour, "symbol": symbol, "size": 9 if colour == GREEN else 6}}
+        for name, own, colour, symbol in parts
+        if own.any()
+    ]
+    shapes = [
+        _named(hline(counting.edge, ORANGE, "solid", 2), "Edge of white noise"),
+        _named(vline(counting.counts.lmax + 0.5), "Lmax"),
+    ]
+    y = {"title": "Eigenvalue (noise = 1)", "type": "log", "exponentformat": "power"}
+    if shown.max() > 30 * shown.min():
+        y["dtick"] = 1
+    layout = {"shapes": shapes, "showlegend": True}
+    return figure(traces, "Number of the eigenvalue", y, layout, _HEIGHT)
+
+
+def answers_figure(counting: Counting) -> Figure:
+    """A bar for each method, and the truth as a line."""
+    found = counting.estimates
+    counts = [each.count or 0 for each in found]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": counts,
+        "y": [each.label for each in found],
+        "text": [_verdict(each.count, counting.n_sources) for each in found],
+        "textposition": "outside",
+        "constraintext": "none",
+        "cliponaxis": False,
+        "hovertext": [each.caveat for each in found],
+        "hovertemplate": "%{y}: %{x}<br>%{hovertext}<extra></extra>",
+        "marker": {"color": [FAMILY_COLOURS.get(each.family, GREY) for each in found]},
+        "showlegend": False,
+    }
+    truth = _named(vline(counting.n_sources, GREEN, "dash", 2), f"Truth: {counting.n_sources}")
+    x = {"title": "Sources", "range": [0, 1.15 * max(*counts, counting.n_sources, 8)]}
+    layout = {"shapes": [truth | {"layer": "below"}], "showlegend": True}
+    return figure([bars], x, {"autorange": "reversed", "dtick": 1}, layout, _HEIGHT)
+
+
+def distances_figure(flicker: Flicker) -> Figure:
+    """Each component's distance from rest; those above τ are named VEP."""
+    phi, planted = flicker.angles.phi_min, flicker.reference.is_vep
+    numbers = np.arange(1, len(phi) + 1)
+    traces = [
+        {"type": "bar", "x": numbers[own], "y": phi[own], "name": name, "width": 0.8}
+        | {"marker": {"color": colour}}
+        for name, own, colour in (("Planted VEP", planted, ORANGE), ("Other", ~planted, GREY))
+    ]
+    threshold = _named(hline(flicker.tau, RED, "solid", 2), f"τ = {flicker.tau:.2f}")
+    y = {"title": "φ_min from rest (0 parallel, 1 orthogonal)", "range": [0, 1]}
+    return figure(traces, "Component", y, {"shapes": [threshold], "barmode": "overlay"})
+
+
+def planted_p3b_figure(analysis: P300Analysis, latency: float) -> Figure:
+    """The waveform before and after ICA, with the planted `latency` in ms."""
+    waves = erp_before_after(analysis)
+    return waves.add_shape(_named(vline(latency, GREEN, "dash", 2), "Planted P3b"))
+
+
+def _verdict(count: int | None, truth: int) -> str:
+    return "–" if count is None else f"<b>{count} ✓</b>" if count == truth else str(count)
+
+
+def _named(shape: dict[str, Any], name: str) -> dict[str, Any]:
+    return shape | {"name": name, "showlegend": True}
