@@ -38,3 +38,11 @@ def test_a_low_rate_moves_the_band_and_drops_the_notch_with_notes():
 def test_thinning_keeps_the_band_under_nyquist():
     assert [thinning_step(rate, 45) for rate in (100, 250, 1000)] == [1, 2, 8]
     assert thinning_step(1000, None) == 1
+
+
+def test_many_short_epochs_are_filtered_like_one():
+    starts = np.arange(0, 15_000, 100)
+    epochs = recording_of(NOISE, 250.0, spans=np.column_stack([starts, starts + 100]))
+    together = filter_recording(epochs, FilterSettings()).data[:, 300:400]
+    alone = filter_recording(recording_of(NOISE[:, 300:400], 250.0), FilterSettings()).data
+    np.testing.assert_allclose(together, alone, atol=1e-12)

@@ -53,6 +53,7 @@ _FOR_ONE_RECORDING = {
     "vep.tau": None,
     "sweep.blocks": None,
 }
+_TICKS = ("vep.ticks", "p300.keep", "p300.remove")
 
 
 def current_source() -> Source:
@@ -76,7 +77,7 @@ def open_source(
     source: Source, changes: dict[str, Any] | None = None, keep_settings: bool = False
 ) -> None:
     """Open another recording. Unless told, forget the settings that described the last one."""
-    change_settings(({} if keep_settings else _FOR_ONE_RECORDING) | {"vep.ticks": None})
+    change_settings(({} if keep_settings else _FOR_ONE_RECORDING) | dict.fromkeys(_TICKS))
     change_settings(changes or {})
     st.session_state["source"] = source
     awaited = st.session_state.pop("awaited settings", None)

@@ -15,6 +15,7 @@ __all__ = ["filter_recording", "pass_band", "thinning_step"]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
+_SHORT = 1024
 
 
 def pass_band(settings: FilterSettings, sfreq: float) -> tuple[float, float]:
@@ -52,8 +53,12 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
     lengths = recording.spans[:, 1] - recording.spans[:, 0]
     for length in np.unique(lengths):
         starts = recording.spans[lengths == length, 0]
+        # For many short epochs, filter each impulse once and the rest is a matrix product.
+        many = length <= min(_SHORT, len(starts) * len(filtered))
+        matrix = _convolve(np.eye(length), kernel) if many else None
         for source, target in zip(recording.data, filtered, strict=True):
-            rows = _convolve(np.stack([source[start : start + length] for start in starts]), kernel)
+            rows = np.stack([source[start : start + length] for start in starts])
+            rows = _convolve(rows, kernel) if matrix is None else rows @ matrix
             for start, row in zip(starts, rows, strict=True):
                 target[start : start + length] = row
     low = settings.band[0]
