@@ -1,6 +1,7 @@
 """Reading a study file."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -13,8 +14,8 @@ from vepcore.settings import Settings
 from vepcore.settings.checks import require
 from vepcore.settings.toml import decode_toml, parse_section, read_bytes
 from vepcore.study.bids import find_bids
-from vepcore.study.entry import Analysis, Entry, Study, named_files
-from vepcore.study.paths import Reach, tidy
+from vepcore.study.entry import PLACE, Analysis, Entry, Study, named_files
+from vepcore.study.paths import MAX_FILES, Reach, tidy
 from vepcore.study.patterns import Fields, filled, match_pattern
 
 __all__ = ["FORMAT_VERSION", "load_study", "parse_study"]
@@ -22,7 +23,7 @@ __all__ = ["FORMAT_VERSION", "load_study", "parse_study"]
 T = TypeVar("T")
 
 FORMAT_VERSION = 1
-_PLACE = ("subject", "session", "group")
+_MAX_BYTES = 2**20
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class _Top:
 
 
 def load_study(path: str | Path, root: Path | None = None) -> Study:
-    """The study in a TOML file. With a `root`, it may name no file outside that folder."""
+    """The study in a TOML file. With a `root`, it is a visitor's: small, and inside that folder."""
     path = Path(path).absolute()
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises at a name that is too long)
         path /= "study.toml"
@@ -78,6 +79,7 @@ def parse_study(
 ) -> Study:
     """The study in the text of a file called `name`, as if that lay in `folder`."""
     reach = Reach(folder.absolute(), root and root.absolute())
+    reach.bound(len(content), _MAX_BYTES)
     table = decode_toml(content, FORMAT_VERSION)
     listings, overrides = _tables(table, "recordings"), _tables(table, "overrides")
     if not listings:
@@ -94,6 +96,8 @@ def parse_study(
         with _blaming("recordings", number):
             shared = _Recordings(analyses=top.analyses, settings=top.settings)
             entries += _entries(_parse(_Recordings, listing, shared), reach)
+        reach.bound(sum(len(entry.files) for entry in entries), MAX_FILES)
+    reach.bound(len(overrides), MAX_FILES)
     for number, override in enumerate(overrides, start=1):
         with _blaming("overrides", number):
             entries = _overridden(entries, override)
@@ -159,18 +163,20 @@ def _from_bids(listing: _Recordings, root: str, reach: Reach) -> list[Entry]:
 
 def _from_pattern(listing: _Recordings, pattern: str, reach: Reach) -> list[Entry]:
     """Files that agree in every placeholder are runs of one recording."""
-    for field in _PLACE:
+    for field in PLACE:
         if getattr(listing, field) and f"{{{field}}}" in pattern:
             raise InputError(f"The {field} is given both as a key and in the pattern. Drop one.")
     found = match_pattern(pattern, reach)
+    stems = Counter(PurePosixPath(name).stem for name in found)
     runs: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for name, fields in found.items():
         sides = (listing.rest, *named_files(listing.settings.read).values())
         if PurePosixPath(name) in {PurePosixPath(filled(tidy(s), fields)) for s in sides if s}:
             continue
         if not listing.subject and "subject" not in fields:
+            stem = PurePosixPath(name).stem
             alone = fields.keys().isdisjoint({"session", "frequency"})
-            fields = fields | {"subject": _stem(name, found) if alone else "1"}
+            fields = fields | {"subject": (stem if stems[stem] == 1 else name) if alone else "1"}
         runs.setdefault(tuple(fields.items()), []).append(name)
     if not runs:
         raise InputError(
@@ -179,16 +185,9 @@ def _from_pattern(listing: _Recordings, pattern: str, reach: Reach) -> list[Entr
     return [_entry(listing, reach, tuple(files), dict(fields)) for fields, files in runs.items()]
 
 
-def _stem(name: str, others: dict[str, Fields]) -> str:
-    """The least of a file's path that tells it from the others."""
-    path = PurePosixPath(name)
-    alike = sum(PurePosixPath(other).stem == path.stem for other in others)
-    return path.stem if alike == 1 else name
-
-
 def _entry(listing: _Recordings, reach: Reach, files: tuple[str, ...], fields: Fields) -> Entry:
     defaults = {"subject": PurePosixPath(files[0]).stem or files[0], "session": "1", "group": "all"}
-    given = {key: value.strip() for key in _PLACE if (value := getattr(listing, key))}
+    given = {key: value.strip() for key in PLACE if (value := getattr(listing, key))}
     fields, settings = defaults | given | fields, listing.settings
     if "frequency" in fields:
         settings = settings.updated({"vep.frequency": float(fields["frequency"])})
@@ -209,7 +208,7 @@ def _entry(listing: _Recordings, reach: Reach, files: tuple[str, ...], fields: F
 
 def _overridden(entries: list[Entry], table: dict[str, Any]) -> list[Entry]:
     override = parse_section(_Override, table)
-    wanted = {key: value for key in _PLACE if (value := getattr(override, key)) is not None}
+    wanted = {key: value for key in PLACE if (value := getattr(override, key)) is not None}
     if not wanted:
         raise InputError("Say which recordings it is for, by subject, session or group.")
     chosen = [all(getattr(entry, key) == wanted[key] for key in wanted) for entry in entries]
@@ -227,7 +226,7 @@ def _overridden(entries: list[Entry], table: dict[str, Any]) -> list[Entry]:
 
 
 def _with_file_names(entry: Entry) -> Entry:
-    place = {key: getattr(entry, key) for key in _PLACE}
+    place = {key: getattr(entry, key) for key in PLACE}
     sides = named_files(entry.settings.read)
     changes = {f"read.{key}": filled(tidy(name), place) for key, name in sides.items()}
     return replace(entry, settings=entry.settings.updated(changes))

@@ -9,9 +9,10 @@ import mne
 
 from vepcore.settings import ReadSettings, Settings
 
-__all__ = ["Analysis", "Entry", "Study", "named_files"]
+__all__ = ["PLACE", "Analysis", "Entry", "Study", "named_files"]
 
 Analysis = Literal["count", "vep", "p300"]
+PLACE = ("subject", "session", "group")
 
 
 @dataclass(frozen=True)

@@ -68,11 +68,12 @@ def _blocks(analysis: VepAnalysis) -> dict[str, dict[str, Any]]:
         return sweep_blocks(recording, settings)
     if settings.vep.frequency:
         return whole
-    if analysis.conditions.block:
-        return sweep_blocks(recording, settings)
-    if settings.conditions.stim_event is None:
-        # Too many codes for a sweep are none of its blocks.
-        with suppress(InputError):
+    # What makes these steps fail is either no obstacle to one block, or fails again there.
+    with suppress(InputError):
+        if analysis.conditions.block:
+            return sweep_blocks(recording, settings)
+    with suppress(InputError):
+        if settings.conditions.stim_event is None:
             found = sweep_blocks(recording, settings).items()
             named = {k: v for k, v in found if v["vep.frequency"] and "conditions.stim_event" in v}
             return named or whole

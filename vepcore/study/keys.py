@@ -7,6 +7,7 @@ from dataclasses import asdict
 from functools import cache
 from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 from vepcore import __version__
 from vepcore.errors import InputError
@@ -14,7 +15,7 @@ from vepcore.report.checksum import checksum, file_checksum
 from vepcore.settings import Settings
 from vepcore.study.entry import Analysis, Entry, named_files
 
-__all__ = ["relevant_settings", "result_keys"]
+__all__ = ["counted_part", "relevant_settings", "result_keys"]
 
 # Listed by what cannot matter, so that a new setting counts until someone says otherwise.
 _IGNORED: dict[Analysis, tuple[str, ...]] = {
@@ -42,9 +43,14 @@ def relevant_settings(settings: Settings, analysis: Analysis) -> Settings:
     relevant = settings
     for path in ignored:
         relevant = relevant.updated({path: attrgetter(path)(Settings())})
-    # The frequency chooses among a recording's blocks, so it decides which data are counted.
-    chosen = {"vep.frequency": settings.vep.frequency}
-    return relevant.updated(chosen) if analysis == "count" else relevant
+    return relevant.updated(counted_part(settings)) if analysis == "count" else relevant
+
+
+def counted_part(settings: Settings) -> dict[str, Any]:
+    """The settings that say where sources are counted: in the chosen block, or in all listed."""
+    listed = ",".join(settings.sweep.frequency_by_code) or None
+    stim_event = settings.conditions.stim_event or listed
+    return {"vep.frequency": settings.vep.frequency, "conditions.stim_event": stim_event}
 
 
 def result_keys(entry: Entry, analyses: Sequence[Analysis]) -> dict[Analysis, str]:

@@ -10,7 +10,10 @@ from vepcore.io.wording import one_line
 from vepcore.report.checksum import recording_files
 from vepcore.study.entry import Entry, named_files
 
-__all__ = ["Reach", "tidy"]
+__all__ = ["MAX_FILES", "Reach", "tidy"]
+
+MAX_FILES = 500
+"""The most that a study with a `root` may name."""
 
 
 def tidy(name: str) -> str:
@@ -35,19 +38,27 @@ class Reach:
     def allows(self, name: str | Path) -> bool:
         if self.root is None:
             return True
-        path = self.folder / name
+        if "\0" in str(path := self.folder / name):
+            return False
         # By the name first: even asking after a Windows share would go out to the network.
         return Path(os.path.normpath(path)).is_relative_to(self.root) and Path(
             os.path.realpath(path)
         ).is_relative_to(os.path.realpath(self.root))
 
     def path(self, name: str) -> Path:
-        if "\0" in name or not self.allows(name):
+        if not self.allows(name):
             raise InputError(
                 f"{one_line(name, 80)} lies outside the uploaded files and the data folder. "
                 "Name files by their path from the study file."
             )
         return self.folder / name
+
+    def bound(self, amount: int, most: int) -> None:
+        if self.root is not None and amount > most:
+            raise InputError(
+                f"The study is too large to run here, where {MAX_FILES} files are the limit. Run "
+                "it with vepcore study, and open its results here."
+            )
 
     def check(self, entry: Entry) -> None:
         """Refuse an entry if any file that reading it draws on is out of reach."""

@@ -45,7 +45,14 @@ class Outcome:
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(note for each in self.measures for note in each.notes))
+        """A note that only some of the analyses have names them."""
+        own = {"Counts": self.count, "VEP": self.vep, "P300": self.p300}
+        by_name = {name: each.notes for name, each in own.items() if each}
+        notes = []
+        for note in dict.fromkeys(note for each in by_name.values() for note in each):
+            names = [name for name, each in by_name.items() if note in each]
+            notes.append(note if names == list(by_name) else f"{' and '.join(names)}: {note}")
+        return notes
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A small simulated study: a few flicker frequencies and two oddball sessions for each subject."""
+"""A small simulated study: a sweep of flicker frequencies in MEG, and oddball sessions in EEG."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from vepcore.study.store import Store
 __all__ = ["StudyDesign", "simulate_study"]
 
 _FLICKER = FlickerDesign(
-    sfreq=125.0, n_trains=5, rest_seconds=30.0, pause_seconds=1.0, n_vep=2, alpha_drive=1.5
+    sfreq=125.0, n_trains=5, rest_seconds=30.0, pause_seconds=1.0, n_vep=2, alpha_drive=1.5, rank=64
 )
 _ALPHA_RANGE = (9.0, 11.0)
 _N_FLASHES = 960
@@ -45,17 +45,19 @@ class StudyDesign:
     ----------
     frequencies : tuple of float
         Of the flicker, in Hz.
-    n_sessions : int
-        Of the oddball; 0 for none.
+    n_oddball_subjects, n_sessions : int
+        How many of the subjects also do the oddball, and how often.
     """
 
     n_subjects: int = 3
     frequencies: tuple[float, ...] = (6.0, 8.0, 10.0, 12.0, 15.0)
+    n_oddball_subjects: int = 2
     n_sessions: int = 2
 
     def __post_init__(self) -> None:
         require(1 <= self.n_subjects <= 99, "n_subjects", self.n_subjects, "from 1 to 99")
-        require(0 <= self.n_sessions <= 99, "n_sessions", self.n_sessions, "from 0 to 99")
+        for name in ("n_oddball_subjects", "n_sessions"):
+            require(0 <= getattr(self, name) <= 99, name, getattr(self, name), "from 0 to 99")
 
 
 def simulate_study(
@@ -69,10 +71,13 @@ def simulate_study(
         flicker = replace(_FLICKER, frequencies=design.frequencies, alpha_frequency=alpha)
         recording = simulate_flicker(flicker, int(rng.integers(2**32)))
         truths.append(_write(recording, folder, number, 1, "flicker"))
-        for session in range(1, design.n_sessions + 1):
+        for session in (
+            range(1, design.n_sessions + 1) if number <= design.n_oddball_subjects else ()
+        ):
             recording = simulate_oddball(OddballDesign(8, number, session, _N_FLASHES), seed)
             truths.append(_write(recording, folder, number, session, f"oddball-{session}"))
-    Store(folder).write("study.toml", (_TOP + _ODDBALL * bool(design.n_sessions)).encode())
+    text = _TOP + (_ODDBALL if len(truths) > design.n_subjects else "")
+    Store(folder).write("study.toml", text.encode())
     return truths
 
 

@@ -1,5 +1,6 @@
 """A study's tables. Those with a row per recording start with its number, counted from 1."""
 
+from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
@@ -75,9 +76,15 @@ def _count_tables(results: StudyResults) -> Tables:
         highest=("count", "max"),
         mean=("count", "mean"),
         sd=("count", "std"),
-        n_with_caveat=("caveat", lambda caveats: (caveats != "").sum()),
+        caveat=("caveat", _commonest),
     )
     return {"counts": pd.DataFrame(wide).convert_dtypes(), "count_methods": methods.reset_index()}
+
+
+def _commonest(caveats: pd.Series) -> str:
+    """The caveat that a method gives most often, and how often."""
+    found = Counter(filter(None, caveats)).most_common(1)
+    return "".join(f"{n} of {len(caveats)}: {caveat}" for caveat, n in found)
 
 
 def _vep_tables(results: StudyResults) -> Tables:

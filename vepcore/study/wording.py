@@ -8,7 +8,14 @@ from vepcore.p300.sessions import GroupResult
 from vepcore.study.results import StudyResults
 from vepcore.study.tables import Tables
 
-__all__ = ["count_answer", "p300_answer", "study_answer", "study_cautions", "vep_answer"]
+__all__ = [
+    "count_answer",
+    "has_one_unit",
+    "p300_answer",
+    "study_answer",
+    "study_cautions",
+    "vep_answer",
+]
 
 
 def study_answer(results: StudyResults) -> str:
@@ -33,12 +40,18 @@ def vep_answer(tables: Tables) -> str:
     means = tables.get("vep_frequencies")
     if means is None or not responding or means["flicker_hz"].nunique() < 2:
         return f"{found}."
-    # Of the frequencies that most subjects have, and only where amplitudes can be compared.
     common = means[means["n_subjects"] == means["n_subjects"].max()]
-    if means["unit"].nunique() > 1 or common["flicker_hz"].nunique() < 2:
+    if common["flicker_hz"].nunique() < 2:
         return f"{found}."
-    strongest = common.groupby("flicker_hz")["amplitude_mean"].mean().idxmax()
-    return f"{found}; on average it is strongest at {strongest:g} Hz."
+    score, words = ("amplitude", "amplitude") if has_one_unit(tables) else ("snr", "SNR")
+    highest = common.groupby("flicker_hz")[f"{score}_mean"].mean().idxmax()
+    return f"{found}; its mean {words} is highest at {highest:g} Hz."
+
+
+def has_one_unit(tables: Tables) -> bool:
+    """Whether the flicker's amplitudes can be compared between recordings."""
+    units = set(tables["vep_blocks"]["unit"])
+    return len(units) == 1 and units != {"a.u."}
 
 
 def p300_answer(tables: Tables) -> str:

@@ -1,0 +1,50 @@
+"""The same analyses over many recordings, with tables and figures of the group."""
+
+import streamlit as st
+
+from vepcore.dashboard.display import how_it_works
+from vepcore.dashboard.shell import page
+from vepcore.dashboard.study_building import build_view, open_view
+from vepcore.dashboard.study_running import Shown, simulated
+from vepcore.dashboard.study_sections import results_view
+
+SIMULATED, BUILD, OPEN = "Simulated study", "Build my own", "Open a study file or its results"
+
+with page("Study", demo=None) as view:
+    lead = st.container()
+    kind = st.radio(
+        "Study",
+        [SIMULATED, BUILD, OPEN],
+        horizontal=True,
+        key="study kind",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    shown: Shown | None
+    if kind == SIMULATED:
+        st.caption(
+            "Three subjects see five flicker frequencies in an MEG of rank 64, with twelve planted "
+            "sources, two of them VEP. Two subjects also do two oddball sessions in the EEG."
+        )
+        shown = simulated(view.progress)
+    else:
+        shown = build_view(view) if kind == BUILD else open_view()
+    view.end_progress()
+    if shown:
+        results_view(shown, lead)
+    how_it_works(
+        r"""
+Every recording goes through the same steps as on its own pages, with the same settings.
+
+- **Flicker response.** Each frequency gets its own ICA and test. A subject's sessions are averaged
+  first, so everyone counts once in the mean, whose error bar is $s/\sqrt{n}$. Against multiples of
+  alpha, each curve is first interpolated to steps of 0.05.
+- **Source counts** are taken during stimulation; of several blocks of flashes, in the longest.
+- **P300.** A session's runs are joined, and both strategies use the proposed components.
+
+A result is kept under its recording's content and settings, so a second run does only what has
+changed. For many recordings, save the `study.toml` and run `vepcore study` on all cores or on a
+cluster; then open its results here.
+""",
+        "Show the SNR in place of the amplitude. Why is it not highest where the response is?",
+    )
