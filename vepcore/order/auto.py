@@ -103,8 +103,8 @@ def _read(sample: Sample, spectrum: Eigenspectrum, rng: np.random.Generator) -> 
         spectrum.vectors[:, :rank],
         # Where sources show in the spectra, one that does not is more likely to be noise.
         caution=2.0 if n_coloured else 1.0,
-        # Where a quarter of all directions have their own spectrum, no model of noise will fit.
-        try_shared=by_spectrum is None or by_spectrum.values[rank // 4] < 5,
+        # Where more than a dozen directions have their own spectrum, no model of noise will fit.
+        try_shared=by_spectrum is None or by_spectrum.values[min(rank // 4, 12)] < 5,
     )
     n_channels = len(spectrum.values)
     few_left = rank <= min(n_channels // 2, 12, sample.n_independent / 4)
