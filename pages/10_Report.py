@@ -3,7 +3,7 @@
 import streamlit as st
 
 from vepcore.dashboard import report_files as files
-from vepcore.dashboard.display import answer, figure_format, how_it_works, notes, plain
+from vepcore.dashboard.display import answer, how_it_works, notes, plain
 from vepcore.dashboard.report_choice import chosen_bundle
 from vepcore.dashboard.shell import page
 from vepcore.report.html import methods_paragraph
@@ -11,14 +11,11 @@ from vepcore.report.script import script_text
 
 with page("Report") as view:
     lead, choice, downloads = st.container(), st.container(), st.container()
-    tables, signals, repeat = st.columns(3, border=True)
+    tables, signals, repeat = st.columns(3)
     # Settings can be loaded even when the present ones give no result.
-    with repeat:
+    with repeat.container(border=True, height="stretch"):
         repeat_downloads = st.container()
         files.settings_uploader()
-    with signals:
-        signal_downloads = st.container()
-        figure_format("report figures")
     with choice:
         bundle = chosen_bundle(view)
 
@@ -30,15 +27,15 @@ with page("Report") as view:
             for caution in findings.cautions:
                 st.warning(plain(caution), icon=":material/warning:")
             files.main_downloads(bundle)
-        with tables:
+        with tables.container(border=True, height="stretch"):
             files.table_downloads(bundle)
-        with signal_downloads:
+        with signals.container(border=True, height="stretch"):
             files.signal_downloads(bundle)
         with repeat_downloads:
             files.repeat_downloads(bundle)
 
         st.markdown("**Methods**, written from what was done")
-        st.code(methods_paragraph(findings), language=None, wrap_lines=True)
+        st.container(width=900).text(methods_paragraph(findings))
         with st.expander("The script", icon=":material/code:"):
             st.code(script_text(findings, bundle.inputs))
         notes(findings.notes)

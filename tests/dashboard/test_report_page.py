@@ -157,11 +157,10 @@ def test_from_an_upload_to_its_verdict_and_its_report(server, tab, browser, reco
     table = pd.read_csv(tmp_path / "vep_verdicts.csv")
     assert printed.startswith(f"{verdict}\n{table.to_string(index=False)}\n")
 
+    go_to(tab, "VEP identification")
     for choice, start in (("PNG", b"\x89PNG"), ("SVG", b"<svg")):
-        go_to(tab, "Report")
-        tab.get_by_test_id("stMain").get_by_text(choice, exact=True).click()
+        tab.get_by_test_id("stSidebar").get_by_text(choice, exact=True).click()
         settle(tab)
-        go_to(tab, "VEP identification")
         camera = widget(tab, "bars").locator("[data-title^='Download plot']")
         assert download(tab, camera.click).startswith(start)
 

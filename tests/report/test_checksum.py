@@ -8,6 +8,7 @@ from vepcore.report.checksum import checksum, recording_files
 
 SETS = [
     ["a.set", "a.fdt"],
+    ["a.npz", "a.yml"],
     ["renamed.set", "old.fdt"],
     ["a.vhdr", "a.eeg", "a.vmrk"],
     ["a[1]_raw.fif", "a[1]_raw-1.fif", "a[1]-eve.fif"],

@@ -94,7 +94,9 @@ def repeat_downloads(bundle: Bundle) -> None:
 
 
 def settings_uploader() -> None:
-    st.file_uploader("Load settings", type="toml", key="report settings", on_change=_load)
+    st.file_uploader(
+        "Load settings", type="toml", key="report settings", on_change=_load, max_upload_size=4
+    )
     if loaded := st.session_state.pop("report loaded", None):
         st.success(f"The settings of {plain(loaded)} are in force on every page.")
 

@@ -79,7 +79,7 @@ class Bundle:
 
     def _writers(self) -> dict[str, Writer]:
         findings, inputs = self.findings, self.inputs
-        texts = {
+        texts: dict[str, Callable[[], str]] = {
             REPORT: partial(html_text, findings, inputs),
             SETTINGS: self._settings,
             SCRIPT: partial(script_text, findings, inputs),
@@ -90,9 +90,12 @@ class Bundle:
 
     def _settings(self) -> str:
         """On the user's own machine, files are named so that they are found from anywhere."""
-        sides = self.inputs.sides if self.inputs.folder else {}
-        paths = {f"read.{name}": str(each.path) for name, each in sides.items()}
-        return self.findings.settings.updated(paths).to_toml()
+        settings, local = self.findings.settings, self.inputs.folder is not None
+        paths = {
+            f"read.{name}": str(each.path) if local else getattr(settings.read, name) or each.name
+            for name, each in self.inputs.sides.items()
+        }
+        return settings.updated(paths).to_toml()
 
     def _write_table(self, path: Path) -> None:
         frame = self.findings.tables[path.stem]

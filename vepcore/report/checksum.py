@@ -24,6 +24,7 @@ _PARTS = {
     ".eeg": (".21e", ".pnt", ".log"),
     ".data": (".head",),
     ".cnt": (".evt", ".seg"),
+    **dict.fromkeys((".mat", ".npy", ".npz"), (".yml", ".yaml", ".json")),
 }
 _NAMED_PART = re.compile(r"^[ \t]*(?:DataFile|MarkerFile|File)[ \t]*[=:](.*)$", re.I | re.M)
 

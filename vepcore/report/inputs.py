@@ -80,7 +80,7 @@ def local_inputs(runs: Sequence[Path], settings: ReadSettings, rest: Path | None
         for name, value in given.items()
         if value.lower() != "none" and os.path.isfile(value)  # noqa: PTH113 (it never raises)
     }
-    return Inputs(None, tuple(map(named, runs)), rest and named(rest), sides, folder)
+    return Inputs(None, tuple(map(named, runs)), named(rest) if rest else None, sides, folder)
 
 
 def served_inputs(

@@ -145,8 +145,8 @@ def icasso(analysis: SourceAnalysis) -> Iterator[str]:
     yield (
         f"Stability was assessed by ICASSO (published): {len(stability.stops)} runs of "
         f"{METHOD_NAMES[fit.method]} with {fit.n_components} components from "
-        f"{_RESAMPLING[settings.resampling]}, of which {stability.stops.count('converged')} "
-        "converged, were clustered by average linkage."
+        f"{_RESAMPLING[settings.resampling]}, of which {stability.stops.count('limit')} "
+        "ran into the limit on iterations, were clustered by average linkage."
     )
     yield (
         f"Where the published procedure goes by eye, vepcore's own rule called {counts.le} "
@@ -238,6 +238,6 @@ def sweeping(analysis: VepAnalysis, sweep: Sweep) -> Iterator[str]:
         f"level of {settings.vep.significance:g} in each block."
     )
     yield _carrying(settings.vep, any(block.n_vep for block in sweep.blocks))
-    yield "A block's response is the RMS over the sensors that they add at the harmonics."
+    yield "A block's response is the RMS that its VEP components add to the sensors at harmonics."
     if sweep.alpha_frequency:
         yield f"The alpha frequency, {sweep.alpha_frequency:.2f} Hz, is the peak at rest."

@@ -41,10 +41,8 @@ class Signals:
     def rebuilt(self) -> Recording:
         """What `to_mne_ica().apply` makes of the filtered data."""
         fit, excluded = self.decomposition, list(self.excluded)
-        if self.keeps_residual:
-            matrix = np.eye(len(fit.patterns)) - fit.projector(excluded)
-        else:
-            matrix = fit.projector([i for i in range(fit.n_components) if i not in excluded])
+        whole = fit.projector(np.arange(fit.n_components))
+        matrix = (np.eye(len(whole)) if self.keeps_residual else whole) - fit.projector(excluded)
         return replace(self.filtered, data=matrix @ self.filtered.data)
 
     def to_mne_ica(self) -> Any:
