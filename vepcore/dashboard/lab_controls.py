@@ -40,10 +40,12 @@ def lesson_picker() -> Lesson | None:
 
 
 def lesson_steps(lesson: Lesson, controls: Controls) -> None:
-    """A button per step, and the words of the step that the controls are at, if any."""
+    """A button per step, and the words of the last step that the controls were at."""
     at = next((step for step in lesson.steps if step.controls == controls), None)
+    last = at or st.session_state.get("lesson step")
+    last = st.session_state["lesson step"] = last if last in lesson.steps else lesson.steps[0]
     with st.container(border=True):
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
             for number, step in enumerate(lesson.steps, start=1):
                 st.button(
                     f"Step {number}: {step.do}",
@@ -52,8 +54,10 @@ def lesson_steps(lesson: Lesson, controls: Controls) -> None:
                     on_click=_apply,
                     args=(step.controls,),
                 )
-        st.markdown(at.see if at else "You have moved the controls. Press a step to go back to it.")
-        if at is lesson.steps[-1]:
+            if at is None:
+                st.caption("You have moved the controls. Press a step to go back to it.")
+        st.markdown(last.see if at else f":gray[{last.see}]")
+        if last is lesson.steps[-1]:
             st.markdown(f"**The lesson.** {lesson.moral}")
 
 

@@ -54,9 +54,14 @@ def show_experiments(view: View) -> None:
         _published(paper)
         return
     slot.empty()
-    results = CACHE.get(
-        key, lambda: reproduce(paper, scale, seed=seed, cache=CACHE, progress=view.progress)
-    )
+
+    def run() -> list[Result]:
+        return reproduce(paper, scale, seed=seed, cache=CACHE, progress=view.progress)
+
+    # Run outside the entry's lock, so that a second visitor who asks for the same sees progress.
+    fresh = None if key in CACHE else run()
+    results = CACHE.get(key, lambda: fresh or run())
+    view.end_progress()
     answer(tally(results))
     command = f"vepcore reproduce {paper}{' --quick' * (scale == 'quick')} --seed {seed}"
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -112,7 +117,7 @@ def _row(claim: Claim) -> dict[str, str]:
         "Claim": cells["Claim"],
         "Published": cells["Published"].replace(" ", "\u00a0"),
         "Measured": f"**{cells['Measured']}**".replace(" ", "\u00a0"),
-        "Tolerance": cells["Tolerance"],
+        "Tolerance": cells["Tolerance"].replace(" ", "\u00a0"),
         "Agrees": _VERDICTS[claim.agrees],
         "Why": cells["Why"] + stand_in,
     }

@@ -43,8 +43,9 @@ def _counting(controls: Controls) -> None:
     n, estimates = counting.n_sources, counting.estimates
     n_right = sum(each.count == n for each in estimates)
     answer(
-        f"The truth is {n}, and the recommended count is {counting.counts.recommended.count}. "
-        f"{n_right} of {len(estimates)} methods {'is' if n_right == 1 else 'are'} right."
+        f"The truth is {n} source{'s' * (n != 1)}. The recommended count is "
+        f"{counting.counts.recommended.count}, and {n_right} of {len(estimates)} methods "
+        f"{'is' if n_right == 1 else 'are'} right."
     )
     spectrum = counting.counts.spectrum
     _simulated(
@@ -81,6 +82,7 @@ def _oddball(controls: Controls) -> None:
     truth = analyses["keep"].recording.truth
     assert truth is not None
     planted, before = truth.details["p3b_latency_ms"], analyses["keep"].before.measures
+    peaks = zip(before.channels, before.channel_latencies, strict=True)
     after = {name: each.after.measures for name, each in analyses.items()}
     answer(
         f"The P3b was planted at {planted:.0f} ms. It is measured at {before.latency.value:.0f} ms "
@@ -88,8 +90,9 @@ def _oddball(controls: Controls) -> None:
         f"{after['keep'].latency.value:.0f} ms after keeping."
     )
     _simulated(
-        f"8 electrodes, 100 targets, a P3a at {truth.details['p3a_latency_ms']:.0f} ms. The peak "
-        f"is {before.amplitude.value:.1f} µV before ICA."
+        f"8 electrodes, 100 targets, a P3a at {truth.details['p3a_latency_ms']:.0f} ms. Before ICA "
+        f"the peak is {before.amplitude.value:.1f} µV; a diamond is the mean of the channels' "
+        f"peaks ({', '.join(f'{name} {ms:.0f} ms' for name, ms in peaks)})."
     )
     for column, (name, analysis) in zip(st.columns(2), analyses.items(), strict=True):
         title = f"{name.capitalize()} {len(analysis.chosen)} of 8 components"

@@ -71,7 +71,7 @@ def measure(seed: int) -> Room:
 def conclude(n_draws: int, rooms: list[Room]) -> Outcome:
     def typical(method: str) -> list[int]:
         """At each stage, over draws and noise estimates."""
-        keys = [key for key in rooms[0].counts[0] if key.split()[0] == method]
+        keys = [method] if method == "pca90" else [f"{method} {n}" for n in NOISE_ESTIMATES]
         return [commonest(room.counts[i][key] for room in rooms for key in keys) for i in (0, 1)]
 
     spikes, aic, mdl = typical("spe_spikes"), typical("aic"), typical("mdl")

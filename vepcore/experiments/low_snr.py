@@ -139,7 +139,8 @@ def conclude(n_draws: int, draws: list[Sweep]) -> Outcome:
         "are tangential, 64 mm from the centre on the right, left, front and back, with moments "
         f"of {listed(np.linalg.norm(_MOMENTS, axis=1))}."
     )
-    return Outcome(findings, setup, {"Table 3 (four dipoles)": _table(sweep)}, sweep)
+    title = "Table 3, with Fourier, residual and thresholded noise estimates"
+    return Outcome(findings, setup, {title: _table(sweep)}, sweep)
 
 
 def _across(counts: dict[str, int], method: str) -> list[int]:
@@ -150,7 +151,8 @@ def _spe(sweep: Sweep, snr: float) -> Finding:
     counts, visible = sweep.counts[snr], sweep.n_visible(snr)
     why = f"{visible} of the 4 sources are above the detection limit √(K/T)"
     if visible:
-        why += f"; SPE sees {listed(_across(counts, 'spe_spikes'))} spikes, then groups them by ε."
+        spikes = listed(_across(counts, "spe_spikes"))
+        why += f". SPE sees {spikes} spikes, and counts those of similar strength as one."
     else:
         why += f", and noise alone gives {listed(_across(sweep.control, 'spe'))}."
     return Finding(_across(counts, "spe"), f"{why} Spectral lines found: {counts['lines']}.")
@@ -161,6 +163,7 @@ def _rivals(sweep: Sweep) -> dict[str, Finding]:
         every = [n for snr in _IN_TABLE for m in methods for n in _across(sweep.counts[snr], m)]
         return [min(every), max(every)]
 
+    unwhitened = [sweep.counts[snr][key] for snr in _IN_TABLE for key in ("aic", "mdl")]
     shares = ("pca90", "pca80", "pca70")
     return {
         "pca": Finding(
@@ -170,8 +173,8 @@ def _rivals(sweep: Sweep) -> dict[str, Finding]:
         ),
         "criteria": Finding(
             extremes("aic", "mdl"),
-            "After whitening, this noise is white, as both criteria assume. Answers near the "
-            "number of sensors need a whitener that is far off, or lost rank.",
+            "Whitened as the paper says, this noise is what both criteria assume. Without the "
+            f"whitening they answer {min(unwhitened)} to {max(unwhitened)}.",
         ),
         "eif": Finding(
             extremes("eif"),

@@ -115,19 +115,19 @@ def _findings(draws: Draws) -> dict[str, Finding]:
     at = NOISE_LEVELS.index
     damped, steady = draws.errors[:, DIPOLES.index(5)]
     c1_c2, c3, c4_c5 = slice(2), PENALTIES.index("c3"), slice(3, 5)
-    weakest = "It undercounts when the weakest eigenvalue, which the waveforms set, sinks in noise."
-    light = "A light penalty counts the ripples of correlated noise."
+    weakest = "The lost waveforms set the weakest eigenvalue, and so the noise that hides it."
+    light = "How light is too light depends on the electrodes' neighbours, which the paper omits."
     heavy = 100 * (damped[:, c4_c5] < 0).mean(axis=-1)
     overall = draws.accuracy.mean(axis=(0, 1, 2))
     return {
-        "damped": _accuracy(damped[at(20), c3]),
-        "sinusoids": _accuracy(steady[at(20), c3]),
+        "damped": _accuracy(damped[at(20), c3], weakest),
+        "sinusoids": _accuracy(steady[at(20), c3], weakest),
         "c3": _accuracy(damped[at(10), c3]),
         "light": _accuracy(damped[at(10), c1_c2], light),
         "heavy": Finding(
             heavy[at(10)].tolist(),
-            "A heavy penalty drops the weakest source, the more often the more noise there is: "
-            f"in {heavy[-1, 0]:.0f} and {heavy[-1, 1]:.0f} % of draws at 40 % noise.",
+            "A heavy penalty drops the weakest source as noise grows: at 40 % noise, in "
+            f"{heavy[-1, 0]:.0f} and {heavy[-1, 1]:.0f} % of draws.",
         ),
         "few": Finding(
             float(draws.accuracy[0, :3, :, c3].min()), _misses(draws.errors[0, :3, :, c3])
@@ -148,7 +148,7 @@ def _accuracy(errors: IntArray, mechanism: str = "") -> Finding:
 
 def _misses(errors: IntArray) -> str:
     low, high = int((errors < 0).sum()), int((errors > 0).sum())
-    return f"Of {errors.size} answers, {low} are too low and {high} too high."
+    return f"Too low: {low} of {errors.size} answers; too high: {high}."
 
 
 def _table(draws: Draws, case: int) -> list[Row]:

@@ -16,9 +16,9 @@ def as_published(noise: NoiseChoice) -> CountSettings:
 
 
 def published_counts(segments: Segments, seed: int) -> dict[str, int]:
-    """PCA by its key, such as "pca90"; the others by key and noise estimate, as "spe fourier"."""
+    """On the data as they are, by a key such as "pca90"; whitened, by one such as "spe fourier"."""
     spectrum = eigenspectrum(segments)
-    plain = SourceCounts(segments, spectrum).estimates(("pca90", "pca80", "pca70"))
+    plain = SourceCounts(segments, spectrum).estimates(("pca90", "pca80", "pca70", "aic", "mdl"))
     found = {each.key: each.count or 0 for each in plain}
     for noise in NOISE_ESTIMATES:
         counts = SourceCounts(segments, spectrum, as_published(noise), seed=seed)

@@ -129,7 +129,7 @@ def _low_snr(sweep: Sweep) -> dict[str, Figure]:
         for index, (label, key) in enumerate(methods.items())
     ]
     strengths = [
-        _series(SNRS, np.multiply(SNRS, strength), f"Source {index + 1}", index) | {"mode": "lines"}
+        _series(SNRS, np.multiply(SNRS, strength), f"Spike {index + 1}", index) | {"mode": "lines"}
         for index, strength in enumerate(sweep.strengths)
     ]
     limit = hline(sweep.limit, style.GREY, "dash", 2) | {"name": "√(K/T)", "showlegend": True}

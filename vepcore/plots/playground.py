@@ -53,19 +53,26 @@ def answers_figure(counting: Counting) -> Figure:
         "orientation": "h",
         "x": counts,
         "y": [each.label for each in found],
-        "text": [_verdict(each.count, counting.n_sources) for each in found],
-        "textposition": "outside",
-        "constraintext": "none",
-        "cliponaxis": False,
         "hovertext": [each.caveat for each in found],
         "hovertemplate": "%{y}: %{x}<br>%{hovertext}<extra></extra>",
         "marker": {"color": [FAMILY_COLOURS.get(each.family, GREY) for each in found]},
         "showlegend": False,
     }
+    most = max(*counts, counting.n_sources, 8)
+    numbers = {
+        "x": [1.04 * most] * len(found),
+        "y": bars["y"],
+        "text": [_verdict(each.count, counting.n_sources) for each in found],
+        "mode": "text",
+        "textposition": "middle right",
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
     truth = _named(vline(counting.n_sources, GREEN, "dash", 2), f"Truth: {counting.n_sources}")
-    x = {"title": "Sources", "range": [0, 1.15 * max(*counts, counting.n_sources, 8)]}
-    layout = {"shapes": [truth | {"layer": "below"}], "showlegend": True}
-    return figure([bars], x, {"autorange": "reversed", "dtick": 1}, layout, _HEIGHT)
+    x = {"title": "Sources", "range": [0, 1.25 * most]}
+    y = {"range": [len(found) - 0.5, -0.5], "dtick": 1, "showgrid": False}
+    layout = {"shapes": [truth], "showlegend": True}
+    return figure([bars, numbers], x, y, layout, _HEIGHT)
 
 
 def distances_figure(flicker: Flicker) -> Figure:
@@ -85,7 +92,7 @@ def distances_figure(flicker: Flicker) -> Figure:
 def planted_p3b_figure(analysis: P300Analysis, latency: float) -> Figure:
     """The waveform before and after ICA, with the planted `latency` in ms."""
     waves = erp_before_after(analysis)
-    return waves.add_shape(_named(vline(latency, GREEN, "dash", 2), "Planted P3b"))
+    return waves.add_shape(_named(vline(latency, RED, "dash", 2), "Planted P3b"))
 
 
 def _verdict(count: int | None, truth: int) -> str:
