@@ -77,7 +77,8 @@ def open_source(
     source: Source, changes: dict[str, Any] | None = None, keep_settings: bool = False
 ) -> None:
     """Open another recording. Unless told, forget the settings that described the last one."""
-    change_settings(({} if keep_settings else _FOR_ONE_RECORDING) | dict.fromkeys(_TICKS))
+    change_settings({} if keep_settings else _FOR_ONE_RECORDING)
+    change_settings(dict.fromkeys(_TICKS))
     change_settings(changes or {})
     st.session_state["source"] = source
     awaited = st.session_state.pop("awaited settings", None)
