@@ -122,8 +122,8 @@ def _low_snr(sweep: Sweep) -> dict[str, Figure]:
         "MDL": "mdl residual",
         "Spectral lines": "lines",
     }
-    visible = {"x": SNRS, "y": [sweep.n_visible(snr) for snr in SNRS], "mode": "lines"}
-    visible |= {"name": "Above the limit", "line": {"color": faint(style.GREY, 0.4), "width": 10}}
+    visible = _series(SNRS, [sweep.n_visible(snr) for snr in SNRS], "Above the limit", 0)
+    visible |= {"mode": "lines", "line": {"color": faint(style.GREY, 0.4), "width": 10}}
     counts = [
         _series(SNRS, [sweep.counts[snr][key] for snr in SNRS], label, index)
         for index, (label, key) in enumerate(methods.items())

@@ -37,7 +37,11 @@ def edge_figure(counting: Counting) -> Figure:
         _named(hline(counting.edge, ORANGE, "solid", 2), "Edge of white noise"),
         _named(vline(counting.counts.lmax + 0.5), "Lmax"),
     ]
-    y = {"title": "Eigenvalue (noise = 1)", "type": "log", "exponentformat": "power"}
+    y: dict[str, Any] = {
+        "title": "Eigenvalue (noise = 1)",
+        "type": "log",
+        "exponentformat": "power",
+    }
     if shown.max() > 30 * shown.min():
         y["dtick"] = 1
     layout = {"shapes": shapes, "showlegend": True}
