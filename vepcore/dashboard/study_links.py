@@ -9,8 +9,8 @@ from typing import Any
 from vepcore.dashboard.files import save_side_file, side_files
 from vepcore.dashboard.state import Source, open_source, replace_settings
 from vepcore.errors import InputError
+from vepcore.io.failures import explained, require_file
 from vepcore.io.locate import chosen_members, members_of
-from vepcore.settings.toml import read_bytes
 from vepcore.study import Entry
 from vepcore.study.entry import named_files
 from vepcore.study.paths import Reach
@@ -36,7 +36,7 @@ def open_entry(entry: Entry, root: Path | None, changes: dict[str, Any]) -> str 
         for field, name in named_files(entry.settings.read).items()
     }
     settings = entry.settings.updated(sides | changes | {"read.member": member})
-    open_source(Source(path=path, rest_path=paths[-1] if entry.rest else None))
+    open_source(Source(path=path, rest_path=paths[-1] if entry.rest else None), keep_settings=True)
     replace_settings(settings)
     if len(files) > 1 and not joined:
         return (
@@ -67,6 +67,7 @@ def _side_name(file: Path, recording: Path) -> str:
     for name, known in side_files(recording).items():
         if known.resolve() == file.resolve():
             return name
-    upload = io.BytesIO(read_bytes(file))
+    with explained(require_file(file), "a side file"):
+        upload = io.BytesIO(file.read_bytes())
     upload.name = file.name
     return save_side_file(upload)

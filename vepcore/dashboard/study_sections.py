@@ -90,7 +90,8 @@ def _flicker(shown: Shown) -> None:
                     chart(figure, f"study-{name}-{index}")
         st.caption(
             "A thin line is one session, and an open circle a block with no VEP component. The "
-            "mean is drawn only where the subjects have data in common."
+            "mean is drawn only where the subjects have data in common, and against alpha only for "
+            "those with a clear alpha peak at rest."
         )
         means = {"flicker_hz": "Hz", "n_subjects": "Subjects", "n_responding": "Responding"}
         means |= {"amplitude_mean": "Mean RMS", "amplitude_sem": "SE", "unit": "Unit"}

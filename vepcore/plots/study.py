@@ -113,8 +113,11 @@ def _session(blocks: "pd.DataFrame", axis: Axis, score: Score, colour: str) -> d
         "y": blocks[score].to_numpy(dtype=float),
         "text": [_place(blocks.iloc[0])] * len(blocks),
         "mode": "lines+markers",
-        "line": {"color": faint(colour, 0.35), "width": 1},
-        "marker": {"symbol": ["circle" if n else "circle-open" for n in blocks["n_vep"].fillna(0)]},
+        "line": {"color": faint(colour, 0.55), "width": 1},
+        "marker": {
+            "size": 7,
+            "symbol": ["circle" if n else "circle-open" for n in blocks["n_vep"].fillna(0)],
+        },
         "hovertemplate": "%{text}<br>%{x:.2f}: %{y:.3g}<extra></extra>",
         "showlegend": False,
     }

@@ -1,8 +1,9 @@
 """The workers of a Dask cluster."""
 
+import asyncio
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
@@ -27,8 +28,12 @@ def cluster_workers(address: str, progress: Progress = silent) -> Iterator[Worke
             "A scheduler needs Dask, which is not installed. Run pip install 'vepcore[cluster]'."
         ) from error
     try:
+        # In a thread, because a notebook has an event loop running in this one.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(address), _CONNECT_SECONDS)).result()
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+    except Exception as error:
+        # Whatever else listens at the address can make Dask raise anything.
         raise InputError(
             f"No Dask scheduler answers at {one_line(address)}. Check that it is running, and "
             "give its address as tcp://HOST:PORT."
@@ -38,6 +43,16 @@ def cluster_workers(address: str, progress: Progress = silent) -> Iterator[Worke
     finally:
         with suppress(OSError):
             client.close()
+
+
+async def _greet(address: str) -> None:
+    """A `Client` waits for ever, despite its timeout, on a port that is open but no scheduler."""
+    from distributed import Security, rpc
+
+    arguments = Security().get_connection_args("client")
+    async with rpc(address, timeout=_CONNECT_SECONDS, connection_args=arguments) as peer:
+        if (await peer.identity())["type"] != "Scheduler":
+            raise ConnectionError("This is a worker.")
 
 
 def _map(

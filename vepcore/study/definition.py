@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 from vepcore.errors import InputError
 from vepcore.io.wording import listed
@@ -89,7 +90,7 @@ def parse_study(
         )
     top = _parse(_Top, table, _Top())
     if top.settings_file:
-        saved = Settings.load(reach.path(tidy(top.settings_file)))
+        saved = Settings.load(reach.path(reach.spelled(tidy(top.settings_file))))
         top = _parse(_Top, table, _Top(settings=saved))
     entries: list[Entry] = []
     for number, listing in enumerate(listings, start=1):
@@ -101,7 +102,7 @@ def parse_study(
     for number, override in enumerate(overrides, start=1):
         with _blaming("overrides", number):
             entries = _overridden(entries, override)
-    entries = [_with_file_names(entry) for entry in entries]
+    entries = [_with_file_names(entry, reach) for entry in entries]
     _check(entries, reach)
     return Study(top.title or name, tuple(entries), reach.folder / f"{name}-results")
 
@@ -142,7 +143,7 @@ def _entries(listing: _Recordings, reach: Reach) -> list[Entry]:
             'No analysis is chosen. Put analyses = ["count", "vep"] or ["p300"] at the top.'
         )
     if listing.bids:
-        return _from_bids(listing, tidy(listing.bids), reach)
+        return _from_bids(listing, reach.spelled(tidy(listing.bids)), reach)
     if listing.task or listing.rest_task or listing.group_column:
         raise InputError("task, rest_task and group_column need bids. Leave them out.")
     if listing.pattern:
@@ -185,9 +186,13 @@ def _from_pattern(listing: _Recordings, pattern: str, reach: Reach) -> list[Entr
     return [_entry(listing, reach, tuple(files), dict(fields)) for fields, files in runs.items()]
 
 
+def _label(text: str) -> str:
+    return normalize("NFC", text).strip()
+
+
 def _entry(listing: _Recordings, reach: Reach, files: tuple[str, ...], fields: Fields) -> Entry:
     defaults = {"subject": PurePosixPath(files[0]).stem or files[0], "session": "1", "group": "all"}
-    given = {key: value.strip() for key in PLACE if (value := getattr(listing, key))}
+    given = {key: _label(value) for key in PLACE if (value := getattr(listing, key))}
     fields, settings = defaults | given | fields, listing.settings
     if "frequency" in fields:
         settings = settings.updated({"vep.frequency": float(fields["frequency"])})
@@ -208,7 +213,7 @@ def _entry(listing: _Recordings, reach: Reach, files: tuple[str, ...], fields: F
 
 def _overridden(entries: list[Entry], table: dict[str, Any]) -> list[Entry]:
     override = parse_section(_Override, table)
-    wanted = {key: value for key in PLACE if (value := getattr(override, key)) is not None}
+    wanted = {key: _label(value) for key in PLACE if (value := getattr(override, key))}
     if not wanted:
         raise InputError("Say which recordings it is for, by subject, session or group.")
     chosen = [all(getattr(entry, key) == wanted[key] for key in wanted) for entry in entries]
@@ -225,11 +230,15 @@ def _overridden(entries: list[Entry], table: dict[str, Any]) -> list[Entry]:
     ]
 
 
-def _with_file_names(entry: Entry) -> Entry:
+def _with_file_names(entry: Entry, reach: Reach) -> Entry:
+    """With every name as the disk has it."""
     place = {key: getattr(entry, key) for key in PLACE}
     sides = named_files(entry.settings.read)
-    changes = {f"read.{key}": filled(tidy(name), place) for key, name in sides.items()}
-    return replace(entry, settings=entry.settings.updated(changes))
+    changes = {
+        f"read.{key}": reach.spelled(filled(tidy(name), place)) for key, name in sides.items()
+    }
+    files, rest = tuple(map(reach.spelled, entry.files)), entry.rest and reach.spelled(entry.rest)
+    return replace(entry, files=files, rest=rest, settings=entry.settings.updated(changes))
 
 
 def _check(entries: list[Entry], reach: Reach) -> None:

@@ -4,6 +4,7 @@ import os
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 from vepcore.errors import InputError
 from vepcore.io.wording import one_line
@@ -52,6 +53,11 @@ class Reach:
                 "Name files by their path from the study file."
             )
         return self.folder / name
+
+    def spelled(self, name: str) -> str:
+        """`name` as on disk: macOS may store é as e and an accent, and editors as one letter."""
+        forms = (name, normalize("NFC", name), normalize("NFD", name))
+        return next((f for f in forms if self.allows(f) and os.path.lexists(self.folder / f)), name)
 
     def bound(self, amount: int, most: int) -> None:
         if self.root is not None and amount > most:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from unicodedata import normalize
 
 from vepcore.errors import InputError
 from vepcore.io.event_files import EVENT_FILE
@@ -80,11 +81,13 @@ def _descend(
             if below.is_dir() and not below.is_symlink():
                 yield from _descend(start / name, parts, fields, reach)
     elif not _SPECIAL.search(parts[0]):
-        yield from _descend(start / parts[0], parts[1:], fields, reach)
+        yield from _descend(
+            PurePosixPath(reach.spelled(str(start / parts[0]))), parts[1:], fields, reach
+        )
     else:
-        expression = _expression(parts[0], fields)
+        expression = _expression(normalize("NFC", parts[0]), fields)
         for name in _names(reach.path(str(start))):
-            if match := expression.fullmatch(name):
+            if match := expression.fullmatch(normalize("NFC", name)):
                 yield from _descend(start / name, parts[1:], fields | match.groupdict(), reach)
 
 

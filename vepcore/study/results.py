@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from vepcore.errors import InputError
+from vepcore.io.failures import explained, require_file
 from vepcore.settings import Settings
-from vepcore.settings.toml import parse_section, read_bytes
+from vepcore.settings.toml import parse_section
 from vepcore.study.entry import Analysis, Entry
 from vepcore.study.measures import CountMeasures, Measures, P300Measures, VepMeasures
 from vepcore.study.store import RESULTS_FILE, decode_json, encode_json
@@ -116,7 +117,8 @@ def load_results(path: str | Path) -> StudyResults:
     """A finished study, from its folder of results or the JSON file there."""
     path = Path(path).absolute()
     path = path / RESULTS_FILE if path.is_dir() else path
-    return parse_results(read_bytes(path), path.parent)
+    with explained(require_file(path), "a study's results"):
+        return parse_results(path.read_bytes(), path.parent)
 
 
 def parse_results(content: bytes, folder: Path) -> StudyResults:

@@ -1,10 +1,12 @@
 """A study's results in sentences, the same for the page and the command line."""
 
 from collections import defaultdict
+from unicodedata import normalize
 
 from vepcore.io.wording import counted
 from vepcore.p300.group import spread_in_words
 from vepcore.p300.sessions import GroupResult
+from vepcore.study.entry import PLACE
 from vepcore.study.results import StudyResults
 from vepcore.study.tables import Tables
 
@@ -75,6 +77,7 @@ def study_cautions(results: StudyResults, tables: Tables) -> list[str]:
     cautions += [
         f"These hold the same data: {'; '.join(p)}." for p in places.values() if len(p) > 1
     ]
+    cautions += _near_twins(results)
     if "vep_blocks" in tables:
         measured = tables["vep_blocks"].dropna(subset="n_vep")
         if unknown := int(measured["flicker_hz"].isna().sum()):
@@ -86,3 +89,18 @@ def study_cautions(results: StudyResults, tables: Tables) -> list[str]:
         rows = tuple(tables["p300_sessions"].to_dict("records"))
         cautions += [f"P300: {doubt}" for doubt in GroupResult(rows, (), ()).cautions]
     return cautions
+
+
+def _near_twins(results: StudyResults) -> list[str]:
+    """Names that were probably meant as one, and that split a mean or a subject's sessions."""
+    spellings: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for outcome in results.outcomes:
+        for key in PLACE:
+            name = getattr(outcome.entry, key)
+            spellings[key, normalize("NFKC", name).casefold().strip(" .").lstrip("0")][name] = None
+    return [
+        f"The {key}s {' and '.join(map(repr, names))} count as different. If they are one, "
+        "spell them alike."
+        for (key, _), names in spellings.items()
+        if len(names) > 1
+    ]
