@@ -111,7 +111,9 @@ def _strategies(sessions: Any, groups: Any) -> dict[str, Finding]:
     def falls(group: str, column: str) -> str:
         own = subjects[subjects["group"] == group]
         n = int((own[column.format("after")] < own[column.format("before")]).sum())
-        return f"It falls in {n} of {len(own)} subjects."
+        return (
+            f"The {'SD' if '_sd_' in column else 'amplitude'} falls in {n} of {len(own)} subjects."
+        )
 
     def change(group: str, column: str, why: str) -> Finding:
         return Finding(stages(group, column), f"{falls(group, column)} {why}")
