@@ -5,49 +5,48 @@ import streamlit as st
 
 from vepcore.dashboard.components import maps
 from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain
-from vepcore.dashboard.protocol import folded_conditions, timeline
+from vepcore.dashboard.protocol import doubts, folded_conditions, timeline
 from vepcore.dashboard.shell import link_to, page
+from vepcore.order.summary import count_answer
 from vepcore.plots.components import sensor_scale, spectrum_figure
+from vepcore.plots.counts import eigenvalue_figure
 from vepcore.simulate import demos
-from vepcore.vep.summary import cautions, vep_answer
+from vepcore.vep.summary import vep_answer
 
 with page("Home") as view:
-    st.caption("How many sources are in this recording, and which of them respond to the stimulus?")
     lead = st.container()
     if view.source.demo:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**Simulated demo.** {plain(demos()[view.source.demo].about)}")
-            link_to("Data", "Open your own recording")
+        st.markdown(f"**Simulated demo.** {plain(demos()[view.source.demo].about)}")
+        link_to("Data", "Open your own recording")
     else:
         folded_conditions(view)
+    sources_card, vep_card = st.columns(2, border=True)
     timeline(view)
 
-    analysis = view.analysis
-    left, right = st.columns(2, gap="large")
-    with left:
-        count = analysis.counts.recommended
-        low, high = count.range
-        st.metric("Sources", count.count, help="The recommended count.")
-        st.markdown(f"Range {low} to {high}. {plain(count.reason)}")
-        link_to("Source count", "Compare every estimator")
-    found = np.flatnonzero(analysis.is_vep)
-    with right:
-        st.metric("VEP components", len(found), help="Those that respond to the flicker.")
-        st.markdown(plain(" ".join([vep_answer(analysis), *cautions(analysis)])))
-        link_to("VEP identification", "See the evidence")
+    analysis, recording = view.analysis, view.recording
+    count, found = analysis.counts.recommended, np.flatnonzero(analysis.is_vep)
     with lead:
-        answer(f"{count.count} source{'s' * (count.count != 1)} stand out. {vep_answer(analysis)}")
-
-    strongest = int(analysis.focus.evoked_share.argmax())
-    if len(found):
-        left, right = st.columns(2, gap="large")
-        with left:
-            st.markdown("**Where they are**")
-            maps(analysis, "maps", found[:8].tolist(), 300)
-        with right:
-            scale = sensor_scale(analysis.components, view.recording, strongest)
-            spectrum = spectrum_figure(*analysis.spectra, strongest, scale)
+        answer(f"{count_answer(count)} {vep_answer(analysis)}")
+        doubts(view)
+    with sources_card:
+        st.markdown(f"**How many sources?** {plain(count.reason)}")
+        marked = analysis.counts.estimates(["auto"])
+        unit = recording.display_unit
+        chart(eigenvalue_figure(analysis.spectrum, marked, count, None, unit), "eigenvalues")
+        link_to("Source count", "Compare every estimator")
+    with vep_card:
+        st.markdown(
+            f"**Which respond?** ICA fits {analysis.n_components} components, to leave room for "
+            "sources too weak to be counted. Those with peaks at the flicker's harmonics are VEP."
+        )
+        if len(found):
+            maps(analysis, "maps", found[:8].tolist(), 130)
+        if analysis.response.known_frequency:
+            strongest = int(analysis.focus.evoked_share.argmax())
+            scale = sensor_scale(analysis.components, recording, strongest)
+            spectrum = spectrum_figure(*analysis.spectra, strongest, scale, height=240)
             chart(spectrum, "spectrum", f"Spectrum of component {strongest + 1}")
+        link_to("VEP identification", "See the evidence")
     notes(analysis.notes)
     how_it_works(
         """

@@ -5,6 +5,7 @@ import streamlit as st
 from vepcore.dashboard import report_files as files
 from vepcore.dashboard.display import answer, how_it_works, notes, plain
 from vepcore.dashboard.report_choice import chosen_bundle
+from vepcore.dashboard.settings_file import settings_uploader
 from vepcore.dashboard.shell import page
 from vepcore.report.html import methods_paragraph
 from vepcore.report.script import script_text
@@ -15,7 +16,7 @@ with page("Report") as view:
     # Settings can be loaded even when the present ones give no result.
     with repeat.container(border=True, height="stretch"):
         repeat_downloads = st.container()
-        files.settings_uploader()
+        settings_uploader()
     with choice:
         bundle = chosen_bundle(view)
 

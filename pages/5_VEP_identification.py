@@ -4,10 +4,10 @@ import streamlit as st
 
 from vepcore.dashboard import components, identification, widgets
 from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain, table
-from vepcore.dashboard.protocol import folded_conditions
+from vepcore.dashboard.protocol import doubts, folded_conditions
 from vepcore.dashboard.shell import page
 from vepcore.plots.verdicts import angle_histogram, scores_against_tau
-from vepcore.vep.summary import cautions, evidence, gain_sentence, vep_answer
+from vepcore.vep.summary import evidence, gain_sentence, vep_answer
 from vepcore.vep.tables import rule_table
 from vepcore.vep.verdicts import RULE_NAMES
 
@@ -31,8 +31,7 @@ with page("VEP identification") as view:
     with lead:
         answer(vep_answer(analysis))
         st.caption(plain(f"{evidence(analysis)} {gain_sentence(analysis)}"))
-        for caution in cautions(analysis):
-            st.warning(plain(caution), icon=":material/warning:")
+        doubts(view)
     verdicts = analysis.verdicts
     angular = "angular_stable" if verdicts.rule == "angular_stable" else "angular"
     angles = verdicts.angles_of(angular)

@@ -194,6 +194,7 @@ def test_the_defaults_are_private():
     assert config["server"]["address"] == "localhost"
     assert config["browser"]["gatherUsageStats"] is False
     assert config["client"]["showErrorDetails"] == "none"
+    assert config["client"]["disableDataExport"] is True
     assert "--server.address=localhost" in server_command("", 8501)
 
 

@@ -41,7 +41,7 @@ def shown(app):
 
 def load(app, settings):
     file = ("mine.toml", settings.to_toml().encode(), "application/toml")
-    return app.file_uploader(key="report settings").set_value(file).run()
+    return app.file_uploader(key="settings upload").set_value(file).run()
 
 
 def test_the_script_for_a_demo_gives_the_pages_numbers(offered, tmp_path):

@@ -91,3 +91,15 @@ def test_an_on_off_marker_needs_no_settings():
     events = Events.of([0, 300, 1000], ["0", "1", "0"], [300, 700, 9000])
     found = find_conditions(recording_of(DATA, 100.0, events))
     assert (found.stimulation.tolist(), len(found.rest)) == ([[300, 1000]], 2)
+
+
+def test_a_scrap_of_quiet_is_not_taken_for_rest():
+    assert not len(find_conditions(flashes(train(250, 10, n=970))).rest)
+
+
+def test_an_oddball_sequence_is_not_flicker():
+    codes = np.where(np.random.default_rng(0).uniform(size=490) < 1 / 6, "target", "standard")
+    assert (
+        find_conditions(recording_of(DATA, 100.0, Events.of(20 * np.arange(490), codes))).block
+        is None
+    )

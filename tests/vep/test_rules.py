@@ -5,7 +5,7 @@ from scipy import stats
 from vepcore.prepare import Segments
 from vepcore.recording import Truth
 from vepcore.vep.angular import compare_stable, compare_with_rest, min_angular_distance
-from vepcore.vep.lines import measure_lines, p_above_rest, p_of_peak
+from vepcore.vep.lines import measure_lines, p_above, p_of_peak
 from vepcore.vep.scoring import Reference, Score, planted_reference
 
 
@@ -50,9 +50,7 @@ def test_a_planted_source_that_no_component_isolates_is_a_miss():
 def test_p_values_are_calibrated_on_noise():
     noise = np.random.default_rng(0).standard_normal((2, 300, 8 * 400))
     during, before = (measure_lines(Segments.whole(x, 100.0), 400, 45.0) for x in noise)
-    peak, above = (
-        p[:, 80:700:16].ravel() for p in (p_of_peak(during), p_above_rest(during, before))
-    )
+    peak, above = (p[:, 80:700:16].ravel() for p in (p_of_peak(during), p_above(during, before)))
     assert stats.kstest(peak, "uniform").statistic < 0.02
     assert 0.006 < (peak < 0.01).mean() < 0.014
     assert 0.004 < (above < 0.01).mean() < 0.012

@@ -12,19 +12,16 @@ from vepcore.dashboard.display import plain
 from vepcore.dashboard.files import data_folder, data_path, data_recordings, save_upload
 from vepcore.dashboard.state import (
     Source,
-    current_settings,
     current_source,
     open_demo,
     open_source,
-    replace_settings,
 )
 from vepcore.errors import InputError
 from vepcore.io import list_members
 from vepcore.io.catalogue import PublicRecording, catalogue, download
-from vepcore.settings import Settings
 from vepcore.simulate import demos
 
-__all__ = ["opening_tabs", "refusing", "rest_uploader", "settings_file"]
+__all__ = ["opening_tabs", "refusing", "rest_uploader"]
 
 P = ParamSpec("P")
 
@@ -170,24 +167,3 @@ def _set_rest(path: Path | None) -> None:
 def _open_rest() -> None:
     if files := st.session_state["rest upload"]:
         _set_rest(save_upload(files, "rest"))
-
-
-def settings_file() -> None:
-    """Save all the settings, or load those of an earlier visit or of the command line."""
-    left, right = st.columns([3, 1], vertical_alignment="bottom")
-    left.file_uploader(
-        "Load settings", type="toml", key="settings upload", on_change=_load_settings
-    )
-    right.download_button(
-        "Save the settings",
-        current_settings().to_toml(),
-        "vepcore-settings.toml",
-        icon=":material/download:",
-        help="For the next file here, or for --settings on the command line.",
-    )
-
-
-@refusing
-def _load_settings() -> None:
-    if file := st.session_state["settings upload"]:
-        replace_settings(Settings.from_toml(file.getvalue()))

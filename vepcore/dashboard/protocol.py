@@ -5,11 +5,12 @@ import streamlit as st
 from vepcore.dashboard import widgets
 from vepcore.dashboard.caches import CACHE
 from vepcore.dashboard.display import chart, plain
-from vepcore.dashboard.shell import View
+from vepcore.dashboard.shell import View, link_to, offer_demo
 from vepcore.dashboard.state import current_settings
 from vepcore.plots.timeline import timeline_figure
+from vepcore.vep.summary import cautions, nothing_marks_flicker
 
-__all__ = ["condition_controls", "filter_controls", "folded_conditions", "timeline"]
+__all__ = ["condition_controls", "doubts", "filter_controls", "folded_conditions", "timeline"]
 
 _USUAL_WINDOW = (0.0, 4.0)
 
@@ -91,6 +92,16 @@ def filter_controls(section: str = "filter") -> None:
     with notch:
         mains = {50.0: "50 Hz", 60.0: "60 Hz", 0.0: "None"}
         widgets.choice(f"{section}.notch", "Mains notch", mains, "60 Hz in most of the Americas.")
+
+
+def doubts(view: View) -> None:
+    """What weakens the verdict, and where to go if this is no flicker recording."""
+    if found := cautions(view.analysis):
+        st.warning(plain(" ".join(found)), icon=":material/warning:")
+    if nothing_marks_flicker(view.analysis):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            link_to("P300", "Analyse it as a P300 recording")
+            offer_demo("flicker")
 
 
 def timeline(view: View) -> None:

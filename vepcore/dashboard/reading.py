@@ -12,7 +12,8 @@ from vepcore.dashboard import widgets
 from vepcore.dashboard.display import plain, table
 from vepcore.dashboard.files import save_side_file, side_files
 from vepcore.dashboard.loading import load_members, load_preview
-from vepcore.dashboard.opening import refusing, settings_file
+from vepcore.dashboard.opening import refusing
+from vepcore.dashboard.settings_file import settings_file
 from vepcore.dashboard.state import change_settings, current_settings
 from vepcore.dashboard.wording import LABELS, in_page_words
 from vepcore.errors import InputError

@@ -3,23 +3,16 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from pathlib import PurePosixPath, PureWindowsPath
+from pathlib import PurePosixPath
 
 import streamlit as st
 
-from vepcore.dashboard.display import plain
-from vepcore.dashboard.files import side_files
-from vepcore.dashboard.opening import refusing
-from vepcore.dashboard.state import current_source, replace_settings
 from vepcore.report.bundle import Bundle
-from vepcore.report.inputs import SIDE_FIELDS
 from vepcore.report.names import ICA, REPORT, SCRIPT, SETTINGS
-from vepcore.settings import Settings
 
 __all__ = [
     "main_downloads",
     "repeat_downloads",
-    "settings_uploader",
     "signal_downloads",
     "table_downloads",
 ]
@@ -91,35 +84,3 @@ def repeat_downloads(bundle: Bundle) -> None:
     with st.container(gap=None):
         _file(bundle, "Python script", SCRIPT)
         _file(bundle, "Settings, with your ticks (TOML)", SETTINGS)
-
-
-def settings_uploader() -> None:
-    st.file_uploader(
-        "Load settings", type="toml", key="report settings", on_change=_load, max_upload_size=4
-    )
-    if loaded := st.session_state.pop("report loaded", None):
-        st.success(f"The settings of {plain(loaded)} are in force on every page.")
-
-
-@refusing
-def _load() -> None:
-    if file := st.session_state["report settings"]:
-        replace_settings(_by_name(Settings.from_toml(file.getvalue())))
-        # The ticks that came with these settings belong to the decomposition that they give.
-        for key in ("ticks_for", "p300 ticked"):
-            st.session_state.pop(key, None)
-        st.session_state["report loaded"] = file.name
-
-
-def _by_name(settings: Settings) -> Settings:
-    """A path from the visitor's own machine stands for the file of that name that they supplied."""
-    path = current_source().path
-    reachable = side_files(path) if path else {}
-    named = {f"read.{field}": getattr(settings.read, field) for field in SIDE_FIELDS}
-    return settings.updated(
-        {
-            key: PureWindowsPath(name).name or None
-            for key, name in named.items()
-            if name and name not in reachable
-        }
-    )

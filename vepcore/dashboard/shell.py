@@ -134,6 +134,7 @@ def offer_demo(name: str) -> None:
 def _describe_source(slot: st.delta_generator.DeltaGenerator, recording: Recording | None) -> None:
     source = current_source()
     name = source.path.name if source.path else demos()[source.demo or "flicker"].title
-    simulated = source.path is None or (recording is not None and recording.simulated)
+    simulated = source.path is None or source.planted is not None
+    simulated |= recording is not None and recording.simulated
     badge = "  \n:violet-badge[:material/science: Simulated data]" if simulated else ""
     slot.markdown(f":gray[Recording]  \n**{plain(name)}**{badge}")

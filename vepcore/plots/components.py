@@ -50,7 +50,11 @@ def sensor_scale(components: Decomposition, recording: Recording, index: int) ->
 
 
 def spectrum_figure(
-    during: MeanSpectrum, before: MeanSpectrum | None, index: int, scale: tuple[float, str]
+    during: MeanSpectrum,
+    before: MeanSpectrum | None,
+    index: int,
+    scale: tuple[float, str],
+    height: int = 340,
 ) -> Figure:
     """One component's mean spectrum with and without stimulation, the harmonics marked."""
     traces = []
@@ -61,7 +65,9 @@ def spectrum_figure(
                 {"x": x, "y": y, "name": name, "mode": "lines", "line": {"color": colour}}
             )
     y_axis = {"title": f"Amplitude ({scale[1]})", "rangemode": "tozero"}
-    return figure(traces, "Frequency (Hz)", y_axis, _harmonic_marks(during) | {"showlegend": True})
+    return figure(
+        traces, "Frequency (Hz)", y_axis, _harmonic_marks(during) | {"showlegend": True}, height
+    )
 
 
 def spectra_overview(during: MeanSpectrum, is_vep: BoolArray) -> Figure:

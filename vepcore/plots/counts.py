@@ -13,6 +13,7 @@ from vepcore.prepare import Eigenspectrum
 from vepcore.settings.count import Penalty
 
 __all__ = [
+    "FAMILY_COLOURS",
     "criterion_figure",
     "eigenvalue_figure",
     "lmax_figure",
@@ -20,7 +21,7 @@ __all__ = [
     "spike_figure",
 ]
 
-_COLOURS = {
+FAMILY_COLOURS = {
     "Recommended": style.GREEN,
     "Lmax": style.BLUE,
     "Mixing": style.SKY,
@@ -38,7 +39,7 @@ def eigenvalue_figure(
     spectrum: Eigenspectrum,
     estimates: Sequence[Estimate],
     recommended: Recommendation,
-    lmax: int,
+    lmax: int | None,
     unit: tuple[float, str],
 ) -> Figure:
     """The eigenvalues, with each estimate marked on the last one that it counts.
@@ -64,14 +65,15 @@ def eigenvalue_figure(
                 "name": family,
                 "mode": "markers",
                 "marker": {
-                    "color": _COLOURS.get(family, style.GREY),
+                    "color": FAMILY_COLOURS.get(family, style.GREY),
                     "size": 16 if main else 10,
                     "symbol": "star" if main else _symbol(len(traces)),
                     "line": {"width": 0 if main else 2},
                 },
             }
         )
-    marks = {"Lmax": lmax} | ({"rank": spectrum.rank} if spectrum.rank < len(values) else {})
+    marks = {"Lmax": lmax} if lmax else {}
+    marks |= {"rank": spectrum.rank} if spectrum.rank < len(values) else {}
     layout = {
         "shapes": [_band(recommended.range, "x"), *(vline(x + 0.5) for x in marks.values())],
         "annotations": [_tag(x + 0.5, name, row) for row, (name, x) in enumerate(marks.items())],
@@ -89,7 +91,7 @@ def criterion_figure(estimates: Sequence[Estimate]) -> Figure:
     for index, estimate in enumerate(estimates):
         if estimate.curve is None:
             continue
-        colour = _COLOURS[estimate.family]
+        colour = FAMILY_COLOURS[estimate.family]
         heights = estimate.curve - estimate.curve.min() + 1
         name = f"{estimate.label}: {estimate.count}"
         line = _line(np.arange(len(heights)), heights, name, colour, _DASHES[index % 4])

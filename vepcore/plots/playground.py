@@ -6,7 +6,7 @@ import numpy as np
 
 from vepcore.experiments.playground import Counting, Flicker
 from vepcore.p300 import P300Analysis
-from vepcore.plots.counts import _COLOURS as FAMILY_COLOURS
+from vepcore.plots.counts import FAMILY_COLOURS
 from vepcore.plots.erp import erp_before_after
 from vepcore.plots.style import GREEN, GREY, ORANGE, RED, Figure, figure, hline, vline
 

@@ -15,7 +15,9 @@ __all__ = ["Conditions", "find_conditions"]
 
 # The response rings on after a train; rest starts this many seconds later.
 _SETTLING = 1.0
-_SHORTEST_REST = 2.0
+# Seconds of unmarked rest: of each stretch, and of all together, below which none is better.
+_SHORTEST_REST, _LEAST_REST = 2.0, 8.0
+_MOSTLY = 0.8
 _NEAR_BLOCK = 0.05
 _NAMES_OF_REST = ("0", "off", "rest", "baseline")
 
@@ -93,11 +95,11 @@ def _on_and_off(events: Events, settings: ConditionSettings) -> ConditionSetting
 
 
 def _mostly_flashes(events: Events, blocks: list[Block]) -> bool:
-    """A few regular markers among many others are not a flicker protocol."""
+    """A few regular markers among others, or an oddball's runs of standards, are not flicker."""
     spans = np.vstack([block.spans for block in blocks])
     instants = np.unique(events.onsets)
     inside = intersect(np.column_stack([instants, instants + 1]), spans)
-    return len(inside) >= len(instants) / 2
+    return len(inside) >= _MOSTLY * len(instants)
 
 
 def _choose_block(blocks: list[Block], frequency: float | None) -> tuple[Block | None, list[str]]:
@@ -150,7 +152,9 @@ def _rest(
     marked = np.column_stack([recording.events.onsets, recording.events.onsets + 1])
     lit = np.vstack([trains, marked]) + np.array([0, round(_SETTLING * recording.sfreq)])
     quiet = subtract(recording.spans, lit)
-    return quiet[np.diff(quiet)[:, 0] >= _SHORTEST_REST * recording.sfreq], "where nothing flashes"
+    quiet = quiet[np.diff(quiet)[:, 0] >= _SHORTEST_REST * recording.sfreq]
+    enough = np.diff(quiet).sum() >= _LEAST_REST * recording.sfreq
+    return (quiet if enough else quiet[:0]), "where nothing flashes"
 
 
 def _after(recording: Recording, events: Events, window: tuple[float, float] | None) -> IntArray:

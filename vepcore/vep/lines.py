@@ -20,7 +20,7 @@ __all__ = [
     "Lines",
     "line_covariances",
     "measure_lines",
-    "p_above_rest",
+    "p_above",
     "p_of_peak",
     "trial_length",
 ]
@@ -29,7 +29,7 @@ MIN_TRIALS = 3
 _WANTED_TRIALS = 6
 _SHORTEST, _LONGEST = 0.9, 8.0
 _OVERSAMPLING = 4
-_SIDE_BAND = 1.5
+_FIRST_SIDE, _SIDE_BAND = 2, 1.5
 _TINY = 1e-300
 
 
@@ -60,6 +60,17 @@ class Lines:
     def excess(self) -> FloatArray:
         """The power above the floor."""
         return self.power - self.floor
+
+    def flanks(self) -> "Lines":
+        """At each bin, the trials of the two nearest bins that a steady line does not reach."""
+        shift = _FIRST_SIDE * _OVERSAMPLING
+
+        def beside(values: FloatArray) -> FloatArray:
+            padded = np.pad(values, [(0, 0), (shift, shift)], mode="reflect")
+            return (padded[:, : -2 * shift] + padded[:, 2 * shift :]) / 2
+
+        means = (self.score, self.score_variance, self.power, self.floor)
+        return Lines(self.step, 2 * self.n_trials, *map(beside, means))
 
 
 def trial_length(*conditions: Segments) -> int:
@@ -130,7 +141,7 @@ def line_covariances(
 
 def _side_bins(length: int, sfreq: float) -> IntArray:
     """The neighbours of a line, from the second bin on, where the line itself has ended."""
-    offsets = np.arange(max(3, round(_SIDE_BAND * length / sfreq))) + 2
+    offsets = np.arange(max(3, round(_SIDE_BAND * length / sfreq))) + _FIRST_SIDE
     return np.r_[-offsets, offsets]
 
 
@@ -145,8 +156,8 @@ def p_of_peak(lines: Lines) -> FloatArray:
     return np.asarray(special.gammaincc(lines.n_trials, lines.n_trials * lines.score).clip(_TINY))
 
 
-def p_above_rest(stimulation: Lines, rest: Lines) -> FloatArray:
-    """The chance of scores this far above those at rest, where the two do not differ.
+def p_above(stimulation: Lines, rest: Lines) -> FloatArray:
+    """The chance of scores this far above those of `rest`, where the two do not differ.
 
     An F test on the ratio of the means. A rhythm that comes in bursts scatters more than an
     exponential does, and the degrees of freedom shrink to match.

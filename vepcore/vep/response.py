@@ -2,7 +2,8 @@
 
 A component must pass two tests. It has peaks at the harmonics during stimulation, corrected for
 all components and frequencies tried. And those peaks are higher than at rest, corrected for the
-components and frequencies that have a peak. Its p-value is the larger of the two.
+components and frequencies that have a peak. Its p-value is the larger of the two. Without rest, the
+second test asks for peaks higher than their own flanks, which a broad rhythm's are not.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.prepare import Segments
 from vepcore.settings import VepSettings
 from vepcore.vep.frequency import Candidates, Origin, sharpen_frequency
-from vepcore.vep.lines import Lines, measure_lines, p_above_rest, p_of_peak, trial_length
+from vepcore.vep.lines import Lines, measure_lines, p_above, p_of_peak, trial_length
 
 __all__ = ["Response", "find_response"]
 
@@ -73,7 +74,7 @@ def find_response(
     during = measure_lines(stimulation, length, candidates.band[1])
     before = measure_lines(rest, length, candidates.band[1]) if rest else None
     peak = p_of_peak(during)
-    above = p_above_rest(during, before) if before else np.zeros_like(peak)
+    above = p_above(during, before or during.flanks())
     frequencies, weights = candidates.grid(during.step)
     harmonics = np.arange(1, settings.n_harmonics + 1)
     usable = candidates.usable(np.outer(frequencies, harmonics))

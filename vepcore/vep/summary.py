@@ -15,6 +15,7 @@ __all__ = [
     "gain_sentence",
     "ica_answer",
     "ica_summary",
+    "nothing_marks_flicker",
     "stability_answer",
     "vep_answer",
     "vep_summary",
@@ -102,13 +103,23 @@ def gain_sentence(analysis: VepAnalysis) -> str:
     )
 
 
+def nothing_marks_flicker(analysis: VepAnalysis) -> bool:
+    named = analysis.settings.conditions.stim_event or analysis.rest
+    return analysis.response.origin == "search" and not named
+
+
 def cautions(analysis: VepAnalysis) -> list[str]:
     """What weakens the verdict."""
     found = []
+    if nothing_marks_flicker(analysis):
+        found.append(
+            "Nothing marks a flicker in this recording, so all of it was searched for one. If it "
+            "had flicker, name its event or its frequency."
+        )
     if analysis.rest is None:
         found.append(
             "There is no rest, so the weaker test against neighbouring bins is used: a resting "
-            "rhythm such as alpha can pass for a response."
+            "rhythm with a sharp peak, as alpha may have, can pass for a response."
         )
     if analysis.decomposition.stop == "limit":
         found.append(f"{analysis.decomposition.outcome} Allow more, or fit fewer components.")

@@ -17,7 +17,14 @@ from vepcore.vep.checks import back_of_head
 from vepcore.vep.focus import evoked_covariances
 from vepcore.vep.trains import find_blocks
 
-__all__ = ["BlockResult", "Sweep", "analyse_block", "analyse_sweep", "resting_alpha", "sweep_blocks"]
+__all__ = [
+    "BlockResult",
+    "Sweep",
+    "analyse_block",
+    "analyse_sweep",
+    "resting_alpha",
+    "sweep_blocks",
+]
 
 _MAX_CODES = 40
 _MAP_SECONDS = 4.0

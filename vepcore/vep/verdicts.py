@@ -113,5 +113,9 @@ class Verdicts:
         if response.significant[index]:
             return "Only a leak of the response"
         if response.has_peak[index]:
-            return "Peak not clearly above rest's"
+            return (
+                "Peak not clearly above rest's"
+                if response.n_trials[1]
+                else "Peak too broad or faint"
+            )
         return "No peak at the harmonics"
