@@ -29,7 +29,7 @@ with page("Stability") as view:
             "stability.dense_similarity",
             "Dense from similarity",
             (0.0, 1.0),
-            "Any other non-Gaussian cluster whose members are this similar counts towards Ld.",
+            "Any other cluster whose members are this similar counts towards Ld.",
             step=0.01,
         )
     with runs:
@@ -97,7 +97,8 @@ courses. A real source gives nearly the same estimate every time: a tight, isola
 $$I_q = \text{mean } S \text{ inside a cluster} - \text{mean } S \text{ to all other estimates}$$
 
 The paper reads by eye the number of compact clusters, $L_e$, and of overlapping ones, $L_d$, and
-accepts any count from $L_e + 1$ to $L_e + L_d$. Here the two sliders decide. The **centrotype** is
+accepts any count from $L_e + 1$ to $L_e + L_d$. Here the two sliders decide, and the range starts
+at $L_e$ if every dense cluster is Gaussian, since those may be mere noise. The **centrotype** is
 a cluster's most central estimate; under *Decomposition* the later pages can be set to use them.
 Sources locked to the same flicker are not independent, so their clusters tend to be dense.
 """,

@@ -36,14 +36,14 @@ def test_planted_sources_are_the_compact_clusters(planted):
     assert cosine.min() > 0.99
     assert stability.iq[components].min() > 0.9
     assert np.flatnonzero(stability.counts().compact).tolist() == sorted(components)
-    assert stability.counts(StabilitySettings(compact_iq=1)).ld == 5
+    assert stability.counts(StabilitySettings(compact_iq=1, dense_similarity=0.95)).range == (1, 5)
 
 
 @pytest.mark.parametrize(("n_sources", "n_components"), [(3, 3), (3, 6), (6, 10), (8, 16)])
 def test_the_range_holds_the_true_count(n_sources, n_components):
     segments, spectrum, _ = mixture(n_components, n_sources, 16, noise=0.2)
     low, high = icasso(whiten(segments, spectrum, n_components)).counts().range
-    assert low <= n_sources <= high <= n_sources + 1
+    assert low == n_sources <= high
 
 
 def test_clusters_are_scipys_and_hold_their_centrotypes(planted):

@@ -141,7 +141,7 @@ def _icasso(block: Block) -> Finding:
     return Finding(
         block.accepted,
         f"The range belongs to the recording, which has {block.n_planted} distinct sources. The "
-        "paper read it by eye; here a cluster of Gaussian background does not count as dense.",
+        "paper read it by eye; here thresholds decide, and the upper end grows with Lmax.",
     )
 
 

@@ -27,6 +27,7 @@ class ClusterCounts:
 
     compact: BoolArray
     dense: BoolArray
+    non_gaussian: BoolArray
 
     @property
     def le(self) -> int:
@@ -42,9 +43,8 @@ class ClusterCounts:
 
     @property
     def range(self) -> tuple[int, int]:
-        """Between Le + 1 and Le + Ld, in order, and no more than there are clusters."""
-        low, high = sorted((self.le + 1, self.le + self.ld))
-        return low, min(high, len(self.compact))
+        """Le + 1 to Le + Ld; from Le if every dense cluster is Gaussian, and so may be noise."""
+        return self.le + bool((self.dense & self.non_gaussian).any()), self.le + self.ld
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,14 +92,10 @@ class Stability:
         return np.bincount(self.labels)
 
     def counts(self, settings: StabilitySettings = StabilitySettings()) -> ClusterCounts:
-        """Le and Ld under the two thresholds.
-
-        A compact cluster also recurs in half the runs. A dense one is also non-Gaussian: estimates
-        of mere noise overlap too, all the more when few dimensions are left for them.
-        """
+        """Le and Ld under the two thresholds. A compact cluster also recurs in half the runs."""
         compact = (self.iq >= settings.compact_iq) & (self.sizes >= max(2, len(self.stops) / 2))
-        dense = ~compact & (self.inner >= settings.dense_similarity) & self.non_gaussian
-        return ClusterCounts(compact, dense)
+        dense = ~compact & (self.inner >= settings.dense_similarity) & (self.sizes > 1)
+        return ClusterCounts(compact, dense, self.non_gaussian)
 
     def r_curve(self) -> tuple[IntArray, FloatArray]:
         """The R-index of cuts of the tree into 2 to 1.5 times as many clusters as components."""

@@ -150,7 +150,7 @@ def icasso(analysis: SourceAnalysis) -> Iterator[str]:
     )
     yield (
         f"Where the published procedure goes by eye, vepcore's own rule called {counts.le} "
-        f"clusters compact (Iq ≥ {settings.compact_iq:g}) and {counts.ld} dense (non-Gaussian, "
+        f"clusters compact (Iq ≥ {settings.compact_iq:g}) and {counts.ld} dense ("
         f"mean similarity ≥ {settings.dense_similarity:g})."
     )
 

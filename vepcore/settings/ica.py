@@ -46,7 +46,7 @@ class StabilitySettings:
     compact_iq : float
         A cluster with at least this Iq is compact and isolated, and counts towards Le.
     dense_similarity : float
-        Any other non-Gaussian cluster counts towards Ld if its members are this similar on average.
+        Any other cluster counts towards Ld if its members are this similar on average.
     """
 
     runs: int = 25

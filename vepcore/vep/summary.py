@@ -77,6 +77,11 @@ def vep_answer(analysis: VepAnalysis) -> str:
         at = f"the {frequency:.2f} Hz flicker" if frequency else "flicker at any frequency"
         return f"None of the {total} components responds to {at}."
     subject = f"Components {listed}" if len(numbers) > 1 else f"Component {listed}"
+    if nothing_marks_flicker(analysis):
+        verb = "have" if len(numbers) > 1 else "has"
+        return (
+            f"{subject} of {total} {verb} a steady line at {frequency:.2f} Hz, perhaps a flicker."
+        )
     verb = "respond" if len(numbers) > 1 else "responds"
     return f"{subject} of {total} {verb} to the {frequency:.2f} Hz flicker."
 
