@@ -1,6 +1,7 @@
 """Worker processes on this machine."""
 
 import os
+import signal
 import threading
 import time
 import warnings
@@ -96,5 +97,7 @@ def _settle_in(parent: int) -> None:
         os._exit(1)
 
     os.dup2(2, 1)
+    # Ctrl+C reaches every process; the parent then stops its workers without their tracebacks.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
