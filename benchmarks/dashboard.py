@@ -28,6 +28,11 @@ CONTROLS: list[tuple[str, str, str, list[Any]]] = [
     ("Components", "spectrum.overlap", "spectrum", [step / 20 for step in range(1, 19)]),
     ("VEP_identification", "vep.tau", "histogram", [step / 20 for step in range(1, 19)]),
 ]
+STOPWATCH = """key => {
+    document.addEventListener("pointerup", () => window.released = performance.now(), true);
+    const plot = document.querySelector(`.st-key-${key} .js-plotly-plot`);
+    plot.on("plotly_afterplot", () => window.drawn = performance.now());
+}"""
 N_VISITORS, ROUNDS, MOVES, THINKING = 20, 6, 10, (1.0, 5.0)
 
 
@@ -39,7 +44,7 @@ def cold() -> None:
             with driving.serve() as url, browser.new_context() as context:
                 tab, began = context.new_page(), time.perf_counter()
                 tab.goto(url)
-                tab.locator(".js-plotly-plot .trace").first.wait_for()
+                tab.locator("[data-testid=stMain] .js-plotly-plot .trace").first.wait_for()
                 first = time.perf_counter() - began
                 tab.locator("[data-testid=stMain] h4").wait_for()
                 times.append((first, time.perf_counter() - began))
@@ -59,7 +64,7 @@ def sliders() -> None:
                 assert not visitor.errors
                 print(
                     f"{key}: server median {np.median(times):.0f} ms, worst {times.max():.0f} ms, "
-                    f"{visitor.n_bytes / 1000:.0f} kB for the whole page"
+                    f"{visitor.n_bytes / 1000:.0f} kB sent"
                 )
                 visitor.close()
             in_browser(url, query)
@@ -70,18 +75,29 @@ def in_browser(url: str, query: str) -> None:
         tab = driving.launch(playwright).new_page(viewport={"width": 1440, "height": 900})
         for page, key, chart, values in CONTROLS:
             driving.visit(tab, f"{url}/{page}?{query}")
+            driving.figure_state(tab, chart)
+            tab.evaluate(STOPWATCH, chart)
             times = []
-            for value in values[:5]:
+            for turn, value in enumerate(values[:7]):
                 tab.wait_for_timeout(1500)
                 if isinstance(value, str):
-                    driving.widget(tab, key).get_by_role("combobox").click()
-                    target = tab.get_by_role("option", name=value, exact=True)
-                    target.hover()
-                with driving.redraws(tab, chart):
-                    began = time.perf_counter()
-                    target.click() if isinstance(value, str) else driving.nudge(tab, key)
-                times.append(1000 * (time.perf_counter() - began))
-            print(f"{key}: browser median {np.median(times):.0f} ms")
+                    driving.choose(tab, key, value)
+                else:
+                    drag(tab, key, 40 if turn % 2 else -45)
+                tab.wait_for_function("window.drawn > window.released")
+                times.append(tab.evaluate("window.drawn - window.released"))
+            print(f"{key}: browser median {np.median(times):.0f} ms from release to redrawn plot")
+
+
+def drag(tab: Any, key: str, pixels: int) -> None:
+    thumb = driving.widget(tab, key).get_by_test_id("stSliderThumbValue")
+    thumb.scroll_into_view_if_needed()
+    box = thumb.locator("..").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    tab.mouse.move(x, y)
+    tab.mouse.down()
+    tab.mouse.move(x + pixels, y)
+    tab.mouse.up()
 
 
 def visitors() -> None:

@@ -1,7 +1,6 @@
 """A visitor without a browser: it speaks Streamlit's protocol, so only the server's time counts."""
 
 import time
-from typing import Any
 from urllib.parse import urlsplit
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -19,7 +18,8 @@ class Visitor:
         assert address.hostname == "127.0.0.1"
         self._socket = connect(f"ws://{address.netloc}/_stcore/stream", max_size=None, proxy=None)
         self._page, self._query = page, query
-        self._widgets: dict[str, Any] = {}
+        self._widgets: dict[str, tuple[str, str]] = {}
+        self._page_hash = ""
         self.errors = 0
         self.n_bytes = 0
 
@@ -30,9 +30,11 @@ class Visitor:
         """Set the slider or menu with this key, if any; gives the seconds until the run ends."""
         message = BackMsg()
         message.rerun_script.page_name = self._page
+        message.rerun_script.page_script_hash = self._page_hash
         message.rerun_script.query_string = self._query
         if key is not None:
-            state = message.rerun_script.widget_states.widgets.add(id=self._widgets[key])
+            identity, message.rerun_script.fragment_id = self._widgets[key]
+            state = message.rerun_script.widget_states.widgets.add(id=identity)
             if isinstance(value, str):
                 state.string_value = value
             else:
@@ -52,9 +54,11 @@ class Visitor:
         kind = element.WhichOneof("type")
         if kind in ("slider", "selectbox"):
             identity = getattr(element, kind).id
-            self._widgets[identity.split("-", 2)[2]] = identity
+            self._widgets[identity.split("-", 2)[2]] = identity, message.delta.fragment_id
         failed = kind == "alert" and element.alert.format == element.alert.ERROR
         self.errors += kind == "exception" or failed
+        if message.HasField("navigation"):
+            self._page_hash = message.navigation.page_script_hash
         if message.HasField("page_info_changed"):
             self._query = message.page_info_changed.query_string
         return message.WhichOneof("type") == "script_finished"

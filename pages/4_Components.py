@@ -5,8 +5,26 @@ import streamlit as st
 from vepcore.dashboard import components
 from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain
 from vepcore.dashboard.protocol import folded_conditions
-from vepcore.dashboard.shell import page
+from vepcore.dashboard.shell import View, live, page
 from vepcore.plots.components import spectra_overview
+
+
+def spectra(view: View) -> None:
+    analysis = view.analysis
+    picker, sliders = st.columns([1, 2])
+    with picker:
+        index = components.component_picker(analysis)
+    with sliders:
+        components.spectrum_sliders(analysis)
+    spectrum, frequency = analysis.spectra[0], analysis.response.frequency
+    guess = "" if analysis.response.known_frequency else " (only a guess: nothing responds)"
+    st.caption(
+        f"f = {frequency:.2f} Hz{guess}. {spectrum.n_rows} rows of {spectrum.resolution} periods; "
+        f"bins {frequency / spectrum.resolution:.2f} Hz apart."
+    )
+    components.component_detail(analysis, index)
+    chart(spectra_overview(spectrum, analysis.is_vep), "spectra", "Spectra of all components")
+
 
 with page("Components") as view:
     lead = st.container()
@@ -25,25 +43,9 @@ with page("Components") as view:
     st.markdown("**Scalp maps**, largest component first")
     components.maps(analysis, "maps")
 
-    picker, sliders = st.columns([1, 2])
-    with picker:
-        index = components.component_picker(analysis)
-    with sliders:
-        components.spectrum_sliders(analysis)
-    spectrum, frequency = analysis.spectra[0], analysis.response.frequency
-    guess = "" if analysis.response.known_frequency else " (only a guess: nothing responds)"
-    st.caption(
-        f"f = {frequency:.2f} Hz{guess}. {spectrum.n_rows} rows of {spectrum.resolution} periods; "
-        f"bins {frequency / spectrum.resolution:.2f} Hz apart."
-    )
-    components.component_detail(analysis, index)
-
-    left, right = st.columns(2, gap="large")
-    with left:
-        chart(spectra_overview(spectrum, analysis.is_vep), "spectra", "Spectra of all components")
-    with right:
-        st.markdown("**Algorithms**")
-        components.algorithm_table(analysis)
+    live(spectra)
+    st.markdown("**Algorithms**")
+    components.algorithm_table(analysis)
     notes(analysis.notes)
     how_it_works(
         r"""

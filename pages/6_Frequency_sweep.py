@@ -37,7 +37,8 @@ with page("Frequency sweep", demo="sweep") as view:
                 placeholder="Such as 2=13, 3=21, 4=17",
             )
             condition_controls(view, stimulation=False)
-        analysis = view.analysis
+        # The other pages look at one block; this one looks at all.
+        analysis = view.analysis.updated({"conditions.stim_event": None})
 
     sweep, unit = analyse_sweep(analysis), analysis.recording.display_unit
     with lead:

@@ -39,7 +39,8 @@ Every recording goes through the same steps as on its own pages, with the same s
 - **Flicker response.** Each frequency gets its own ICA and test. A subject's sessions are averaged
   first, so everyone counts once in the mean, whose error bar is $s/\sqrt{n}$. Against multiples of
   alpha, each curve is first interpolated to steps of 0.05.
-- **Source counts** are taken during stimulation; of several blocks of flashes, in the longest.
+- **Source counts** are taken during stimulation; of several blocks of flashes, in the one with
+  the most trains.
 - **P300.** A session's runs are joined, and both strategies use the proposed components.
 
 A result is kept under its recording's content and settings, so a second run does only what has

@@ -83,21 +83,26 @@ class StepCache:
             self._jobs.release()
 
     def _store(self, key: Hashable, result: Any) -> None:
-        held = {id(array): array.nbytes for array in _buffers(result)}
+        held = dict(_sizes(result))
         with self._lock:
             self._entries[key] = (result, held)
             while len(self._entries) > 1 and self.n_bytes > self.max_bytes:
                 self._entries.popitem(last=False)
 
 
-def _buffers(value: Any) -> Iterator[np.ndarray]:
-    """The arrays that `value` keeps alive; a view keeps its whole base."""
+def _sizes(value: Any) -> Iterator[tuple[int, int]]:
+    """Identity and bytes of the large things that `value` keeps alive; a view keeps its base."""
     if isinstance(value, np.ndarray):
-        yield value.base if isinstance(value.base, np.ndarray) else value
+        whole = value.base if isinstance(value.base, np.ndarray) else value
+        yield id(whole), whole.nbytes
+    elif isinstance(value, str | bytes) and len(value) > 1000:
+        yield id(value), len(value)
     elif is_dataclass(value):
-        yield from _buffers([getattr(value, field.name) for field in fields(value)])
+        yield from _sizes([getattr(value, field.name) for field in fields(value)])
     elif isinstance(value, dict):
-        yield from _buffers(list(value.values()))
+        yield from _sizes(list(value.values()))
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _buffers(item)
+            yield from _sizes(item)
+    elif hasattr(value, "to_plotly_json"):
+        yield id(value), sum(size for _, size in _sizes(value.to_plotly_json()))

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -8,6 +9,7 @@ from vepcore.dashboard import loading
 from vepcore.dashboard.display import plain
 from vepcore.dashboard.state import Source
 from vepcore.io import write_fif
+from vepcore.recording import Events
 from vepcore.settings import Settings
 from vepcore.vep import analysis, sources
 
@@ -126,3 +128,12 @@ def test_the_three_algorithms_are_compared_on_request(planted):
 
 def test_markdown_in_a_users_text_is_escaped():
     assert plain("![x](y) **b** $1$") == r"\!\[x\]\(y\) \*\*b\*\* \$1\$"
+
+
+def test_an_edited_event_file_is_read_again(tmp_path):
+    write_fif(replace(flicker(0)[0], events=Events.of()), tmp_path / "a_raw.fif")
+    for code in ("first", "and second"):
+        (tmp_path / "a_events.tsv").write_text(f"onset\tduration\ttrial_type\n1\t0\t{code}\n")
+        assert loading.load_file(tmp_path / "a_raw.fif", Settings().read).events.counts() == {
+            code: 1
+        }

@@ -109,6 +109,7 @@ def test_uploads_are_kept_apart_and_deleted_after_the_visit(lab, folder, tab, se
         {"public": "../x"},
         {"demo": "nothing"},
         {"vep.tau": "7"},
+        {"stability.runs": "200"},
         {"vep": "1", "vep.tau": "0.5"},
     ],
 )

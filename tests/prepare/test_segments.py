@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -38,8 +39,9 @@ def test_project_thins_each_segment_from_its_own_start():
     assert out.sfreq == 5
 
 
-def test_eigenvalues_are_numpys_on_the_chosen_samples():
-    data = np.random.default_rng(0).standard_normal((5, 30_000)) + 1e4
+@pytest.mark.parametrize("offset", [0.3, 1e6])
+def test_eigenvalues_are_numpys_on_the_chosen_samples(offset):
+    data = np.random.default_rng(0).standard_normal((5, 30_000)) + offset
     spectrum = eigenspectrum(Segments(data, np.array([[0, 9000], [20_000, 29_000]]), 1.0))
     expected = np.cov(np.hstack([data[:, :9000], data[:, 20_000:29_000]]), bias=True)
     np.testing.assert_allclose(spectrum.values, np.linalg.eigvalsh(expected)[::-1], rtol=1e-9)

@@ -10,6 +10,7 @@ from scipy.linalg import subspace_angles
 from tests.planting import flicker, settings_of
 from vepcore.errors import InputError
 from vepcore.ica import cosines
+from vepcore.io import to_mne
 from vepcore.recording import Events
 from vepcore.settings import Settings
 from vepcore.simulate import simulate_demo
@@ -152,7 +153,22 @@ def test_mne_objects_go_in_and_an_ica_comes_out():
     raw.set_annotations(mne.Annotations(recording.events.onsets / 128, 4, recording.events.codes))
     analysis = VepAnalysis.of(raw, settings_of())
     index = only_vep(analysis, pattern)
-    assert cosines(analysis.to_mne_ica().get_components()[:, [index]], pattern[:, None]) > 0.95
+    ica = analysis.to_mne_ica()
+    assert cosines(ica.get_components()[:, [index]], pattern[:, None]) > 0.95
+    kept = ica.apply(to_mne(analysis.filtered), verbose=False).get_data("eeg")
+    np.testing.assert_allclose(
+        kept - ica.pca_mean_[:, None] * ica.pre_whitener_, analysis.vep_only().data, atol=1e-15
+    )
+
+
+def test_the_exported_ica_leaves_out_the_trigger_channel(demo):
+    assert demo.to_mne_ica().ch_names == list(demo.recording.channels)
+
+
+def test_a_copy_of_the_recording_is_refused_as_its_rest():
+    recording = flicker(0)[0]
+    with pytest.raises(InputError, match="rest recording is the stimulation recording"):
+        VepAnalysis(recording, Settings(), replace(recording, name="copy")).is_vep  # noqa: B018
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def test_amplitude_is_the_planted_rms_and_a_failed_block_is_reported():
 
 def test_one_frequency_is_not_a_sweep():
     with pytest.raises(InputError, match="at least two flicker frequencies"):
-        analyse_sweep(VepAnalysis(flicker(0)[0], settings_of()))
+        analyse_sweep(VepAnalysis(flicker(0)[0], settings_of({"conditions.rest_event": None})))
 
 
 def test_noise_has_no_alpha_peak():

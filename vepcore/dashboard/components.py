@@ -11,7 +11,6 @@ from vepcore.plots import components as plots
 from vepcore.plots.scalp import can_map
 from vepcore.settings.ica import IcaMethod
 from vepcore.vep import VepAnalysis
-from vepcore.vep.spectra import longest_row
 from vepcore.vep.timecourse import time_frequency, waveform
 
 __all__ = [
@@ -54,7 +53,7 @@ def ica_controls() -> None:
 
 
 def spectrum_sliders(analysis: VepAnalysis) -> None:
-    most = min(longest_row(analysis.sources[0], analysis.response.frequency), _MAX_RESOLUTION)
+    most = min(analysis.max_resolution, _MAX_RESOLUTION)
     resolution, overlap = st.columns(2)
     with resolution:
         widgets.slider(

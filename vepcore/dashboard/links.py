@@ -9,6 +9,7 @@ import streamlit as st
 
 from vepcore.dashboard.files import data_folder, data_path
 from vepcore.dashboard.state import (
+    FILE_NAME_SETTINGS,
     Source,
     await_upload,
     awaited_settings,
@@ -26,6 +27,7 @@ from vepcore.simulate import demos
 __all__ = ["follow_link", "write_link"]
 
 _SOURCE_KEYS = ("demo", "file", "public", "upload", "rest")
+_MOST_RUNS, _MOST_ITERATIONS = 100, 1000
 _SECTIONS = {field.name for field in fields(Settings)}
 
 
@@ -49,6 +51,8 @@ def write_link() -> None:
         return
     changes = {path: _encode(value) for path, value in current_settings().changes().items()}
     wanted = _source_parameters(current_source()) | changes
+    if "upload" in wanted:
+        wanted = {key: value for key, value in wanted.items() if key not in FILE_NAME_SETTINGS}
     present = {key: value for key, value in st.query_params.to_dict().items() if _is_ours(key)}
     for key in present.keys() - wanted.keys():
         del st.query_params[key]
@@ -59,6 +63,11 @@ def write_link() -> None:
 def _follow(given: dict[str, str]) -> None:
     changes = {key: _decode(text) for key, text in given.items() if _is_setting(key)}
     settings = Settings().updated(changes)
+    if settings.stability.runs > _MOST_RUNS or settings.ica.max_iter > _MOST_ITERATIONS:
+        raise InputError(
+            f"It would start a very long job: a link allows {_MOST_RUNS} runs of "
+            f"{_MOST_ITERATIONS} iterations."
+        )
     if "upload" in given:
         await_upload(settings)
         return

@@ -12,6 +12,7 @@ from vepcore.dashboard.state import Source
 from vepcore.errors import InputError
 from vepcore.io import Preview, Reading, as_recording, list_members, preview_file, read_file
 from vepcore.recording import Recording, Truth
+from vepcore.report.checksum import recording_files
 from vepcore.settings import ReadSettings
 from vepcore.simulate import simulate_demo
 from vepcore.vep.sources import rest_read_settings
@@ -77,12 +78,14 @@ def _with_truth(recording: Recording, channels: tuple[str, ...], truth: Truth) -
     return CACHE.get(("planted", recording.digest), lambda: replace(recording, truth=kept))
 
 
-def _version(path: Path) -> tuple[Path, int, int]:
+def _version(path: Path) -> tuple[object, ...]:
+    """Changes when any file of the recording does, such as the events beside it."""
     try:
-        status = path.stat()
+        path.stat()
+        found = ((name, file.stat()) for name, file in recording_files(path).items())
+        return path, *((name, status.st_mtime_ns, status.st_size) for name, status in found)
     except OSError as error:
         raise InputError(f"{path.name} is no longer there. Open it again.") from error
-    return path, status.st_mtime_ns, status.st_size
 
 
 def _confined(path: Path, settings: ReadSettings) -> tuple[ReadSettings, tuple[object, ...]]:

@@ -11,14 +11,13 @@ from vepcore.dashboard.display import plain
 from vepcore.dashboard.loading import load_demo
 from vepcore.dashboard.shell import View, offer_demo
 from vepcore.dashboard.state import change_settings, current_settings
+from vepcore.dashboard.wording import STRATEGIES
 from vepcore.p300 import P300Analysis, guess_codes
 from vepcore.p300.codes import Codes
 from vepcore.recording import Recording
 from vepcore.simulate import demos
 
 __all__ = ["component_ticks", "controls", "oddball_recording", "open_analysis"]
-
-_STRATEGIES = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 
 
 def oddball_recording(view: View) -> Recording:
@@ -71,7 +70,7 @@ def controls(recording: Recording, with_strategy: bool) -> None:
             _ica_controls()
         if with_strategy:
             help = "Keep only what carries the P300, or take out only what looks like an artifact."
-            widgets.choice("p300.strategy", "Strategy", _STRATEGIES, help, horizontal=True)
+            widgets.choice("p300.strategy", "Strategy", STRATEGIES, help, horizontal=True)
 
 
 def _several(

@@ -10,9 +10,10 @@ from vepcore.dashboard.caches import CACHE
 from vepcore.dashboard.display import answer, chart, table
 from vepcore.dashboard.files import save_upload
 from vepcore.dashboard.loading import load_file
+from vepcore.dashboard.opening import refusing
 from vepcore.dashboard.p300_session import warn
 from vepcore.dashboard.shell import View
-from vepcore.errors import InputError
+from vepcore.dashboard.wording import STRATEGIES
 from vepcore.p300 import GroupResult, group, measure_sessions, simulated_sessions
 from vepcore.p300.folders import Run, find_runs, sessions_of
 from vepcore.plots.erp import grand_average_grid
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
 __all__ = ["group_view"]
 
 _SIMULATED, _OWN, _TABLE = "Simulated group", "My recordings", "My table of measures"
-_TITLES = {"remove": "Remove artifacts", "keep": "Keep the P300 components"}
 _GUESSED_CODES = {"p300.target": None, "p300.nontarget": None}
 
 
@@ -43,7 +43,9 @@ def group_view(view: View, top: st.delta_generator.DeltaGenerator) -> None:
     for number, (name, part) in enumerate(group.paper_table(rows).groupby("Group", sort=False)):
         if own := [each for each in averages if each.group == name]:
             figure = grand_average_grid(own, view.settings.p300.peak.window)
-            chart(figure, f"p300-grand-{number}", f"{_TITLES[name]}: grand average of each session")
+            chart(
+                figure, f"p300-grand-{number}", f"{STRATEGIES[name]}: grand average of each session"
+            )
         table(part.drop(columns="Group") if own else part)
     st.caption(
         "A subject's figures are the median ± SD over sessions, and the grand average is their "
@@ -62,7 +64,7 @@ def group_view(view: View, top: st.delta_generator.DeltaGenerator) -> None:
 
 def _simulated(view: View) -> GroupResult:
     st.markdown(
-        ":violet-badge[:material/science: Simulated data] Three subjects with four sessions each, "
+        ":violet-badge[:material/science: Simulated data] Four subjects with four sessions each, "
         "on the paper's eight channels. Both strategies are run on every session."
     )
     own = {"p300.peak.channels": None, "p300.n_components": None} if view.source.path else {}
@@ -71,18 +73,16 @@ def _simulated(view: View) -> GroupResult:
     return CACHE.get(
         ("p300 simulated group", settings.p300, settings.seed),
         lambda: measure_sessions(
-            simulated_sessions(3, 4), settings, progress=view.progress, cache=CACHE
+            simulated_sessions(seed=settings.seed), settings, progress=view.progress, cache=CACHE
         ),
     )
 
 
+@refusing
 def _store_upload() -> None:
     st.session_state.pop("p300 folder", None)
-    try:
-        if files := st.session_state["p300 upload"]:
-            st.session_state["p300 folder"] = save_upload(files, "sessions")
-    except InputError as error:
-        st.session_state["refusal"] = str(error)
+    if files := st.session_state["p300 upload"]:
+        st.session_state["p300 folder"] = save_upload(files, "sessions")
 
 
 def _own(view: View) -> GroupResult | None:

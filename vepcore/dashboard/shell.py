@@ -1,6 +1,6 @@
 """The frame of every page. A link may lead straight to any page, so each opens with `page`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -20,7 +20,7 @@ from vepcore.resources import APP_ROOT
 from vepcore.simulate import demos
 from vepcore.vep import VepAnalysis
 
-__all__ = ["View", "go_to", "link_to", "offer_demo", "page"]
+__all__ = ["View", "go_to", "link_to", "live", "offer_demo", "page"]
 
 _PAGES = {
     "Home": ("app.py", "home"),
@@ -35,7 +35,10 @@ _PAGES = {
     "Simulation lab": ("pages/9_Simulation_lab.py", "science"),
     "Report": ("pages/10_Report.py", "description"),
 }
-_STYLE = "<style>[data-testid=stMainBlockContainer] {padding: 2.6rem 2.5rem 3rem}</style>"
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] {padding: 2.6rem 2.5rem 3rem}
+.st-key-preload {display: none}
+</style>"""
 _SUPPLY_AGAIN = (
     "This link was made with an uploaded file, which must be supplied again. Upload it on the Data "
     "page, with its rest file if it had one, and the link's settings will be applied. Until then "
@@ -93,6 +96,7 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
                     link_to(name)
         open_recording = st.empty()
         figure_format("sidebar figures")
+        preload = _preload_plotly()
     _describe_source(open_recording, None)
     st.header("vepcore" if title == "Home" else title, anchor=False)
     with st.container():
@@ -111,8 +115,22 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
             if demo and view.source.demo != demo:
                 offer_demo(demo)
     view.end_progress()
+    preload.empty()
     write_link()
     _describe_source(open_recording, vars(view).get("recording"))
+
+
+def live(body: Callable[[View], None]) -> None:
+    """Draw a part of a page that its own widgets redraw alone."""
+
+    @st.fragment
+    def part() -> None:
+        view = View()
+        body(view)
+        view.end_progress()
+        write_link()
+
+    part()
 
 
 def link_to(name: str, label: str | None = None) -> None:
@@ -129,6 +147,15 @@ def offer_demo(name: str) -> None:
     st.button(
         label, key=f"offer {name}", on_click=open_demo, args=(name,), icon=":material/science:"
     )
+
+
+def _preload_plotly() -> st.delta_generator.DeltaGenerator:
+    """A hidden chart on a visitor's first page, so that the browser loads Plotly meanwhile."""
+    slot = st.empty()
+    if not st.session_state.get("preloaded"):
+        st.session_state["preloaded"] = True
+        slot.plotly_chart({"data": [{"type": "scatter"}]}, key="preload")
+    return slot
 
 
 def _describe_source(slot: st.delta_generator.DeltaGenerator, recording: Recording | None) -> None:

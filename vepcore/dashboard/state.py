@@ -11,6 +11,7 @@ from vepcore.settings import ConditionSettings, P300Settings, ReadSettings, Sett
 from vepcore.simulate import demos
 
 __all__ = [
+    "FILE_NAME_SETTINGS",
     "Source",
     "await_upload",
     "awaited_settings",
@@ -53,6 +54,7 @@ _FOR_ONE_RECORDING = {
     "vep.tau": None,
     "sweep.blocks": None,
 }
+FILE_NAME_SETTINGS = ("read.member", "read.events", "read.montage")
 _TICKS = ("vep.ticks", "p300.keep", "p300.remove")
 
 
@@ -83,7 +85,8 @@ def open_source(
     st.session_state["source"] = source
     awaited = st.session_state.pop("awaited settings", None)
     if awaited is not None and source.path is not None:
-        replace_settings(awaited)
+        names = {path: current_settings().get(path) for path in FILE_NAME_SETTINGS}
+        replace_settings(awaited.updated(names))
 
 
 def await_upload(settings: Settings) -> None:

@@ -13,7 +13,7 @@ from vepcore.dashboard.display import answer, chart, plain, table
 from vepcore.dashboard.shell import go_to
 from vepcore.dashboard.study_links import open_entry
 from vepcore.dashboard.study_running import Shown
-from vepcore.dashboard.wording import in_page_words
+from vepcore.dashboard.wording import STRATEGIES, in_page_words
 from vepcore.errors import InputError
 from vepcore.p300 import paper_table
 from vepcore.plots.erp import grand_average_grid
@@ -28,7 +28,6 @@ __all__ = ["results_view"]
 
 _PLACE = {"group": "Group", "subject": "Subject", "session": "Session"}
 _SCORES: dict[str, Score] = {"Amplitude": "amplitude", "SNR": "snr", "VEP components": "n_vep"}
-_STRATEGIES = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 _FORMATS = {"p_value": "%.1e", "flicker_hz": "%.2f", "times_alpha": "%.2f"}
 _IN_A_ROW: dict[str, Any] = {"horizontal": True, "label_visibility": "collapsed"}
 _MOST_WARNINGS = 5
@@ -127,7 +126,7 @@ def _counts(shown: Shown) -> None:
 def _p300(shown: Shown) -> None:
     sessions = shown.tables["p300_sessions"]
     st.markdown(f"**{plain(wording.p300_answer(shown.tables))}**")
-    words = {text: strategy for strategy, text in _STRATEGIES.items()}
+    words = {text: strategy for strategy, text in STRATEGIES.items()}
     strategy = words[st.radio("Strategy", list(words), key="study strategy", **_IN_A_ROW)]
     sessions, averages = sessions[sessions["strategy"] == strategy], p300_averages(shown.results)
     for index, (group, own) in enumerate(sessions.groupby("group", sort=False)):

@@ -1,8 +1,10 @@
-"""Messages name the command line's flags; a page names its own controls instead."""
+"""The pages' words for what the command line knows by flags and keys."""
 
 import re
 
-__all__ = ["LABELS", "in_page_words"]
+__all__ = ["LABELS", "STRATEGIES", "in_page_words"]
+
+STRATEGIES = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 
 # The label of each setting's control, by its flag on the command line.
 LABELS = {

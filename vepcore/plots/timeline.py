@@ -10,16 +10,17 @@ from vepcore.recording import Recording
 
 __all__ = ["timeline_figure"]
 
-_POINTS, _SAMPLES_PER_POINT, _MAX_SPANS = 1200, 32, 600
+_POINTS, _SECONDS_PER_POINT, _MAX_SPANS = 1000, 0.5, 600
 
 
 def timeline_figure(recording: Recording, stimulation: IntArray, rest: IntArray) -> Figure:
-    """RMS over the channels of a filtered recording, over the spans of each condition."""
+    """The channels' RMS about their local mean, over the spans of each condition."""
     factor, unit = recording.display_unit
-    columns = np.linspace(0, recording.n_samples - 1, _POINTS * _SAMPLES_PER_POINT).astype(int)
-    samples = recording.data[:, columns]
-    power = (samples - np.median(samples[:, ::37], axis=1, keepdims=True)) ** 2
-    rms = factor * np.sqrt(power.mean(axis=0).reshape(_POINTS, -1).mean(axis=1))
+    width = max(4, min(round(_SECONDS_PER_POINT * recording.sfreq), recording.n_samples // 40))
+    width = min(width, recording.n_samples)
+    starts = np.unique(np.linspace(0, recording.n_samples - width, _POINTS).astype(int))
+    within = np.arange(0, width, max(1, width // 32))
+    rms = factor * np.sqrt(recording.data[:, starts[:, None] + within].var(axis=2).mean(axis=0))
     top = 2 * float(np.percentile(rms, 95))
     conditions = (("Stimulation", stimulation, ORANGE), ("Rest", rest, GREY))
     traces = [
@@ -27,7 +28,7 @@ def timeline_figure(recording: Recording, stimulation: IntArray, rest: IntArray)
         for name, spans, colour in conditions
         if len(spans)
     ]
-    times = columns[::_SAMPLES_PER_POINT] / recording.sfreq
+    times = (starts + width / 2) / recording.sfreq
     line = {"mode": "lines", "line": {"color": BLUE, "width": 1}, "name": "Signal"}
     traces.append(line | {"x": times.astype(np.float32), "y": rms.astype(np.float32)})
     y_axis = {"title": f"RMS over channels ({unit})", "range": [0, top]}

@@ -41,13 +41,19 @@ class Eigenspectrum:
 
 def mean_and_covariance(segments: Segments) -> tuple[FloatArray, FloatArray]:
     """Each channel's mean, and XXᵀ/N about it."""
-    mean = np.sum([segment.sum(axis=1) for segment in segments], axis=0) / segments.n_samples
+    n = segments.n_samples
+    mean = np.sum([segment @ np.ones(segment.shape[1]) for segment in segments], axis=0) / n
+    glimpse = np.hstack([segment[:, :: 1 + n // 500] for segment in segments])
+    if mean @ mean < glimpse.var(axis=1).sum():
+        # So small a mean, as after any high-pass, can be taken out afterwards with no loss.
+        scatter = sum(segment @ segment.T for segment in segments)
+        return mean, scatter / n - np.outer(mean, mean)
     scatter = np.zeros((segments.n_channels, segments.n_channels))
     for segment in segments:
         for start in range(0, segment.shape[1], _CHUNK):
             centred = segment[:, start : start + _CHUNK] - mean[:, None]
             scatter += centred @ centred.T
-    return mean, scatter / segments.n_samples
+    return mean, scatter / n
 
 
 def eigenspectrum(segments: Segments, header_rank: int | None = None) -> Eigenspectrum:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import mne
 import numpy as np
-from scipy.signal import oaconvolve
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
@@ -97,6 +96,9 @@ def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[st
 
 def _convolve(rows: FloatArray, kernel: FloatArray) -> FloatArray:
     """Filter each row, mirrored at its ends so that no step enters the filter."""
+    # Importing scipy.signal takes a second, which the dashboard's first figure need not wait for.
+    from scipy.signal import oaconvolve
+
     half = len(kernel) // 2
     padded = np.pad(rows, [(0, 0), (half, half)], mode="reflect")
     return np.asarray(oaconvolve(padded, kernel[None], mode="valid", axes=1))

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal.windows import hann
 
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.prepare import Segments
@@ -32,7 +31,7 @@ def mean_power(
     """Welch's power per Hz at `frequencies`, averaged over `channels`, in windows of `length`."""
     spans = segments.windows(length, length / 2).spans
     spans = spans[:: -(-len(spans) // _MAX_WINDOWS)]
-    taper = hann(length, sym=False)
+    taper = np.hanning(length)
     n_fft = 4 * length
     total = np.zeros(n_fft // 2 + 1)
     for start, stop in spans:

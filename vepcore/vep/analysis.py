@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.errors import InputError
-from vepcore.ica import Decomposition, repeatability
+from vepcore.ica import Decomposition, repeatability, to_mne_ica
 from vepcore.prepare import Segments
 from vepcore.prepare.filtering import thinning_step
 from vepcore.recording import Recording
@@ -20,7 +21,7 @@ from vepcore.vep.lines import trial_length
 from vepcore.vep.response import Response, find_response
 from vepcore.vep.scoring import Reference, planted_reference
 from vepcore.vep.sources import Part, SourceAnalysis
-from vepcore.vep.spectra import MeanSpectrum, longest_row, mean_spectrum
+from vepcore.vep.spectra import MeanSpectrum, longest_row, mean_spectrum, on_period_grid
 from vepcore.vep.verdicts import Verdicts
 
 __all__ = ["VepAnalysis"]
@@ -80,8 +81,14 @@ class VepAnalysis(SourceAnalysis):
     @property
     def resolution(self) -> int:
         """R as set, or the most that the stimulation's stretches hold."""
-        most = longest_row(self.sources[0], self.response.frequency)
-        return min(self.settings.spectrum.resolution, most)
+        return min(self.settings.spectrum.resolution, self.max_resolution)
+
+    @property
+    def max_resolution(self) -> int:
+        most = longest_row(self._periodic_sources[0], self.response.frequency)
+        if most < 1:
+            raise InputError("The trials are shorter than one flash period. Check the frequency.")
+        return most
 
     @cached_property
     def spectra(self) -> tuple[MeanSpectrum, MeanSpectrum | None]:
@@ -94,7 +101,7 @@ class VepAnalysis(SourceAnalysis):
             return mean_spectrum(sources, frequency, self.resolution, overlap, self.band[1])
 
         key = ("spectra", self.components_key, self.resolution, overlap)
-        during, before = self._step(key, lambda: tuple(map(of, self.sources)))
+        during, before = self._step(key, lambda: tuple(map(of, self._periodic_sources)))
         assert during is not None
         return during, before
 
@@ -152,6 +159,24 @@ class VepAnalysis(SourceAnalysis):
     def vep_only(self) -> Recording:
         """The filtered recording with only the VEP components, projected back to the sensors."""
         return keep_components(self.filtered, self.components, self.is_vep)
+
+    @property
+    def _periodic_sources(self) -> tuple[Segments, Segments | None]:
+        (during, before), frequency = self.sources, self.response.frequency
+        return self._step(
+            ("on period grid", self.components_key),
+            lambda: (
+                on_period_grid(during, frequency),
+                before and on_period_grid(before, frequency),
+            ),
+        )
+
+    def to_mne_ica(self) -> Any:
+        """`components` as an `mne.preprocessing.ICA` whose `apply` keeps only the VEP ones."""
+        others = np.flatnonzero(~self.is_vep).tolist()
+        return to_mne_ica(
+            self.components, self.spectrum, self._mne_info, others, keep_residual=False
+        )
 
     @property
     def _candidates(self) -> Candidates:

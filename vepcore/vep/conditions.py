@@ -55,6 +55,8 @@ def find_conditions(
 
     Where the triggers hold several flicker frequencies, `frequency` in Hz chooses among them.
     """
+    if rest is not None and np.array_equal(rest.data, recording.data) and not settings.rest_event:
+        raise InputError("The rest recording is the stimulation recording. Choose another.")
     if rest is None and not (settings.stim_event or settings.rest_event):
         settings = _on_and_off(recording.events, settings)
     if settings.window and not (settings.stim_event or settings.rest_event):

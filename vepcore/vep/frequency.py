@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.signal import zoom_fft
 
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.errors import InputError
@@ -99,6 +98,8 @@ def sharpen_frequency(sources: Segments, guess: float, gains: FloatArray, reach:
     gains : ndarray, shape (n_sources, n_harmonics)
         How clearly each source shows each harmonic. The clearest few are used.
     """
+    from scipy.signal import zoom_fft
+
     offsets = np.linspace(-reach, reach, 201)
     typical = int(np.median(np.repeat(sources.lengths, sources.lengths // 16 + 1)))
     length = min(typical, round(_COHERENT_SECONDS * sources.sfreq))

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft, special
-from scipy.signal.windows import tukey
 
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.errors import InputError
@@ -147,6 +146,8 @@ def _side_bins(length: int, sfreq: float) -> IntArray:
 
 def _taper(length: int) -> FloatArray:
     """Nearly flat: a steady response fills the trial, and Hann would waste a third of it."""
+    from scipy.signal.windows import tukey
+
     taper = tukey(length, 0.25)
     return np.asarray(taper * np.sqrt(2) / taper.sum())
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, Self, TypeVar
 
+import numpy as np
+
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten
 from vepcore.io import align, as_recording, to_mne
 from vepcore.order import SourceCounts
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum, filter_recording, pass_band
-from vepcore.recording import Recording
+from vepcore.recording import Events, Recording
 from vepcore.settings import ReadSettings, Settings
 from vepcore.settings.ica import IcaMethod
 from vepcore.steps import Progress, StepCache, silent
@@ -80,6 +82,11 @@ class SourceAnalysis:
             rest = as_recording(rest, rest_read_settings(settings.read))
         return cls(recording, settings, rest, progress=progress)
 
+    def updated(self, changes: dict[str, Any]) -> Self:
+        """The same data under changed settings; only the steps that they affect are redone."""
+        settings = self.settings.updated(changes)
+        return type(self)(self.recording, settings, self.rest_recording, self.cache, self.progress)
+
     @property
     def band(self) -> tuple[float, float]:
         """In Hz."""
@@ -112,8 +119,6 @@ class SourceAnalysis:
             return None
         if other is None:
             return Segments.of(self.filtered).at(self.conditions.rest)
-        if other.data.shape == self.recording.data.shape and other.digest == self.recording.digest:
-            raise InputError("The rest recording is the stimulation recording. Choose another.")
         filtered = self._step(
             ("filtered rest", self._digests, self.settings.filter),
             lambda: filter_recording(align(self.recording, other), self.settings.filter),
@@ -194,7 +199,20 @@ class SourceAnalysis:
 
     def to_mne_ica(self) -> Any:
         """The decomposition as an `mne.preprocessing.ICA`, to apply to the filtered data."""
-        return to_mne_ica(self.decomposition, self.spectrum, to_mne(self.filtered).info)
+        return to_mne_ica(self.decomposition, self.spectrum, self._mne_info)
+
+    @property
+    def _mne_info(self) -> Any:
+        """Of the channels alone, without the stim channel that events would add."""
+        spans = np.array([[0, 1]])
+        bare = replace(
+            self.recording,
+            data=self.recording.data[:, :1],
+            spans=spans,
+            events=Events.of(),
+            epoch_tmin=None,
+        )
+        return to_mne(bare).info
 
     def _step(self, key: Hashable, compute: Callable[[], T], announce: str = "") -> T:
         if announce and key not in self.cache:

@@ -185,12 +185,15 @@ def _fit_summary(analysis: SourceAnalysis, fit: Decomposition) -> dict[str, Any]
         "seconds": fit.seconds,
         "components": [
             {
+                "number": number,
                 "pattern": pattern.tolist(),
                 "unmixing": unmixing.tolist(),
                 "variance_share": float(share),
                 "peak_channel": channels[int(np.abs(pattern).argmax())],
             }
-            for pattern, unmixing, share in zip(fit.patterns.T, fit.unmixing, shares, strict=True)
+            for number, (pattern, unmixing, share) in enumerate(
+                zip(fit.patterns.T, fit.unmixing, shares, strict=True), start=1
+            )
         ],
         "notes": list(analysis.notes),
     }

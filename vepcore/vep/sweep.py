@@ -120,17 +120,19 @@ def sweep_blocks(recording: Recording, settings: Settings) -> dict[str, dict[str
     """Each block's label, and the settings that single it out.
 
     Blocks are the event codes in `settings.sweep.blocks`, or else the rates of the flash triggers,
-    or else every code but rest's, with its frequency taken from a name like "13 Hz" or searched.
+    or else the stimulation's codes (by default all but rest's),
+    with its frequency taken from a name like "13 Hz" or searched.
     """
     codes = settings.sweep.frequency_by_code
     if not codes:
         stim_event, events = settings.conditions.stim_event, recording.events
-        blocks = find_blocks(events.select(stim_event) if stim_event else events, recording.sfreq)
+        chosen = events.select(stim_event) if stim_event else events
+        blocks = find_blocks(chosen, recording.sfreq)
         if blocks:
             return {f"{b.frequency:.2f} Hz": {"vep.frequency": b.frequency} for b in blocks}
         rest_event = settings.conditions.rest_event
         resting = events.select(rest_event).counts() if rest_event else {}
-        named = {code: _NAMED_FREQUENCY.search(code) for code in events.counts()}
+        named = {code: _NAMED_FREQUENCY.search(code) for code in chosen.counts()}
         codes = {
             c: float(m[1]) or None if m else None for c, m in named.items() if c not in resting
         }
@@ -198,7 +200,7 @@ def analyse_block(
             decibels=_relative_power(block, frequencies),
         )
 
-    return block.cache.get(("block", label, block.components_key), compute)
+    return block.cache.get(("block", label, block.components_key, block.is_vep.tobytes()), compute)
 
 
 def _relative_power(block: VepAnalysis, frequencies: FloatArray) -> FloatArray:

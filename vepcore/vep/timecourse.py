@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal.windows import hann
 
 from vepcore.arrays import FloatArray
 from vepcore.prepare import Segments
@@ -86,7 +85,7 @@ def time_frequency(analysis: VepAnalysis, component: int) -> TimeFrequency:
     width = max(4, round(min(1.0, seconds / 2) * sfreq))
     times = np.linspace(-_MARGIN, seconds + _MARGIN, 80)
     frequencies = np.linspace(max(analysis.band[0], 1.0), top, 88)
-    basis = hann(width)[:, None] * np.exp(
+    basis = np.hanning(width)[:, None] * np.exp(
         -2j * np.pi * np.outer(np.arange(width), frequencies) / sfreq
     )
     course = analysis.components.unmixing[component] @ recording.data
