@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: run test lint bench
 
 run: $(VENV)/.run
-	$(BIN)/streamlit run app.py
+	$(BIN)/vepcore app
 
 test: $(VENV)/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile

@@ -15,8 +15,8 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.reference import reference_block
-from benchmarks.visitor import Visitor
 from tests.dashboard import driving
+from tests.dashboard.visitor import Visitor
 from vepcore.io import write_fif
 
 PENALTIES = ["MDL", "EDC", "BIC", "AIC"]
@@ -28,11 +28,7 @@ CONTROLS: list[tuple[str, str, str, list[Any]]] = [
     ("Components", "spectrum.overlap", "spectrum", [step / 20 for step in range(1, 19)]),
     ("VEP_identification", "vep.tau", "histogram", [step / 20 for step in range(1, 19)]),
 ]
-STOPWATCH = """key => {
-    document.addEventListener("pointerup", () => window.released = performance.now(), true);
-    const plot = document.querySelector(`.st-key-${key} .js-plotly-plot`);
-    plot.on("plotly_afterplot", () => window.drawn = performance.now());
-}"""
+STOPWATCH = 'addEventListener("pointerup", () => window.released = performance.now(), true)'
 N_VISITORS, ROUNDS, MOVES, THINKING = 20, 6, 10, (1.0, 5.0)
 
 
@@ -75,17 +71,16 @@ def in_browser(url: str, query: str) -> None:
         tab = driving.launch(playwright).new_page(viewport={"width": 1440, "height": 900})
         for page, key, chart, values in CONTROLS:
             driving.visit(tab, f"{url}/{page}?{query}")
-            driving.figure_state(tab, chart)
-            tab.evaluate(STOPWATCH, chart)
+            tab.evaluate(STOPWATCH)
             times = []
             for turn, value in enumerate(values[:7]):
                 tab.wait_for_timeout(1500)
-                if isinstance(value, str):
-                    driving.choose(tab, key, value)
-                else:
-                    drag(tab, key, 40 if turn % 2 else -45)
-                tab.wait_for_function("window.drawn > window.released")
-                times.append(tab.evaluate("window.drawn - window.released"))
+                with driving.redraws(tab, chart):
+                    if isinstance(value, str):
+                        driving.choose(tab, key, value)
+                    else:
+                        drag(tab, key, 40 if turn % 2 else -45)
+                times.append(tab.evaluate("window.changedAt - window.released"))
             print(f"{key}: browser median {np.median(times):.0f} ms from release to redrawn plot")
 
 

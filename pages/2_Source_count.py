@@ -33,7 +33,6 @@ with page("Source count") as view:
         forms = counts.forms()
         estimates = list({each.key: each for each in (*counts.estimates(), *forms)}.values())
         estimates[5:5] = mixing
-        sections.method_table(estimates, accepted, truth)
     with left:
         eigenvalues = plots.eigenvalue_figure(
             spectrum, estimates, recommended, counts.lmax, recording.display_unit
@@ -47,6 +46,9 @@ with page("Source count") as view:
         curves = [forms[2], forms[0]] + [forms[1]] * (spectrum.rank < len(counts.values))
         curves += [each for each in mixing if each.key == f"{penalty}_mixing"]
         chart(plots.criterion_figure(curves), "criterion", "The criterion J(k) and its minimum")
+    # After the figures, since the browser takes longest over it.
+    with right:
+        sections.method_table(estimates, accepted, truth)
 
     sections.spike_section(counts)
     sections.over_time_section(view, counts)

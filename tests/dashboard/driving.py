@@ -121,7 +121,8 @@ def redraws(page, key):
     """The block must make the chart with this key change."""
     before = figure_state(page, key)
     yield
-    changed = f"([key, before]) => ![null, before].includes(({_FIGURE})(key))"
+    changed = f"""([key, before]) =>
+        ![null, before].includes(({_FIGURE})(key)) && (window.changedAt = performance.now())"""
     page.wait_for_function(changed, arg=[key, before], timeout=PATIENCE)
 
 

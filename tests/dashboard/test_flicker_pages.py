@@ -5,7 +5,7 @@ import pytest
 
 from tests.dashboard.driving import app_test
 from tests.planting import flicker, settings_of
-from vepcore.dashboard import loading
+from vepcore.dashboard import caches, loading
 from vepcore.dashboard.display import plain
 from vepcore.dashboard.state import Source
 from vepcore.io import write_fif
@@ -34,7 +34,8 @@ def words(app):
 def test_no_slider_rereads_refilters_or_refits(monkeypatch):
     calls = Counter()
     heavy = {
-        loading: ["simulate_demo", "read_file"],
+        caches: ["simulate_demo"],
+        loading: ["read_file"],
         sources: ["filter_recording", "eigenspectrum", "whiten", "fit_whitened", "icasso"],
         analysis: ["repeatability", "find_response", "focus_response"],
     }

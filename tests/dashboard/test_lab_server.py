@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import time
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from playwright.sync_api import expect
@@ -27,6 +28,7 @@ from tests.dashboard.driving import (
     wait_for_server,
     widget,
 )
+from tests.dashboard.visitor import Visitor
 from tests.planting import flicker
 from vepcore.cli.app import exposure_warning, server_command
 from vepcore.dashboard.access import is_allowed
@@ -209,3 +211,15 @@ def test_serving_beyond_localhost_without_a_door_warns(monkeypatch, tmp_path):
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit/secrets.toml").write_text("[auth]")
     assert exposure_warning("0.0.0.0") is None
+
+
+def test_a_class_can_arrive_at_once_on_a_cold_server():
+    def arrive(page):
+        visitor = Visitor(url, page)
+        visitor.rerun()
+        visitor.close()
+        return visitor.errors, visitor.n_bytes > 10_000
+
+    pages = ["", "Data", "Source_count", "Components", "Stability"] * 3
+    with serve() as url, ThreadPoolExecutor(len(pages)) as pool:
+        assert list(pool.map(arrive, pages)) == [(0, True)] * len(pages)

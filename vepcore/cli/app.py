@@ -50,7 +50,7 @@ def server_command(host: str, port: int, base_path: str = "") -> list[str]:
         # Otherwise Streamlit asks a web service for the machine's address.
         options["browser.serverAddress"] = socket.gethostname()
     flags = [f"--{name}={value}" for name, value in options.items()]
-    return [sys.executable, "-m", "streamlit", "run", str(APP_ROOT / "app.py"), *flags]
+    return [sys.executable, "-m", "vepcore.dashboard", "run", str(APP_ROOT / "app.py"), *flags]
 
 
 def exposure_warning(host: str) -> str | None:

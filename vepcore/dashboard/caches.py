@@ -5,10 +5,17 @@ from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from vepcore.dashboard.visits import at_end_of_visit
+from vepcore.recording import Recording
+from vepcore.simulate import simulate_demo
 from vepcore.steps import StepCache
 
-__all__ = ["CACHE"]
+__all__ = ["CACHE", "demo_recording"]
+
+# Visitors are served by threads; BLAS threads on top of those only get in each other's way.
+threadpool_limits(1)
 
 
 class _SharedCache(StepCache):
@@ -24,3 +31,7 @@ CACHE = _SharedCache(
     max_jobs=max(1, int(os.environ.get("VEPCORE_JOBS", (os.cpu_count() or 1) // 2))),
 )
 """Keyed by the content of the data, so a visitor reaches only results for data they have."""
+
+
+def demo_recording(name: str) -> Recording:
+    return CACHE.get(("demo", name), lambda: simulate_demo(name))

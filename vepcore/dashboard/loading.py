@@ -6,7 +6,7 @@ from pathlib import Path
 import mne
 import streamlit as st
 
-from vepcore.dashboard.caches import CACHE
+from vepcore.dashboard.caches import CACHE, demo_recording
 from vepcore.dashboard.files import side_files
 from vepcore.dashboard.state import Source
 from vepcore.errors import InputError
@@ -14,7 +14,6 @@ from vepcore.io import Preview, Reading, as_recording, list_members, preview_fil
 from vepcore.recording import Recording, Truth
 from vepcore.report.checksum import recording_files
 from vepcore.settings import ReadSettings
-from vepcore.simulate import simulate_demo
 from vepcore.vep.sources import rest_read_settings
 
 __all__ = [
@@ -44,7 +43,7 @@ def load_rest(source: Source, settings: ReadSettings) -> Recording | None:
 
 def load_demo(name: str) -> Recording:
     with st.spinner("Simulating the demo recording"):
-        return CACHE.get(("demo", name), lambda: simulate_demo(name))
+        return demo_recording(name)
 
 
 def load_file(path: Path, settings: ReadSettings) -> Recording:

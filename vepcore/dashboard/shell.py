@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from functools import cached_property
 
 import streamlit as st
-from threadpoolctl import threadpool_limits
 
 from vepcore.dashboard.access import guard
 from vepcore.dashboard.caches import CACHE
@@ -45,8 +44,6 @@ _SUPPLY_AGAIN = (
     "you see the simulated demo."
 )
 
-# Visitors are served by threads; BLAS threads on top of those only get in each other's way.
-threadpool_limits(1)
 
 
 class View:
