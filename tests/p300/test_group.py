@@ -95,3 +95,9 @@ def test_a_session_that_fails_is_reported_and_the_rest_go_on():
 def test_subject_and_session_are_read_from_the_path(name, subject, session):
     run = guess_place(name)
     assert (run.subject, run.session) == (subject, session)
+
+
+def test_a_large_table_is_read_whole(tmp_path):
+    rows = (b"\n%d,1,2,2,300,300,%s" % (subject, b"x" * 1000) for subject in range(5000))
+    (file := tmp_path / "sessions.csv").write_bytes(HEADER + b",remark" + b"".join(rows))
+    assert len(read_session_table(file)) == 5000

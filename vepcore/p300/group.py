@@ -11,8 +11,8 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
+from vepcore.io.failures import explained, require_file
 from vepcore.p300.erp import Average, average
-from vepcore.settings.toml import read_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,7 +73,11 @@ def read_session_table(source: str | Path | bytes) -> "pd.DataFrame":
     """A CSV file, or its content, with one row per session; see `subject_table`."""
     import pandas as pd
 
-    content = source if isinstance(source, bytes) else read_bytes(Path(source))
+    if isinstance(source, bytes):
+        content = source
+    else:
+        with explained(path := Path(source), "a table"):
+            content = require_file(path).read_bytes()
     try:
         # With the header read as a row, a longer row is an error and not a shift of the columns.
         pd.read_csv(io.BytesIO(content), header=None, dtype=str)

@@ -15,7 +15,7 @@ from vepcore.settings.flicker import ConditionSettings, SpectrumSettings, SweepS
 from vepcore.settings.ica import IcaSettings, StabilitySettings
 from vepcore.settings.p300 import P300Settings
 from vepcore.settings.reading import ReadSettings
-from vepcore.settings.toml import decode_toml, dump_toml, parse_section, read_bytes
+from vepcore.settings.toml import decode_toml, dump_toml, parse_section, read_toml_bytes
 
 __all__ = [
     "ConditionSettings",
@@ -81,7 +81,7 @@ class Settings:
 
     @classmethod
     def load(cls, path: str | Path) -> "Settings":
-        return cls.from_toml(read_bytes(Path(path)))
+        return cls.from_toml(read_toml_bytes(Path(path)))
 
 
 def _flat(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:

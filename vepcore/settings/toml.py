@@ -34,7 +34,8 @@ _SLIPS = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
+def read_toml_bytes(path: Path) -> bytes:
+    """For `decode_toml`: of a file that is too large, only enough for it to be refused."""
     try:
         with path.open("rb") as file:
             return file.read(_MAX_BYTES + 1)

@@ -13,7 +13,7 @@ from vepcore.errors import InputError
 from vepcore.io.wording import listed
 from vepcore.settings import Settings
 from vepcore.settings.checks import require
-from vepcore.settings.toml import decode_toml, parse_section, read_bytes
+from vepcore.settings.toml import decode_toml, parse_section, read_toml_bytes
 from vepcore.study.bids import find_bids
 from vepcore.study.entry import PLACE, Analysis, Entry, Study, named_files
 from vepcore.study.paths import MAX_FILES, Reach, tidy
@@ -72,7 +72,7 @@ def load_study(path: str | Path, root: Path | None = None) -> Study:
     path = Path(path).absolute()
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises at a name that is too long)
         path /= "study.toml"
-    return parse_study(read_bytes(path), path.parent, root, path.stem)
+    return parse_study(read_toml_bytes(path), path.parent, root, path.stem)
 
 
 def parse_study(
