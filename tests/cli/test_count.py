@@ -1,3 +1,5 @@
+import io
+
 import pytest
 
 from vepcore.io import write_fif
@@ -67,3 +69,12 @@ def test_maxwell_filtered_data_show_the_papers_failure(run, recordings):
 )
 def test_bad_flags_are_refused(run, three, flags, words):
     assert words in run("count", three, *flags).refusal
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_a_narrow_encoding_spells_out_what_it_lacks(run, three, monkeypatch, encoding):
+    monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
+    assert run("count", three).code == 0
+    stream.flush()
+    assert b"holds 3 sources" in (printed := stream.buffer.getvalue())
+    assert b" C1 " in printed

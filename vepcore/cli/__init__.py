@@ -11,6 +11,7 @@ from vepcore.cli.app import app
 from vepcore.cli.count import count
 from vepcore.cli.ica import ica
 from vepcore.cli.info import info
+from vepcore.cli.output import spell_out_on_stdout
 from vepcore.cli.p300 import p300, p300_group
 from vepcore.cli.reproduce import reproduce
 from vepcore.cli.simulate import simulate
@@ -53,6 +54,7 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit: with 2 and a one-line message if its input is bad."""
     os.environ.setdefault("MNE_LOGGING_LEVEL", "ERROR")
+    spell_out_on_stdout()
     try:
         sys.exit(cli(arguments, prog_name="vepcore", standalone_mode=False) or 0)
     except InputError as error:

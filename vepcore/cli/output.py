@@ -1,13 +1,21 @@
 """What a command prints: one JSON object, or sentences and tables."""
 
+import codecs
+import io
 import json
 import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+from unicodedata import normalize
 
-__all__ = ["Output", "Table", "print_output", "show_progress"]
+__all__ = ["Output", "Table", "print_output", "show_progress", "spell_out_on_stdout"]
+
+_SPELLINGS = str.maketrans(
+    {"μ": "u", "τ": "tau", "φ": "phi", "δ": "delta", "ε": "eps", "λ": "lambda", "±": "+/-"}
+    | {"–": "-", "−": "-", "×": "x", "≤": "<=", "≥": ">=", "“": '"', "”": '"'}
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +33,18 @@ class Output:
     payload: dict[str, Any]
     blocks: Sequence[str | Table]
     exit_code: int = 0
+
+
+def spell_out_on_stdout() -> None:
+    """Print τ as tau, and so on, where the output is ASCII or a Windows code page."""
+    codecs.register_error("spell out", _spell_out)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="spell out")
+
+
+def _spell_out(error: Any) -> tuple[str, int]:
+    lacking = normalize("NFKC", error.object[error.start : error.end]).translate(_SPELLINGS)
+    return lacking.encode("ascii", "replace").decode(), error.end
 
 
 def print_output(output: Output, as_json: bool) -> None:
