@@ -364,3 +364,13 @@ def test_egi_mff(tmp_path):
     recording = read(tmp_path)
     assert_allclose(recording.data, microvolts(33) * 1e-6, atol=1e-10)
     assert recording.placed.all()
+
+
+@pytest.mark.parametrize("events", [None, "rec.vmrk"])
+def test_brainvision_markers_of_one_sample_are_instants(events, tmp_path):
+    marks = mne.Annotations(
+        [2, 4, 6], [1 / 250, 1 / 250, 1], ["Stimulus/S  1"] * 2 + ["Stimulus/S  2"]
+    )
+    make_raw().set_annotations(marks).export(tmp_path / "rec.vhdr", verbose="error")
+    recording = read(tmp_path / "rec.vhdr", events=events and str(tmp_path / events))
+    assert recording.events.durations.tolist() == [0, 0, 250]

@@ -30,7 +30,7 @@ def tidied(events: Events, n_samples: int) -> tuple[Events, list[str]]:
         notes.append(
             f"Left out for lying outside the recording: {counted((~inside).sum(), 'event')}."
         )
-    events = subset(events, inside)
+    events = _with_instants(subset(events, inside))
     order = np.lexsort((-events.durations, events.onsets, events.codes))
     onsets, codes = events.onsets[order], events.codes[order]
     doubled = np.zeros(len(events), dtype=bool)
@@ -41,6 +41,12 @@ def tidied(events: Events, n_samples: int) -> tuple[Events, list[str]]:
             f"({listed(np.unique(events.codes[doubled]))})."
         )
     return subset(events, ~doubled), notes + _near_twins(list(events.counts()))
+
+
+def _with_instants(events: Events) -> Events:
+    """BrainVision, and what is converted from it, gives an instant the length of one sample."""
+    lasting = np.isin(events.codes, events.codes[events.durations > 1])
+    return Events(events.onsets, events.codes, events.durations * lasting)
 
 
 def _near_twins(codes: list[str]) -> list[str]:
