@@ -288,3 +288,17 @@ def test_epochs_as_mne_writes_them_to_a_table(tmp_path):
     assert (recording.sfreq, recording.epoch_tmin) == (250, -0.2)
     assert listing(recording) == [(50, "often"), (300, "often"), (550, "rare")]
     assert_allclose(recording.data, np.hstack(epochs.get_data(verbose="error")))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("onset\tduration\tsample\tvalue\n2\t3\t500\t7", {"event_onset": "sample"}),
+        ("onset\tduration_samples\tvalue\n2\t750\t7", {}),
+    ],
+)
+def test_durations_may_be_in_another_unit_than_onsets(text, options, tmp_path):
+    make_raw().save(tmp_path / "a_raw.fif", verbose="error")
+    (tmp_path / "a_events.tsv").write_text(text, encoding="utf-8")
+    events = read(tmp_path / "a_raw.fif", **options).events
+    assert (events.onsets.tolist(), events.durations.tolist()) == ([500], [750])

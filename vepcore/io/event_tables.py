@@ -210,10 +210,20 @@ def _lengths(
         column = 1 if table.columns[1].dtype.kind == "f" else None
     if column is not None:
         values = _numbers(table, column, title)
-        unit = (table.header and time_unit(table.header[column])) or unit
+        unit = _duration_unit(table.header, column, onset) or unit
     elif end is not None:
         values = _numbers(table, end, title) - _numbers(table, onset, title)
     else:
         values = np.zeros_like(times)
     per_unit = {"s": sfreq, "ms": sfreq / 1000}.get(unit, 1.0)
     return np.asarray(np.nan_to_num(values * per_unit).clip(0, 2**53))
+
+
+def _duration_unit(header: list[str], column: int, onset: int) -> str | None:
+    if not header:
+        return None
+    if "sample" in header[column].lower():
+        return "samples"
+    # BIDS has onset and duration in seconds, whichever other column the onsets are taken from.
+    bids = header[:2] == ["onset", "duration"] and onset != 0
+    return "s" if bids else time_unit(header[column])
