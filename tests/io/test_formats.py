@@ -374,3 +374,12 @@ def test_brainvision_markers_of_one_sample_are_instants(events, tmp_path):
     make_raw().set_annotations(marks).export(tmp_path / "rec.vhdr", verbose="error")
     recording = read(tmp_path / "rec.vhdr", events=events and str(tmp_path / events))
     assert recording.events.durations.tolist() == [0, 0, 250]
+
+
+@pytest.mark.parametrize("first", [None, 1001])
+def test_fieldtrip_events_count_from_the_first_sample_of_the_file(first, tmp_path):
+    data = {"trial": DATA, "time": np.arange(2500) / 250, "label": cells(NAMES), "fsample": 250}
+    data |= {"sampleinfo": [first, first + 2499]} if first else {}
+    event = {"sample": np.array([500, 1500]) + (first or 1), "value": [7, 8]}
+    savemat(tmp_path / "a.mat", {"data": data, "event": event})
+    assert listing(read(tmp_path / "a.mat")) == [(500, "7"), (1500, "8")]

@@ -4,6 +4,7 @@ MNE's own reader wants the original recording's `Info`, which a user with a MAT 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from vepcore.errors import InputError
 from vepcore.io.formats.containers import event_table_in, is_numeric, texts_in
 from vepcore.io.limits import check_channels
 from vepcore.io.source import Column, Source, distinct, end_to_end
-from vepcore.io.table import as_codes
+from vepcore.io.table import Table, as_codes
 
 __all__ = ["fieldtrip_structs", "from_fieldtrip"]
 
@@ -79,11 +80,23 @@ def from_fieldtrip(variables: dict[str, Any], struct: str, name: str) -> Source:
         epochs=end_to_end(lengths) if epoched else None,
         epoch_codes=codes,
         epoch_tmin=float(times[0][0]) if epoched else None,
-        event_table=None if epoched else event_table_in(events, only_named=True),
+        event_table=None if epoched else _event_table(events, fields),
         positions=_positions(fields, labels),
         variables=(struct, *(other for other in fieldtrip_structs(variables) if other != struct)),
         notes=("The epochs' codes are the first column of trialinfo.",) if codes else (),
     )
+
+
+def _event_table(events: dict[str, Any], fields: dict[str, Any]) -> Table | None:
+    """FieldTrip counts samples from 1 in the original file; sampleinfo says where these start."""
+    table = event_table_in(events, only_named=True)
+    if table is None or "sample" not in table.header:
+        return table
+    stated: Any = fields.get("sampleinfo")
+    first = float(stated.flat[0]) if is_numeric(stated) else 1.0
+    columns, at = list(table.columns), table.header.index("sample")
+    columns[at] = np.asarray(columns[at], dtype=np.float64) - first
+    return replace(table, columns=columns)
 
 
 def _trials(stored: Any, n_channels: int) -> list[Any]:
