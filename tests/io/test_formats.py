@@ -383,3 +383,19 @@ def test_fieldtrip_events_count_from_the_first_sample_of_the_file(first, tmp_pat
     event = {"sample": np.array([500, 1500]) + (first or 1), "value": [7, 8]}
     savemat(tmp_path / "a.mat", {"data": data, "event": event})
     assert listing(read(tmp_path / "a.mat")) == [(500, "7"), (1500, "8")]
+
+
+@pytest.mark.parametrize("epoched", [False, True])
+def test_the_next_part_of_a_fif_file_is_another_file_in_its_folder(epoched, tmp_path):
+    data = make_raw(data=microvolts(4, 100_000))
+    if epoched:
+        data = mne.make_fixed_length_epochs(data, 4, preload=True, verbose="error")
+    first, second, *_ = data.save(tmp_path / "abcd.fif", split_size="2MB", verbose="error")
+    assert read(first).n_samples == 100_000
+    (inner := tmp_path / "upload").mkdir()
+    (tmp_path / "d-1.fif").write_bytes(second.read_bytes())
+    (inner / "a.fif").write_bytes(first.read_bytes().replace(b"abcd-1.fif", b"../d-1.fif"))
+    with pytest.raises(InputError, match="points outside its own folder"):
+        read(inner / "a.fif")
+    with pytest.raises(InputError, match="its own next part"):
+        read(first.rename(inner / second.name))

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import mne
+from mne._fiff.open import _get_next_fname, fiff_open
 
 from vepcore.errors import InputError
 from vepcore.io.failures import require_inside
@@ -20,6 +21,7 @@ _OTHER_CONTENTS = {
 
 
 def open_fif(path: Path) -> Source:
+    _check_parts(path)
     try:
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="raise")
     except ValueError as error:
@@ -29,8 +31,6 @@ def open_fif(path: Path) -> Source:
                 "Put all the parts in one folder."
             ) from error
         return _not_continuous(path, error)
-    for part in raw.filenames:
-        require_inside(Path(raw.filenames[0]), part)
     notes = []
     if not _is_complete(Path(raw.filenames[-1])):
         # The last buffer may be partly there, and MNE has no public word on its length.
@@ -40,6 +40,24 @@ def open_fif(path: Path) -> Source:
     if raw.info.get("maxshield"):
         notes.append("Active shielding was on and the data have not been Maxwell filtered.")
     return replace(from_raw(raw, path.name, "FIF"), notes=tuple(notes))
+
+
+def _check_parts(path: Path) -> None:
+    """MNE opens whatever a split file names as its next part, wherever it lies, and for ever."""
+    part, seen = path.absolute(), set()
+    while part.is_file():
+        if part.resolve() in seen:
+            raise InputError(
+                f"{part.name} is named as its own next part. Give the files their first names."
+            )
+        seen.add(part.resolve())
+        file, tree, _ = fiff_open(part)
+        with file:
+            following = _get_next_fname(file, part, tree)
+        if following is None:
+            return
+        require_inside(path, following)
+        part = following
 
 
 def _not_continuous(path: Path, error: ValueError) -> Source:
