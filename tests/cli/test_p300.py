@@ -87,3 +87,22 @@ def test_bad_input_is_refused_in_one_line(run, file, flags, message):
 
 def test_a_run_named_twice_is_refused(run, file):
     assert "named twice" in run("p300", file, file, *CODES).refusal
+
+
+def test_a_channel_that_is_flat_in_one_run_is_left_out_of_all(run, tmp_path):
+    flat = oddball(seed=1)
+    flat.data[0] = 0
+    files = [write_fif(r, tmp_path / f"sub1_run{i}.fif") for i, r in enumerate((oddball(), flat))]
+    found = run("p300", *files, *CODES, "--json").json
+    assert found["channels"] == ["Cz", "Pz", "POz"]
+    session, _ = run("p300-group", tmp_path, *CODES, "--json").json["sessions"]
+    assert session["amplitude_before_uv"] == found["before"]["amplitude_uv"]
+
+
+def test_one_event_file_is_refused_for_several_runs(run, file, folder, tmp_path):
+    events = oddball().events
+    table = tmp_path / "events.csv"
+    pd.DataFrame({"sample": events.onsets, "code": events.codes}).to_csv(table, index=False)
+    flags = (*CODES, "--events", table)
+    assert "several runs" in run("p300", file, file.with_name("b_raw.fif"), *flags).refusal
+    assert "several runs" in str(run("p300-group", folder, *flags, "--json").json["notes"])

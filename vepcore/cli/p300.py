@@ -1,7 +1,6 @@
 """`vepcore p300` and `vepcore p300-group`."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -183,7 +182,6 @@ def p300_group(
 ) -> Output:
     """Tabulate the P300 across sessions and subjects, under both strategies."""
     from vepcore import p300 as api
-    from vepcore.io import read_recording
     from vepcore.p300.folders import find_runs, sessions_of
     from vepcore.p300.group import spread_in_words
 
@@ -194,8 +192,7 @@ def p300_group(
         if simulated:
             sessions = api.simulated_sessions(seed=settings.seed)
         else:
-            read = partial(read_recording, settings=settings.read)
-            sessions = sessions_of(source, find_runs(source), read)
+            sessions = sessions_of(source, find_runs(source), settings.read)
         result = api.measure_sessions(sessions, settings, progress=show_progress)
         notes = [*["These data are simulated."] * simulated, *result.cautions, *result.failures]
         rows = result.sessions

@@ -15,6 +15,7 @@ from vepcore.io.reader import (
     preview_file,
     read_file,
     read_recording,
+    read_runs,
 )
 from vepcore.io.wording import describe
 
@@ -29,6 +30,7 @@ __all__ = [
     "preview_file",
     "read_file",
     "read_recording",
+    "read_runs",
     "standard_name",
     "to_mne",
     "write_fif",

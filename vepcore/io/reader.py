@@ -2,9 +2,10 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +21,20 @@ from vepcore.io.failures import explained, require_file
 from vepcore.io.formats.arrays import from_variables
 from vepcore.io.formats.mne_objects import from_epochs, from_raw
 from vepcore.io.interpret import Reading, interpret
+from vepcore.io.limits import check_values
 from vepcore.io.locate import chosen_members, header_of, members_of, open_source
 from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 
-__all__ = ["Preview", "as_recording", "list_members", "preview_file", "read_file", "read_recording"]
+__all__ = [
+    "Preview",
+    "as_recording",
+    "list_members",
+    "preview_file",
+    "read_file",
+    "read_recording",
+    "read_runs",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +64,29 @@ def read_file(path: str | Path, settings: ReadSettings = ReadSettings()) -> Read
     """The recording, with the file's format, the channels left out and any stored ICA."""
     with _members(Path(path)) as (members, lone_events):
         chosen = chosen_members(members, settings.member)
-        if len(chosen) > 1 and settings.events and settings.events.lower() != "none":
-            raise InputError(
-                "One event file cannot serve several runs. Put each run's own beside it, "
-                "named like the run and ending in _events.tsv."
-            )
-        readings = [_read_one(member, settings, lone_events) for member in chosen]
+        read = partial(_read_one, settings=settings, lone_events=lone_events)
+        return _joined(chosen, read, settings)
+
+
+def read_runs(runs: Sequence[Any], settings: ReadSettings = ReadSettings()) -> Recording:
+    """The runs of one session end to end; each is anything that `as_recording` takes."""
+    return _joined(runs, partial(_as_reading, settings=settings), settings).recording
+
+
+def _joined(runs: Sequence[Any], read: Callable[[Any], Reading], settings: ReadSettings) -> Reading:
+    if len(runs) > 1 and settings.events and settings.events.lower() != "none":
+        raise InputError(
+            "One event file cannot serve several runs. Put each run's own beside it, "
+            "named like the run and ending in _events.tsv."
+        )
+    readings = []
+    for run in runs:
+        readings.append(read(run))
+        check_values(sum(reading.recording.data.size for reading in readings))
     # A channel that one run leaves out, for being flat say, is left out of all.
     left_out = {name: why for reading in readings for name, why in reading.left_out.items()}
-    runs = [without_channels(reading.recording, list(left_out)) for reading in readings]
-    return replace(readings[0], recording=join_recordings(runs), left_out=left_out)
+    joined = join_recordings([without_channels(r.recording, list(left_out)) for r in readings])
+    return replace(readings[0], recording=joined, left_out=left_out)
 
 
 def list_members(path: str | Path) -> list[str]:
@@ -97,10 +120,14 @@ def as_recording(source: Any, settings: ReadSettings = ReadSettings()) -> Record
     An array is (n_channels, n_samples) or (n_epochs, n_channels, n_samples), and needs
     `settings.sfreq`. A Recording has been read already: only `settings.bads` applies to it.
     """
+    return _as_reading(source, settings).recording
+
+
+def _as_reading(source: Any, settings: ReadSettings) -> Reading:
     if isinstance(source, Recording):
-        return without_channels(source, settings.bads or ())
+        return Reading(without_channels(source, settings.bads or ()), "Recording", {})
     if isinstance(source, str | os.PathLike):
-        return read_recording(Path(source), settings)
+        return read_file(Path(source), settings)
     if isinstance(source, mne.io.BaseRaw):
         file = source.filenames[0]
         opened = from_raw(source, Path(file).name if file else "Raw", "MNE Raw")
@@ -115,7 +142,7 @@ def as_recording(source: Any, settings: ReadSettings = ReadSettings()) -> Record
             "or a NumPy array."
         )
     with mne.use_log_level("error"), np.errstate(all="ignore"):
-        return interpret(opened, settings, event_file_for(None, settings)).recording
+        return interpret(opened, settings, event_file_for(None, settings))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io import as_recording, join_recordings
+from vepcore.io import read_runs
 from vepcore.p300 import summary, wording
 from vepcore.p300.codes import Codes, choose_codes
 from vepcore.p300.components import (
@@ -83,7 +83,7 @@ class P300Analysis:
     def of(cls, runs: Any, settings: Settings = Settings()) -> "P300Analysis":
         """From a path, MNE `Raw` or `Epochs`, or a list of them that are one session's runs."""
         sources = runs if isinstance(runs, list | tuple) else [runs]
-        return cls(join_recordings([as_recording(run, settings.read) for run in sources]), settings)
+        return cls(read_runs(sources, settings.read), settings)
 
     @property
     def ica_key(self) -> Hashable:

@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from vepcore.errors import InputError
-from vepcore.io import join_recordings, list_members, read_recording
+from vepcore.io import join_recordings, list_members, read_runs
 from vepcore.io.formats.bciaut import session_of
 from vepcore.p300.group import natural_order
 from vepcore.p300.sessions import Session
 from vepcore.recording import Recording
+from vepcore.settings import ReadSettings
 
 __all__ = ["Run", "find_runs", "guess_place", "sessions_of"]
 
@@ -68,13 +69,20 @@ def _is_bciaut(path: Path) -> bool:
     return path.is_dir() and any(session_of(file) == path for file in path.rglob("*Targets.txt"))
 
 
-def sessions_of(folder: Path, runs: Iterable[Run], read: Reader = read_recording) -> list[Session]:
-    """The sessions that the runs make up. Nothing is read until one is loaded."""
+def sessions_of(
+    folder: Path, runs: Iterable[Run], read: ReadSettings | Reader = ReadSettings()
+) -> list[Session]:
+    """The sessions that the runs make up. Nothing is read until one is loaded.
+
+    `read` is the reading settings, or a function that reads one run.
+    """
     paths: dict[tuple[str, str], list[Path]] = {}
     for run in runs:
         paths.setdefault((run.subject, run.session), []).append(folder / run.name)
     return [Session(*place, partial(_joined, files, read)) for place, files in paths.items()]
 
 
-def _joined(paths: Sequence[Path], read: Reader) -> Recording:
+def _joined(paths: Sequence[Path], read: ReadSettings | Reader) -> Recording:
+    if isinstance(read, ReadSettings):
+        return read_runs(paths, read)
     return join_recordings([read(path) for path in paths])

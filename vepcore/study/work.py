@@ -6,8 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from vepcore import __version__
 from vepcore.errors import InputError
-from vepcore.io import join_recordings, read_file, read_recording
-from vepcore.io.combine import without_channels
+from vepcore.io import read_recording, read_runs
 from vepcore.io.wording import one_line
 from vepcore.p300.analysis import STRATEGIES, P300Analysis
 from vepcore.p300.sessions import session_row, session_waves
@@ -64,10 +63,7 @@ def _read(task: Task) -> tuple[Recording, Recording | None]:
             f"The worker has vepcore {__version__} and the study was started with "
             f"{task.version}. Install the same version on both."
         )
-    readings = [read_file(entry.folder / name, entry.read) for name in entry.files]
-    # A channel that one run leaves out, for being flat say, is left out of all.
-    left_out = [name for reading in readings for name in reading.left_out]
-    recording = join_recordings([without_channels(r.recording, left_out) for r in readings])
+    recording = read_runs([entry.folder / name for name in entry.files], entry.read)
     if entry.rest and set(task.keys) != {"p300"}:
         rest = read_recording(entry.folder / entry.rest, rest_read_settings(entry.read))
     if result_keys(entry, list(task.keys)) != task.keys:
