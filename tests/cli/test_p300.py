@@ -106,3 +106,10 @@ def test_one_event_file_is_refused_for_several_runs(run, file, folder, tmp_path)
     flags = (*CODES, "--events", table)
     assert "several runs" in run("p300", file, file.with_name("b_raw.fif"), *flags).refusal
     assert "several runs" in str(run("p300-group", folder, *flags, "--json").json["notes"])
+
+
+def test_files_of_unlike_names_are_not_joined_silently(run, tmp_path):
+    for seed, name in enumerate(["anna_session1.fif", "ben_session1.fif"]):
+        write_fif(oddball(seed=seed), tmp_path / name)
+    notes = run("p300-group", tmp_path, *CODES, "--json").json["notes"]
+    assert any("anna_session1.fif, ben_session1.fif" in note for note in notes)

@@ -182,7 +182,7 @@ def p300_group(
 ) -> Output:
     """Tabulate the P300 across sessions and subjects, under both strategies."""
     from vepcore import p300 as api
-    from vepcore.p300.folders import find_runs, sessions_of
+    from vepcore.p300.folders import doubtful_joins, find_runs, sessions_of
     from vepcore.p300.group import spread_in_words
 
     notes, result = [], None
@@ -192,9 +192,10 @@ def p300_group(
         if simulated:
             sessions = api.simulated_sessions(seed=settings.seed)
         else:
-            sessions = sessions_of(source, find_runs(source), settings.read)
+            runs = find_runs(source)
+            sessions, notes = sessions_of(source, runs, settings.read), doubtful_joins(runs)
         result = api.measure_sessions(sessions, settings, progress=show_progress)
-        notes = [*["These data are simulated."] * simulated, *result.cautions, *result.failures]
+        notes += [*["These data are simulated."] * simulated, *result.cautions, *result.failures]
         rows = result.sessions
     else:
         rows = api.read_session_table(source)

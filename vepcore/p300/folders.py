@@ -9,12 +9,13 @@ from pathlib import Path, PurePosixPath
 from vepcore.errors import InputError
 from vepcore.io import join_recordings, list_members, read_runs
 from vepcore.io.formats.bciaut import session_of
+from vepcore.io.wording import listed
 from vepcore.p300.group import natural_order
 from vepcore.p300.sessions import Session
 from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 
-__all__ = ["Run", "find_runs", "guess_place", "sessions_of"]
+__all__ = ["Run", "doubtful_joins", "find_runs", "guess_place", "sessions_of"]
 
 Reader = Callable[[Path], Recording]
 
@@ -65,6 +66,23 @@ def find_runs(folder: Path) -> list[Run]:
     return [guess_place(name) for name in sorted(own, key=natural_order)]
 
 
+def doubtful_joins(runs: Iterable[Run]) -> list[str]:
+    """A sentence on each session whose files differ in more than their numbers."""
+    return [
+        f"Subject {subject}, session {session} joins {listed(names)} as its runs. If they are "
+        "not, name them as in sub-03_ses-2."
+        for (subject, session), names in _by_session(runs).items()
+        if len({re.sub(r"\d+", "", name) for name in names}) > 1
+    ]
+
+
+def _by_session(runs: Iterable[Run]) -> dict[tuple[str, str], list[str]]:
+    names: dict[tuple[str, str], list[str]] = {}
+    for run in runs:
+        names.setdefault((run.subject, run.session), []).append(run.name)
+    return names
+
+
 def _is_bciaut(path: Path) -> bool:
     return path.is_dir() and any(session_of(file) == path for file in path.rglob("*Targets.txt"))
 
@@ -76,10 +94,10 @@ def sessions_of(
 
     `read` is the reading settings, or a function that reads one run.
     """
-    paths: dict[tuple[str, str], list[Path]] = {}
-    for run in runs:
-        paths.setdefault((run.subject, run.session), []).append(folder / run.name)
-    return [Session(*place, partial(_joined, files, read)) for place, files in paths.items()]
+    return [
+        Session(*place, partial(_joined, [folder / name for name in names], read))
+        for place, names in _by_session(runs).items()
+    ]
 
 
 def _joined(paths: Sequence[Path], read: ReadSettings | Reader) -> Recording:
