@@ -8,16 +8,18 @@ import mne_bids
 import numpy as np
 import pytest
 
+from tests.p300.small import oddball
 from tests.study.small import FLICKER, Here, csv_files, flicker, run_here, with_codes, write_study
 from vepcore.errors import InputError
 from vepcore.io import to_mne, write_fif
 from vepcore.p300 import P300Analysis
 from vepcore.settings import Settings
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
-from vepcore.study import keys, load_results, load_study, work
+from vepcore.study import keys, load_results, load_study, study_tables, work
 from vepcore.study.keys import result_keys
 from vepcore.study.results import parse_results
 from vepcore.study.store import Store
+from vepcore.study.wording import study_cautions
 from vepcore.vep import VepAnalysis
 from vepcore.vep.sweep import analyse_sweep
 
@@ -231,3 +233,14 @@ def test_runs_form_one_p300_session(tmp_path):
     assert kept.n_targets == alone.epochs.n_targets > 30
     assert kept.amplitude_after_uv == pytest.approx(alone.after.measures.amplitude.value)
     assert load_results(tmp_path / "study-results").outcomes == (outcome,)
+
+
+def test_guessed_target_codes_are_told_and_compared(tmp_path):
+    for number, codes in enumerate([("1", "2"), ("2", "1")]):
+        made = oddball(seed=number)
+        events = replace(made.events, codes=np.where(made.events.codes == "T", *codes))
+        write_fif(replace(made, events=events), tmp_path / f"s{number}_raw.fif")
+    results = run_here(write_study(tmp_path, FLICKER.replace('"count", "vep"', '"p300"')))
+    tables = study_tables(results)
+    assert "The code 2 was taken as target" in tables["recordings"]["notes"][1]
+    assert "differ in their target code" in " ".join(study_cautions(results, tables))

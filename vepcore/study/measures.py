@@ -94,6 +94,7 @@ class StrategyMeasures:
     latency_before_ms: float = 0.0
     latency_after_ms: float = 0.0
     unit: str = ""
+    target_code: str = ""
     n_targets: int = 0
     n_rejected: int = 0
     n_kept: int = 0

@@ -10,6 +10,7 @@ from vepcore.io import read_recording, read_runs
 from vepcore.io.wording import one_line
 from vepcore.p300.analysis import STRATEGIES, P300Analysis
 from vepcore.p300.sessions import session_row, session_waves
+from vepcore.p300.wording import cautions
 from vepcore.recording import Recording
 from vepcore.steps import StepCache
 from vepcore.study.entry import Analysis, Entry
@@ -86,15 +87,16 @@ def _measure(
 
 
 def _measure_p300(analysis: P300Analysis) -> P300Measures:
-    strategies = []
+    strategies, doubts = [], []
     for strategy in STRATEGIES:
         chosen = analysis.updated({"p300.strategy": strategy})
         row, waves = session_row(chosen, "", ""), session_waves(chosen, "", "")
+        doubts += cautions(chosen)
         scores = {name: row[name] for name in vars(StrategyMeasures()) if name in row}
         strategies.append(StrategyMeasures(strategy, **scores, after=tuple(waves.after.tolist())))
     return P300Measures(
         simulated=analysis.recording.simulated,
-        notes=(*analysis.filtered.notes, *analysis.epochs.notes),
+        notes=(*dict.fromkeys(doubts), *analysis.filtered.notes, *analysis.epochs.notes),
         times=tuple(waves.times.tolist()),
         nontarget=None if waves.nontarget is None else tuple(waves.nontarget.tolist()),
         before=tuple(waves.before.tolist()),
