@@ -46,3 +46,17 @@ def test_many_short_epochs_are_filtered_like_one():
     together = filter_recording(epochs, FilterSettings()).data[:, 300:400]
     alone = filter_recording(recording_of(NOISE[:, 300:400], 250.0), FilterSettings()).data
     np.testing.assert_allclose(together, alone, atol=1e-12)
+
+
+@pytest.mark.parametrize("length", [2, 7, 100])
+def test_a_kernel_longer_than_its_stretch_is_applied_in_full(length):
+    kernel = mne.filter.create_filter(None, 250.0, 0.5, 20, verbose=False)
+    mirrored = np.pad(NOISE[0, :length], len(kernel) // 2, mode="reflect")
+    short = recording_of(NOISE[:, :length], 250.0)
+    ours = filter_recording(short, FilterSettings(band=(0.5, 20))).data[0]
+    np.testing.assert_allclose(ours, np.convolve(mirrored, kernel, "valid"), atol=1e-12)
+
+
+def test_a_filter_of_many_millions_of_samples_is_refused():
+    with pytest.raises(InputError, match="too long"):
+        filter_recording(recording_of(NOISE, 1e6), FilterSettings())

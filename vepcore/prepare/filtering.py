@@ -4,17 +4,20 @@ from dataclasses import replace
 
 import mne
 import numpy as np
+from scipy.signal import convolve
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
 
-__all__ = ["filter_recording", "pass_band", "thinning_step"]
+__all__ = ["filter_recording", "is_notched", "pass_band", "thinning_step"]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
 _SHORT = 1024
+# Of 0.01 Hz at 10 kHz. MNE makes a kernel 3.3 times as long as a period of its transition band.
+_MOST_TAPS, _NOTCH_TRANSITION = 2**22, 0.5
 
 
 def pass_band(settings: FilterSettings, sfreq: float) -> tuple[float, float]:
@@ -36,6 +39,12 @@ def thinning_step(sfreq: float, max_frequency: float | None) -> int:
     if max_frequency is None:
         return 1
     return max(1, int(sfreq / (2 * max_frequency + 2 * _upper_transition(max_frequency))))
+
+
+def is_notched(settings: FilterSettings, sfreq: float) -> bool:
+    """Whether the notch is applied: above the band, the low-pass has removed the mains already."""
+    high = pass_band(settings, sfreq)[1]
+    return 0 < settings.notch < min(high + _upper_transition(high), sfreq / 2 - 1)
 
 
 def _upper_transition(high: float) -> float:
@@ -71,6 +80,12 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
 
 def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[str]]:
     low, high = pass_band(settings, sfreq)
+    narrowest = min(low or 2.0, _NOTCH_TRANSITION if is_notched(settings, sfreq) else 2.0)
+    if 3.3 * sfreq / narrowest > _MOST_TAPS:
+        raise InputError(
+            f"At {sfreq:g} Hz this filter would be too long. Raise the band's lower edge, leave "
+            "out the notch, or check the sampling rate."
+        )
     notes = []
     if high < settings.band[1]:
         notes.append(f"The band ends at {high:g} Hz, to stay under Nyquist ({sfreq / 2:g} Hz).")
@@ -78,19 +93,18 @@ def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[st
     mains = settings.notch
     if mains + 1 >= sfreq / 2 and mains:
         notes.append(f"The {mains:g} Hz notch is left out: it is not under Nyquist.")
-    elif 0 < mains < high + _upper_transition(high):
-        # Further up, the low-pass has already removed the mains.
+    elif is_notched(settings, sfreq):
         reach = mains / 400 + 0.5
         notch = mne.filter.create_filter(
             None,
             sfreq,
             mains + reach,
             mains - reach,
-            l_trans_bandwidth=0.5,
-            h_trans_bandwidth=0.5,
+            l_trans_bandwidth=_NOTCH_TRANSITION,
+            h_trans_bandwidth=_NOTCH_TRANSITION,
             verbose="error",
         )
-        kernel = np.convolve(kernel, notch)
+        kernel = convolve(kernel, notch)
     return kernel, notes
 
 
@@ -99,6 +113,10 @@ def _convolve(rows: FloatArray, kernel: FloatArray) -> FloatArray:
     # Importing scipy.signal takes a second, which the dashboard's first figure need not wait for.
     from scipy.signal import oaconvolve
 
-    half = len(kernel) // 2
+    half, period = len(kernel) // 2, max(2 * rows.shape[1] - 2, 2)
+    if len(kernel) > period + 1:
+        # A mirrored row repeats, so taps that lie a period apart meet the same sample.
+        taps = (np.arange(len(kernel)) - half + period // 2) % period
+        kernel, half = np.bincount(taps, kernel, period + 1), period // 2
     padded = np.pad(rows, [(0, 0), (half, half)], mode="reflect")
     return np.asarray(oaconvolve(padded, kernel[None], mode="valid", axes=1))

@@ -11,6 +11,7 @@ from vepcore import __version__
 from vepcore.ica import METHOD_NAMES, Decomposition
 from vepcore.order import Estimate
 from vepcore.prepare import pass_band
+from vepcore.prepare.filtering import is_notched
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, VepSettings
 from vepcore.vep import SourceAnalysis, VepAnalysis
@@ -75,9 +76,7 @@ def filtering(settings: FilterSettings, sfreq: float | None) -> str:
         return "No filter was applied."
     low, high = pass_band(settings, sfreq) if sfreq else settings.band
     band = f"band-passed from {low:g} to {high:g} Hz" if low else f"low-passed at {high:g} Hz"
-    # The filter leaves the notch out where the low-pass has removed the mains already.
-    reach = min(high + max(high / 4, 2.0), (sfreq or np.inf) / 2 - 1)
-    notch = f" and notched at {settings.notch:g} Hz" if 0 < settings.notch < reach else ""
+    notch = f" and notched at {settings.notch:g} Hz" * is_notched(settings, sfreq or np.inf)
     return f"They were {band}{notch} with a zero-phase FIR filter of MNE-Python's design."
 
 
