@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from tests.order.mixing import SFREQ, counts_of, mixture
 from vepcore.errors import InputError
 from vepcore.order import SourceCounts
+from vepcore.prepare import Segments, eigenspectrum
 from vepcore.settings import CountSettings
 from vepcore.steps import StepCache
 
@@ -76,3 +77,13 @@ def test_bad_requests_name_the_fix():
         counts.estimate("best")
     with pytest.raises(InputError, match="at most 1"):
         CountSettings(epsilon=2)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [(CountSettings(step=1e-9), "too many"), (CountSettings(window=1e308), "does not suit")],
+)
+def test_windows_are_bounded(settings, words):
+    segments = Segments.whole(np.random.default_rng(0).standard_normal((4, 22_000)), SFREQ)
+    with pytest.raises(InputError, match=words):
+        SourceCounts(segments, eigenspectrum(segments), settings).over_time("aic", moving=True)

@@ -18,6 +18,8 @@ from vepcore.steps import Progress, StepCache, silent
 __all__ = ["CountsOverTime", "SourceCounts"]
 
 _WINDOW_CACHE_BYTES = 20e6
+# Over three hours at the default step.
+_MOST_WINDOWS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +95,7 @@ class SourceCounts(Evidence):
 
     def _in_windows(self, estimator: Estimator, moving: bool, progress: Progress) -> CountsOverTime:
         sfreq = self.segments.sfreq
-        length = round(self.settings.window * sfreq)
+        length = round(min(self.settings.window * sfreq, self.segments.n_samples + 1))
         windows = self.segments.windows(
             max(length, 2), max(self.settings.step * sfreq, 1) if moving else None
         )
@@ -101,6 +103,11 @@ class SourceCounts(Evidence):
             raise InputError(
                 f"A window of {self.settings.window:g} s does not suit these data. Choose from "
                 f"{2 / sfreq:.2g} to {self.segments.lengths.max() / sfreq:.3g} s."
+            )
+        if len(windows) > _MOST_WINDOWS:
+            raise InputError(
+                f"{len(windows):,} windows are too many; the limit is {_MOST_WINDOWS:,}. Lengthen "
+                f"the {'step' if moving else 'window'}."
             )
         cache = StepCache(_WINDOW_CACHE_BYTES)
         counts = np.full(len(windows), np.nan)
