@@ -2,6 +2,7 @@ import io
 
 import pytest
 
+from tests.study.small import flicker
 from vepcore.io import write_fif
 from vepcore.simulate.mixtures import Mixture, simulate_mixture
 
@@ -78,3 +79,11 @@ def test_a_narrow_encoding_spells_out_what_it_lacks(run, three, monkeypatch, enc
     stream.flush()
     assert b"holds 3 sources" in (printed := stream.buffer.getvalue())
     assert b" C1 " in printed
+
+
+def test_a_block_is_chosen_as_in_a_study(run, tmp_path):
+    file = write_fif(flicker(), tmp_path / "a_raw.fif")
+    assert "at 12.0" in run("count", file, "--freq", 12).out
+    assert "at 12.0" in run("ica", file, "--freq", 12).out
+    notes = run("count", file, "--set", "sweep.blocks=1=8", "--json").json["notes"]
+    assert "--stim-event 1," in notes[-1]

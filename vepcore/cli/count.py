@@ -6,7 +6,7 @@ from typer import Option
 
 from vepcore.cli.export import Destination
 from vepcore.cli.opening import open_analysis
-from vepcore.cli.options import File, Rest, command, condition_flags, filter_flags
+from vepcore.cli.options import File, Rest, command, condition_flags, filter_flags, frequency_flag
 from vepcore.cli.output import Output, Table, show_progress
 from vepcore.cli.reading import reading_flags
 from vepcore.settings import Settings
@@ -48,7 +48,7 @@ def count_flags(
     }
 
 
-@command(count_flags, condition_flags, reading_flags, filter_flags())
+@command(count_flags, condition_flags, frequency_flag, reading_flags, filter_flags())
 def count(
     file: File,
     settings: Settings,
@@ -78,6 +78,12 @@ def count(
         estimates += counts.mixing_estimates(fit.patterns, fit.seconds)
     if (settings.count.lmax or 0) > counts.lmax:
         notes.append(f"Lmax is lowered from {settings.count.lmax} to the rank, {counts.lmax}.")
+    if settings.sweep.frequency_by_code and not settings.conditions.stim_event:
+        codes = ",".join(settings.sweep.frequency_by_code)
+        notes.append(
+            f"sweep.blocks plays no part here. With --stim-event {codes}, sources are "
+            "counted over those codes, as in a study."
+        )
     accepted = analysis.stability().counts(settings.stability).range if icasso else None
     payload = count_summary(counts, estimates) | {
         "spikes": {"sizes": spikes.sizes, "population": spikes.population, "delta": spikes.delta},

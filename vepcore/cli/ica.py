@@ -6,7 +6,7 @@ from typer import Option
 
 from vepcore.cli.export import Destination
 from vepcore.cli.opening import open_analysis
-from vepcore.cli.options import File, command, condition_flags, filter_flags
+from vepcore.cli.options import File, command, condition_flags, filter_flags, frequency_flag
 from vepcore.cli.output import Output, Table
 from vepcore.cli.reading import reading_flags
 from vepcore.settings import Settings
@@ -35,7 +35,7 @@ def ica_flags(
     }
 
 
-@command(ica_flags, condition_flags, reading_flags, filter_flags())
+@command(ica_flags, condition_flags, frequency_flag, reading_flags, filter_flags())
 def ica(file: File, settings: Settings, destination: Destination) -> Output:
     """Decompose a recording into independent components, once or with ICASSO."""
     from vepcore.vep.summary import ica_answer, ica_summary

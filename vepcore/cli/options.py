@@ -19,7 +19,15 @@ from vepcore.cli.output import Output, print_output
 from vepcore.errors import InputError
 from vepcore.settings import Settings
 
-__all__ = ["File", "Rest", "command", "condition_flags", "filter_flags", "parse_assignments"]
+__all__ = [
+    "File",
+    "Rest",
+    "command",
+    "condition_flags",
+    "filter_flags",
+    "frequency_flag",
+    "parse_assignments",
+]
 
 Group = Callable[..., dict[str, Any]]
 File = Annotated[Path, Argument(metavar="FILE", help="The recording.", show_default=False)]
@@ -57,6 +65,15 @@ def condition_flags(
 ) -> dict[str, Any]:
     values = {"stim_event": stim_event, "rest_event": rest_event, "window": window}
     return {f"conditions.{name}": value for name, value in values.items()}
+
+
+def frequency_flag(
+    freq: Annotated[
+        float | None,
+        Option(metavar="HZ", help="Of several flicker frequencies in the triggers, this one."),
+    ] = None,
+) -> dict[str, Any]:
+    return {"vep.frequency": freq}
 
 
 def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
