@@ -17,6 +17,7 @@ from vepcore.io.reader import (
     read_recording,
     read_runs,
 )
+from vepcore.io.side_files import named_files
 from vepcore.io.wording import describe
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "describe",
     "join_recordings",
     "list_members",
+    "named_files",
     "preview_file",
     "read_file",
     "read_recording",

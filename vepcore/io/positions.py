@@ -14,7 +14,7 @@ from vepcore.io.names import electrodes_in, standard_name
 from vepcore.io.wording import listed, one_line
 from vepcore.recording import Kind
 
-__all__ = ["find_positions"]
+__all__ = ["builtin_montage", "find_positions"]
 
 _HEAD_RADIUS = 0.095
 _LENGTHS = {"metres": 1.0, "centimetres": 1e-2, "millimetres": 1e-3}
@@ -117,9 +117,16 @@ def _look_up(names: list[str], known: dict[str, FloatArray]) -> FloatArray:
     return positions
 
 
+def builtin_montage(name: str | None) -> str | None:
+    """MNE's spelling of one of its montages, also for the former standard_1020 and its like."""
+    if not name:
+        return None
+    builtin = {known.lower(): known for known in mne.channels.get_builtin_montages()}
+    return builtin.get(name.lower().replace("standard_", "colin27_"))
+
+
 def _from_montage(names: list[str], montage: str) -> tuple[FloatArray, list[str]]:
-    builtin = {name.lower(): name for name in mne.channels.get_builtin_montages()}
-    chosen = builtin.get(montage.lower().replace("standard_", "colin27_"))
+    chosen = builtin_montage(montage)
     known = _builtin(chosen) if chosen else _on_head(_read_montage(Path(montage)))
     positions = _look_up(names, known)
     placed = int(np.isfinite(positions).all(axis=1).sum())

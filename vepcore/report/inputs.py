@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
-from vepcore.io import list_members
+from vepcore.io import list_members, named_files
 from vepcore.io.event_files import EVENT_FILE
 from vepcore.io.locate import chosen_members
 from vepcore.report.checksum import recording_files
@@ -74,11 +74,10 @@ def local_inputs(runs: Sequence[Path], settings: ReadSettings, rest: Path | None
         inside = path.is_relative_to(folder)
         return Input(path, path.relative_to(folder).as_posix() if inside else str(path))
 
-    given = {name: getattr(settings, name) or "none" for name in SIDE_FIELDS}
     sides = {
         name: named(Path(value))
-        for name, value in given.items()
-        if value.lower() != "none" and os.path.isfile(value)  # noqa: PTH113 (it never raises)
+        for name, value in named_files(settings).items()
+        if os.path.isfile(value)  # noqa: PTH113 (it never raises)
     }
     return Inputs(None, tuple(map(named, runs)), named(rest) if rest else None, sides, folder)
 

@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 from unicodedata import normalize
 
 from vepcore.errors import InputError
+from vepcore.io import named_files
 from vepcore.io.wording import listed
 from vepcore.settings import Settings
 from vepcore.settings.checks import require
 from vepcore.settings.toml import decode_toml, parse_section, read_toml_bytes
 from vepcore.study.bids import find_bids
-from vepcore.study.entry import PLACE, Analysis, Entry, Study, named_files
+from vepcore.study.entry import PLACE, Analysis, Entry, Study
 from vepcore.study.paths import MAX_FILES, Reach, tidy
 from vepcore.study.patterns import Fields, filled, match_pattern
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Literal
 
-import mne
-
+from vepcore.io import named_files
 from vepcore.settings import ReadSettings, Settings
 
 __all__ = ["PLACE", "Analysis", "Entry", "Study", "named_files"]
@@ -65,17 +64,3 @@ class Study:
     title: str
     entries: tuple[Entry, ...]
     out: Path
-
-
-def named_files(read: ReadSettings) -> dict[str, str]:
-    """Those of the reading settings that name a file, by their field."""
-    files = {}
-    if read.events and read.events.lower() != "none":
-        files["events"] = read.events
-    if read.montage:
-        known = {"none", *map(str.lower, mne.channels.get_builtin_montages())}
-        if known.isdisjoint(
-            {read.montage.lower(), read.montage.lower().replace("standard_", "colin27_")}
-        ):
-            files["montage"] = read.montage
-    return files

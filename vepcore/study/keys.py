@@ -11,9 +11,10 @@ from typing import Any
 
 from vepcore import __version__
 from vepcore.errors import InputError
+from vepcore.io import named_files
 from vepcore.report.checksum import checksum, file_checksum
 from vepcore.settings import Settings
-from vepcore.study.entry import Analysis, Entry, named_files
+from vepcore.study.entry import Analysis, Entry
 
 __all__ = ["counted_part", "relevant_settings", "result_keys"]
 

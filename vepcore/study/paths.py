@@ -7,9 +7,10 @@ from pathlib import Path
 from unicodedata import normalize
 
 from vepcore.errors import InputError
+from vepcore.io import named_files
 from vepcore.io.wording import one_line
 from vepcore.report.checksum import recording_files
-from vepcore.study.entry import Entry, named_files
+from vepcore.study.entry import Entry
 
 __all__ = ["MAX_FILES", "Reach", "tidy"]
 
