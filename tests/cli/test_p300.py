@@ -67,6 +67,7 @@ def test_a_bciaut_session_opens_as_it_is(run, tmp_path):
 def test_a_folder_gives_group_tables_that_can_be_read_back(run, folder, tmp_path):
     found = run("p300-group", folder, *CODES, "--reject", 0, "--out", tmp_path, "--json").json
     assert [row["n_targets"] for row in found["sessions"]] == [120, 120, 60, 60]
+    assert found["simulated"] is False
     again = run("p300-group", tmp_path / "p300_sessions.csv", "--json").json
     assert again["groups"][0] == pytest.approx(found["groups"][0])
     assert "Grand average" in run("p300-group", tmp_path / "p300_sessions.csv").out

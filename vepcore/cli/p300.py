@@ -204,5 +204,6 @@ def p300_group(
         from vepcore.report.p300 import group_findings
 
         export.write(group_findings(rows, settings, result, simulated))
-    payload = {name: table.to_dict("records") for name, table in shown.items()} | {"notes": notes}
+    payload = {name: table.to_dict("records") for name, table in shown.items()}
+    payload |= {"simulated": simulated, "notes": notes}
     return Output(payload, [spread_in_words(rows), _table(api.paper_table(rows).to_dict("list"))])

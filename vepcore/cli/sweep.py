@@ -39,6 +39,7 @@ def sweep(file: File, settings: Settings, destination: Destination, rest: Rest =
     scale, unit = analysis.recording.display_unit
     payload: dict[str, Any] = result.summary() | {
         "unit": analysis.recording.unit,
+        "simulated": analysis.recording.simulated,
         "notes": analysis.filtered.notes,
     }
     keys = ("label", "frequency", "times_alpha", "n_vep", "p_value", "snr")
