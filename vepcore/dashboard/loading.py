@@ -2,15 +2,23 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-import mne
 import streamlit as st
 
 from vepcore.dashboard.caches import CACHE, demo_recording
 from vepcore.dashboard.files import side_files
 from vepcore.dashboard.state import Source
 from vepcore.errors import InputError
-from vepcore.io import Preview, Reading, as_recording, list_members, preview_file, read_file
+from vepcore.io import (
+    Preview,
+    Reading,
+    as_recording,
+    list_members,
+    named_files,
+    preview_file,
+    read_file,
+)
 from vepcore.recording import Recording, Truth
 from vepcore.report.checksum import recording_files
 from vepcore.settings import ReadSettings
@@ -89,17 +97,13 @@ def _version(path: Path) -> tuple[object, ...]:
 
 def _confined(path: Path, settings: ReadSettings) -> tuple[ReadSettings, tuple[object, ...]]:
     """Settings come from visitors, so a file name in them is looked up, never used as a path."""
-    builtin = {name.lower() for name in mne.channels.get_builtin_montages()}
-    words = {"events": {"none"}, "montage": {"none", "standard_1020", "standard_1005", *builtin}}
     found = {}
-    for field, allowed in words.items():
-        name = getattr(settings, field)
-        if name and name.lower() not in allowed:
-            if (file := side_files(path).get(name)) is None:
-                raise InputError(
-                    f"The file {name} is not beside this recording. Add it on the Data page, "
-                    "under “How the file is read”."
-                )
-            found[field] = file
-    events, montage = (str(found.get(f, "")) or getattr(settings, f) for f in words)
-    return replace(settings, events=events, montage=montage), tuple(map(_version, found.values()))
+    for field, name in named_files(settings).items():
+        if (file := side_files(path).get(name)) is None:
+            raise InputError(
+                f"The file {name} is not beside this recording. Add it on the Data page, "
+                "under “How the file is read”."
+            )
+        found[field] = file
+    paths: dict[str, Any] = {field: str(file) for field, file in found.items()}
+    return replace(settings, **paths), tuple(map(_version, found.values()))

@@ -8,10 +8,11 @@ from vepcore.dashboard.files import side_files
 from vepcore.dashboard.loading import load_demo
 from vepcore.dashboard.p300_controls import oddball_recording, open_analysis
 from vepcore.dashboard.shell import View
+from vepcore.io import named_files
 from vepcore.report.bundle import Bundle
 from vepcore.report.findings import Findings
 from vepcore.report.flicker import sweep_findings, vep_findings
-from vepcore.report.inputs import SIDE_FIELDS, Inputs, served_inputs
+from vepcore.report.inputs import Inputs, served_inputs
 from vepcore.report.p300 import p300_findings
 from vepcore.report.sources import count_findings
 from vepcore.settings import Settings
@@ -117,7 +118,7 @@ def _inputs(view: View, with_rest: bool) -> Inputs:
     if source.path is None:
         return Inputs(demo=source.demo or "flicker")
     reachable = side_files(source.path)
-    named = {field: getattr(read, field) for field in SIDE_FIELDS}
+    named = named_files(read)
     sides = {field: reachable[name] for field, name in named.items() if name in reachable}
     rest = view.analysis.rest_recording if with_rest else None
     notes = view.recording.notes + (rest.notes if rest else ())

@@ -8,7 +8,7 @@ from vepcore.dashboard.display import plain
 from vepcore.dashboard.files import side_files
 from vepcore.dashboard.opening import refusing
 from vepcore.dashboard.state import current_settings, current_source, replace_settings
-from vepcore.report.inputs import SIDE_FIELDS
+from vepcore.io import named_files
 from vepcore.settings import Settings
 
 __all__ = ["settings_file", "settings_uploader"]
@@ -49,11 +49,11 @@ def _by_name(settings: Settings) -> Settings:
     """A path from the visitor's own machine stands for the file of that name that they supplied."""
     path = current_source().path
     reachable = side_files(path) if path else {}
-    named = {f"read.{field}": getattr(settings.read, field) for field in SIDE_FIELDS}
+    named = {f"read.{field}": name for field, name in named_files(settings.read).items()}
     return settings.updated(
         {
             key: PureWindowsPath(name).name or None
             for key, name in named.items()
-            if name and name not in reachable
+            if name not in reachable
         }
     )

@@ -9,10 +9,10 @@ from typing import Any
 from vepcore.dashboard.files import save_side_file, side_files
 from vepcore.dashboard.state import Source, open_source, replace_settings
 from vepcore.errors import InputError
+from vepcore.io import named_files
 from vepcore.io.failures import explained, require_file
 from vepcore.io.locate import chosen_members, members_of
 from vepcore.study import Entry
-from vepcore.study.entry import named_files
 from vepcore.study.paths import Reach
 
 __all__ = ["open_entry"]

@@ -11,10 +11,7 @@ from vepcore.io.locate import chosen_members
 from vepcore.report.checksum import recording_files
 from vepcore.settings import ReadSettings
 
-__all__ = ["SIDE_FIELDS", "Input", "Inputs", "local_inputs", "served_inputs"]
-
-SIDE_FIELDS = ("events", "montage")
-"""The reading settings that may name a file."""
+__all__ = ["Input", "Inputs", "local_inputs", "served_inputs"]
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ class Inputs:
     ----------
     runs : tuple of Input
     sides : mapping
-        The file behind each of `SIDE_FIELDS` that names one.
+        The file behind each reading setting that names one.
     folder : Path or None
         Where the script finds the data; None is beside itself, and shows no path of this machine.
     """

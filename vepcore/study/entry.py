@@ -8,7 +8,7 @@ from typing import Literal
 from vepcore.io import named_files
 from vepcore.settings import ReadSettings, Settings
 
-__all__ = ["PLACE", "Analysis", "Entry", "Study", "named_files"]
+__all__ = ["PLACE", "Analysis", "Entry", "Study"]
 
 Analysis = Literal["count", "vep", "p300"]
 PLACE = ("subject", "session", "group")
