@@ -6,8 +6,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from vepcore.arrays import BoolArray, FloatArray, IntArray
+from vepcore.arrays import BoolArray, FloatArray
 from vepcore.errors import InputError
+from vepcore.io.spans import gaps_of
 from vepcore.recording import Events, Kind, Recording
 
 __all__ = ["ARBITRARY_MARK", "SIMULATED_MARK", "make_info", "to_mne", "write_fif"]
@@ -71,7 +72,7 @@ def _raw(recording: Recording, info: Any) -> Any:
         line[0, events.onsets[pulses]] = events.codes[pulses].astype(int)
         stim = mne.io.RawArray(line, mne.create_info([_STIM], sfreq, "stim"))
         raw.add_channels([stim], force_update_info=True)
-    gaps = _gaps(recording)
+    gaps = gaps_of(recording)
     onsets = np.concatenate([events.onsets[~pulses], gaps[:, 0]])
     durations = np.concatenate([events.durations[~pulses], gaps[:, 1] - gaps[:, 0]])
     labels = events.codes[~pulses].tolist()
@@ -90,12 +91,6 @@ def _fit_a_stim_channel(events: Events) -> BoolArray:
 
 def _is_trigger(code: str) -> bool:
     return code.isascii() and code.isdecimal() and code[0] != "0" and int(code) < 2**16
-
-
-def _gaps(recording: Recording) -> IntArray:
-    """What lies before, between and after the spans; of no length where two spans touch."""
-    gaps = np.concatenate([[0], recording.spans.ravel(), [recording.n_samples]]).reshape(-1, 2)
-    return gaps[(gaps[:, 1] > 0) & (gaps[:, 0] < recording.n_samples)]
 
 
 def _epochs(recording: Recording, info: Any) -> Any:

@@ -8,11 +8,12 @@ import numpy as np
 from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.errors import InputError
 from vepcore.io.wording import counted, listed
-from vepcore.recording import Events
+from vepcore.recording import Events, Recording
 from vepcore.settings import ReadSettings
 
 __all__ = [
     "blank_missing",
+    "gaps_of",
     "is_span_mark",
     "runs_of",
     "start_up_length",
@@ -32,6 +33,12 @@ def is_span_mark(code: str) -> bool:
 def runs_of(mask: BoolArray) -> IntArray:
     """Start and stop of each run of True, shape (n_runs, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def gaps_of(recording: Recording) -> IntArray:
+    """What lies before, between and after the spans; of no length where two spans touch."""
+    gaps = np.concatenate([[0], recording.spans.ravel(), [recording.n_samples]]).reshape(-1, 2)
+    return gaps[(gaps[:, 1] > 0) & (gaps[:, 0] < recording.n_samples)]
 
 
 def blank_missing(data: FloatArray) -> BoolArray:

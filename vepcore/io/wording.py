@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from vepcore.recording import Recording
 
-__all__ = ["counted", "describe", "listed", "one_line"]
+__all__ = ["SENSORS", "counted", "describe", "in_words", "listed", "one_line"]
 
-_SENSORS = {"eeg": "EEG channel", "mag": "magnetometer", "grad": "gradiometer"}
+SENSORS = {"eeg": "EEG channel", "mag": "magnetometer", "grad": "gradiometer"}
 
 
 def describe(recording: Recording) -> str:
@@ -17,7 +17,7 @@ def describe(recording: Recording) -> str:
     if recording.epoch_tmin is not None:
         length = float((spans[:, 1] - spans[:, 0]).max()) / rate
         extent, events = f"{counted(len(spans), 'epoch')} of {length:.3g} s", ""
-    sensors = counted(len(recording.channels), _SENSORS[recording.kind])
+    sensors = counted(len(recording.channels), SENSORS[recording.kind])
     origin = " (simulated)" if recording.simulated else ""
     return f"{recording.name}{origin}: {sensors} at {rate:g} Hz, {extent}{events}."
 
@@ -27,6 +27,12 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     texts = [one_line(name, 60) for name in names]
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
+
+
+def in_words(items: Iterable[object]) -> str:
+    """Such as "1, 2 and 5"."""
+    words = [str(item) for item in items]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def counted(number: int, noun: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vepcore.io.spans import gaps_of
 from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, Figure, as_text, faint, figure
 from vepcore.recording import Recording
 
@@ -47,8 +48,8 @@ def channel_traces(
         "marker": {"symbol": "triangle-down", "color": ORANGE, "size": 8},
         "hoverinfo": "text+x",
     }
-    gaps = np.concatenate([[0], recording.spans.ravel(), [recording.n_samples]]).reshape(-1, 2)
-    gaps = gaps[(gaps[:, 1] > first) & (gaps[:, 0] < last) & (gaps[:, 1] > 0)][:100]
+    gaps = gaps_of(recording)
+    gaps = gaps[(gaps[:, 1] > first) & (gaps[:, 0] < last)][:100]
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": faint(GREY, 0.3)}
     shade |= {"line": {"color": GREY, "width": 0.5}}
     x = {"title": "Time (s)", "range": [first / recording.sfreq, last / recording.sfreq]}

@@ -3,12 +3,13 @@
 Each method is called either published or vepcore's own.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from vepcore import __version__
 from vepcore.ica import METHOD_NAMES, Decomposition
+from vepcore.io.wording import SENSORS, in_words
 from vepcore.order import Estimate
 from vepcore.prepare import pass_band
 from vepcore.prepare.filtering import is_notched
@@ -24,14 +25,12 @@ __all__ = [
     "filtering",
     "icasso",
     "identifying",
-    "in_words",
     "preparing",
     "recorded",
     "software",
     "sweeping",
 ]
 
-_SENSORS = {"eeg": "EEG channel", "mag": "magnetometer", "grad": "gradiometer"}
 _ALGORITHMS = {
     "fastica": "symmetric FastICA with the log cosh contrast (published; vepcore's implementation, "
     "which damps its steps when slow to settle)",
@@ -51,12 +50,6 @@ _NOISES = {
 }
 
 
-def in_words(items: Iterable[object]) -> str:
-    """Such as "1, 2 and 5"."""
-    words = [str(item) for item in items]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def software(seed: int) -> str:
     return f"The analysis used vepcore {__version__} with the random seed {seed}."
 
@@ -66,7 +59,7 @@ def recorded(recording: Recording) -> str:
     cut = "" if recording.epoch_tmin is None else f" in {len(recording.spans):,} epochs"
     return (
         f"The data were {'simulated: ' * recording.simulated}{seconds:,.0f} s{cut} from {n} "
-        f"{_SENSORS[recording.kind]}{'s' * (n > 1)}, sampled at {recording.sfreq:g} Hz."
+        f"{SENSORS[recording.kind]}{'s' * (n > 1)}, sampled at {recording.sfreq:g} Hz."
     )
 
 

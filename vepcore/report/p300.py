@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from vepcore.io.wording import in_words
 from vepcore.p300 import GroupResult, P300Analysis, group, wording
 from vepcore.p300.classifiers import CLASSIFIERS
 from vepcore.p300.measures import N_BOOTSTRAPS
@@ -185,7 +186,7 @@ def _choice(analysis: P300Analysis, labelled: bool) -> Iterator[str]:
 
 
 def _numbered(indices: tuple[int, ...]) -> str:
-    numbers = methods.in_words(index + 1 for index in indices)
+    numbers = in_words(index + 1 for index in indices)
     return f"component{'s' * (len(indices) > 1)} {numbers}" if indices else "no component"
 
 
@@ -196,7 +197,7 @@ def _measuring(analysis: P300Analysis) -> str:
     wave = "the target average" if peak.waveform == "target" else "target minus non-target"
     return (
         f"The {site.polarity} peak of {wave} was found from {1000 * site.window[0]:.0f} to "
-        f"{1000 * site.window[1]:.0f} ms on {methods.in_words(site.channels)}"
+        f"{1000 * site.window[1]:.0f} ms on {in_words(site.channels)}"
         f"{', and its amplitude and latency averaged over them' * (len(site.channels) > 1)}, "
         + (
             "as published."

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from vepcore.ica import METHOD_NAMES, Decomposition
+from vepcore.io.wording import in_words
 from vepcore.vep.analysis import VepAnalysis
 from vepcore.vep.sources import SourceAnalysis
 from vepcore.vep.verdicts import RULE_NAMES
@@ -67,7 +68,7 @@ def vep_answer(analysis: VepAnalysis) -> str:
     """Which components respond, in one sentence."""
     numbers = [str(index + 1) for index in np.flatnonzero(analysis.is_vep)]
     total, rule = analysis.components.n_components, analysis.settings.vep.rule
-    listed = " and ".join(filter(None, [", ".join(numbers[:-1]), *numbers[-1:]]))
+    listed = in_words(numbers)
     if rule != "recommended":
         tau = analysis.verdicts.tau(rule)
         named = f"component{'s' * (len(numbers) > 1)} {listed}" if numbers else "none"
