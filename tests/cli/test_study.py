@@ -24,7 +24,7 @@ def test_the_simulated_study_runs_finds_its_truth_and_is_then_skipped(run, tmp_p
     blocks = pd.read_csv(tmp_path / "out/vep_blocks.csv")
     assert blocks["frequency"].tolist() == pytest.approx(flicker["frequencies"], abs=0.01)
     assert blocks["n_vep"].tolist() == [len(flicker["evoked"])] * 2
-    assert blocks["alpha_hz"][0] == pytest.approx(flicker["alpha_frequency"], abs=0.5)
+    assert blocks["alpha_frequency"][0] == pytest.approx(flicker["alpha_frequency"], abs=0.5)
 
     (tmp_path / "demo/sub-09/flicker_raw.fif").unlink()
     assert tally(run(*arguments, "--json")) == (0, 0, 2, 0)

@@ -50,7 +50,7 @@ def test_a_study_gives_the_figures_of_the_single_analyses(first_run):
     counts = {each.key: each.count for each in analysis.counts.estimates()}
     assert {each.key: each.count for each in outcome.count.methods} == counts
     sweep = analyse_sweep(analysis)
-    assert outcome.vep.alpha_hz == pytest.approx(sweep.alpha_frequency)
+    assert outcome.vep.alpha_frequency == pytest.approx(sweep.alpha_frequency)
     for own, block, planted in zip(outcome.vep.blocks, sweep.blocks, (8, 12), strict=True):
         assert (own.n_vep, own.frequency) == (1, pytest.approx(planted, abs=0.01))
         assert (own.snr, own.amplitude) == pytest.approx((block.snr, 1e6 * block.amplitude))
@@ -219,7 +219,7 @@ def test_a_data_set_written_by_mne_bids_runs_with_its_rest_task(tmp_path):
     text = 'analyses = "vep"\n[[recordings]]\nbids = "bids"\nrest_task = "rest"\n'
     (outcome,) = run_here(write_study(tmp_path, text + "settings.sweep.blocks = 'b=12'")).outcomes
     assert (outcome.problems, outcome.entry.subject, outcome.vep.blocks[0].n_vep) == ((), "01", 1)
-    assert outcome.vep.alpha_hz == pytest.approx(9.6, abs=0.5)
+    assert outcome.vep.alpha_frequency == pytest.approx(9.6, abs=0.5)
 
 
 def test_runs_form_one_p300_session(tmp_path):

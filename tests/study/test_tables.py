@@ -26,7 +26,7 @@ def vep(amplitudes, alpha=None, unit="µV"):
         BlockMeasures(flicker_hz=hz, n_vep=int(rms > 0), snr=1 + rms, amplitude=rms)
         for hz, rms in amplitudes.items()
     ]
-    return VepMeasures(unit=unit, alpha_hz=alpha, blocks=tuple(blocks))
+    return VepMeasures(unit=unit, alpha_frequency=alpha, blocks=tuple(blocks))
 
 
 def tables(*outcomes):

@@ -55,7 +55,7 @@ def measure_vep(analysis: VepAnalysis) -> VepMeasures:
         simulated=recording.simulated,
         notes=tuple(dict.fromkeys(notes)),
         unit=recording.display_unit[1],
-        alpha_hz=_finite(alpha.frequency if alpha else None),
+        alpha_frequency=_finite(alpha.frequency if alpha else None),
         blocks=tuple(sorted(blocks, key=lambda b: b.flicker_hz or b.frequency or math.inf)),
     )
 

@@ -80,7 +80,7 @@ class BlockMeasures:
 @dataclass(frozen=True)
 class VepMeasures(Measures):
     unit: str = ""
-    alpha_hz: float | None = None
+    alpha_frequency: float | None = None
     blocks: tuple[BlockMeasures, ...] = ()
 
 

@@ -89,18 +89,18 @@ def _commonest(caveats: pd.Series) -> str:
 
 def _vep_tables(results: StudyResults) -> Tables:
     rows = [
-        place | asdict(block) | {"unit": each.vep.unit, "alpha_hz": each.vep.alpha_hz}
+        place | asdict(block) | {"unit": each.vep.unit, "alpha_frequency": each.vep.alpha_frequency}
         for place, each in _placed(results)
         if each.vep
         for block in each.vep.blocks
     ]
     if not rows:
         return {}
-    numbers = ["flicker_hz", "frequency", "p_value", "snr", "amplitude", "alpha_hz"]
+    numbers = ["flicker_hz", "frequency", "p_value", "snr", "amplitude", "alpha_frequency"]
     kinds = dict.fromkeys(numbers, "float") | dict.fromkeys(["n_sources", "n_components"], "Int64")
     blocks = pd.DataFrame(rows).astype(kinds | {"n_vep": "Int64"})
     blocks["flicker_hz"] = blocks["flicker_hz"].fillna(blocks["frequency"])
-    blocks["times_alpha"] = blocks["flicker_hz"] / blocks["alpha_hz"]
+    blocks["times_alpha"] = blocks["flicker_hz"] / blocks["alpha_frequency"]
     blocks = blocks[[*blocks.columns.drop("problem"), "problem"]]
     usable = blocks.astype({"n_vep": float}).dropna(subset=["flicker_hz", *_SCORES])
     usable = usable[usable["flicker_hz"] > 0]
