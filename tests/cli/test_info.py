@@ -72,3 +72,18 @@ def test_bad_flags_are_refused(run, array, flags, cause):
 )
 def test_ranks_of_real_recordings(run, recordings, file, rank):
     assert run("info", recordings / file, "--json").json["rank"] == rank
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["info", "a.fif", "--set", "seed=" + "9" * 5000],
+        ["info", "a.fif", "--set", "seed=" + "[" * 2000],
+        ["simulate", "flicker", "--out", "a.fif", "--set", "rest_seconds=1e300"],
+        ["simulate", "flicker", "--out", "a.fif", "--set", f"n_trains={10**400}"],
+        ["simulate", "oddball", "--out", "x" * 300],
+        ["p300-group", "x" * 300],
+    ],
+)
+def test_endless_values_are_refused_in_one_line(run, arguments):
+    assert run(*arguments).refusal.startswith("vepcore: ")

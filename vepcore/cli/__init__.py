@@ -61,6 +61,10 @@ def main(arguments: list[str] | None = None) -> None:
         message = str(error)
     except typer.TyperException as error:
         message = getattr(error, "format_message", error.__str__)().rstrip(".") + ". See --help."
+    except OSError as error:
+        if error.filename is None:
+            raise
+        message = f"Cannot use {error.filename}: {error.strerror}. Check the path."
     except MemoryError:
         message = "The data do not fit in memory. Choose fewer channels or a shorter recording."
     print(f"vepcore: {' '.join(message.split())}", file=sys.stderr)

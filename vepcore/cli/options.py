@@ -85,7 +85,7 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
             raise InputError(f"--set {assignment} has no value. Write it as KEY=VALUE.")
         try:
             changes[key.strip()] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             changes[key.strip()] = text
     return changes
 

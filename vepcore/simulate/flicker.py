@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
 from vepcore.recording import Events, Recording, Truth
 from vepcore.settings.checks import require
 from vepcore.simulate import signals
@@ -23,6 +24,7 @@ _VEP_LOCATIONS = np.array([[-0.36, -0.64, 0.0], [0.36, -0.64, 0.0], [0.0, -0.68,
 _ALPHA_LOCATION = np.array([[0.0, -0.45, 0.55]])
 _EYES_AND_HEART = np.array([[0.0, 0.8, -0.2], [-0.1, 0.15, -0.8]])
 _N_BACKGROUND = 400
+_MOST_SAMPLES = 10**8
 _N_HARMONICS = 3
 _ONSET_SECONDS = 0.15
 # RMS over sensors of the whole background, in T and V.
@@ -81,10 +83,15 @@ class FlickerDesign:
         require(shown, "frequencies", self.frequencies, "between 0 Hz and half the sampling rate")
         require(0 <= self.n_vep <= 3, "n_vep", self.n_vep, "from 0 to 3")
         for name in ("n_trains", "n_flashes"):
-            require(getattr(self, name) >= 1, name, getattr(self, name), "1 or more")
+            require(
+                1 <= getattr(self, name) <= 10**6, name, getattr(self, name), "from 1 to 1,000,000"
+            )
         for name in ("rest_seconds", "pause_seconds", "n_ongoing"):
             require(getattr(self, name) >= 0, name, getattr(self, name), "0 or more")
         require(self.rank is None or self.rank >= 1, "rank", self.rank, "1 or more")
+        trains = sum(self.n_flashes / hz + self.pause_seconds for hz in self.frequencies)
+        if (self.rest_seconds + self.n_trains * trains + 1) * self.sfreq > _MOST_SAMPLES:
+            raise InputError(f"The design has over {_MOST_SAMPLES:,} samples. Shorten it.")
 
 
 @dataclass(frozen=True)
