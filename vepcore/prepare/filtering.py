@@ -117,6 +117,6 @@ def _convolve(rows: FloatArray, kernel: FloatArray) -> FloatArray:
     if len(kernel) > period + 1:
         # A mirrored row repeats, so taps that lie a period apart meet the same sample.
         taps = (np.arange(len(kernel)) - half + period // 2) % period
-        kernel, half = np.bincount(taps, kernel, period + 1), period // 2
+        kernel, half = np.bincount(taps, kernel, period + 1).astype(float), period // 2
     padded = np.pad(rows, [(0, 0), (half, half)], mode="reflect")
     return np.asarray(oaconvolve(padded, kernel[None], mode="valid", axes=1))
