@@ -16,6 +16,8 @@ from vepcore.vep import VepAnalysis
 from vepcore.vep.sweep import analyse_sweep
 from vepcore.vep.tables import sweep_table
 
+FORMATS = {"p": "%.1e", "Hz": "%.2f", "× alpha": "%.2f"}
+
 with page("Frequency sweep", demo="sweep") as view:
     lead = st.container()
     borrowed = view.source.demo is not None and not view.source.demo.startswith("sweep")
@@ -57,7 +59,7 @@ with page("Frequency sweep", demo="sweep") as view:
     with left:
         st.markdown("**Blocks** (select a row to open its components)")
         frame = sweep_table(sweep, unit)
-        formats = {name: "%.1e" if name == "p" else "%.2f" for name in frame.select_dtypes(float)}
+        formats = {name: FORMATS.get(name, "%.3g") for name in frame.select_dtypes(float)}
         chosen = st.dataframe(
             frame,
             hide_index=True,

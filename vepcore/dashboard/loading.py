@@ -25,6 +25,7 @@ from vepcore.settings import ReadSettings
 from vepcore.vep.sources import rest_read_settings
 
 __all__ = [
+    "confined",
     "load_demo",
     "load_file",
     "load_members",
@@ -60,7 +61,7 @@ def load_file(path: Path, settings: ReadSettings) -> Recording:
 
 def load_reading(path: Path, settings: ReadSettings) -> Reading:
     version = _version(path)
-    safe, sides = _confined(path, settings)
+    safe, sides = confined(path, settings)
     with st.spinner("Reading the recording"):
         return CACHE.get(("file", version, safe, sides), lambda: read_file(path, safe))
 
@@ -95,7 +96,7 @@ def _version(path: Path) -> tuple[object, ...]:
         raise InputError(f"{path.name} is no longer there. Open it again.") from error
 
 
-def _confined(path: Path, settings: ReadSettings) -> tuple[ReadSettings, tuple[object, ...]]:
+def confined(path: Path, settings: ReadSettings) -> tuple[ReadSettings, tuple[object, ...]]:
     """Settings come from visitors, so a file name in them is looked up, never used as a path."""
     found = {}
     for field, name in named_files(settings).items():

@@ -1,7 +1,6 @@
 """The P300 page's view across sessions and subjects."""
 
 from dataclasses import asdict, replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -9,7 +8,7 @@ import streamlit as st
 from vepcore.dashboard.caches import CACHE
 from vepcore.dashboard.display import answer, chart, table
 from vepcore.dashboard.files import save_upload
-from vepcore.dashboard.loading import load_file
+from vepcore.dashboard.loading import confined
 from vepcore.dashboard.opening import refusing
 from vepcore.dashboard.p300_session import warn
 from vepcore.dashboard.shell import View
@@ -117,7 +116,7 @@ def _own(view: View) -> GroupResult | None:
         for guess, row in zip(guessed, edited, strict=True)
     ]
     # These two name the open recording and its own event file.
-    read = partial(load_file, settings=replace(view.settings.read, member=None, events=None))
+    read, _ = confined(folder, replace(view.settings.read, member=None, events=None))
     sessions, settings = sessions_of(folder, runs, read), view.settings.updated(codes)
     return measure_sessions(sessions, settings, progress=view.progress, cache=CACHE)
 

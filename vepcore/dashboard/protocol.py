@@ -25,11 +25,12 @@ def condition_controls(view: View, stimulation: bool = True) -> None:
             widgets.choice(
                 "conditions.stim_event",
                 "Stimulation",
-                {None: "Flash triggers, or else everything"} | codes,
-                "The event that starts a trial of stimulation, or that marks every flash.",
+                {None: "Automatic"} | codes,
+                "The event that starts a trial of stimulation, or that marks every flash. "
+                "Automatic takes flash triggers or an on/off marker, or else everything.",
             )
     with next(columns):
-        otherwise = "The rest recording" if view.source.rest_path else "Between trains, or none"
+        otherwise = "The rest recording" if view.source.rest_path else "Automatic"
         widgets.choice(
             "conditions.rest_event",
             "Rest",
@@ -42,9 +43,10 @@ def condition_controls(view: View, stimulation: bool = True) -> None:
             widgets.number(
                 "vep.frequency",
                 "Flicker frequency (Hz)",
-                "It is refined within 3 %, since real LEDs miss their nominal frequency.",
+                "It is refined within 3 %, since real LEDs miss their nominal frequency. "
+                "Automatic takes it from the triggers, or searches.",
                 step=0.5,
-                placeholder="From the triggers, or search",
+                placeholder="Automatic",
             )
     _window_controls(view)
 

@@ -37,13 +37,16 @@ _PAGES = {
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 2.6rem 2.5rem 3rem}
 .st-key-preload {display: none}
+/* On a projector, figures and tables go under one another before they get cramped. */
+@media (max-width: 1150px) {
+  [data-testid=stColumn]:has(.stPlotlyChart, .stDataFrame, .stTable) {min-width: min(380px, 100%)}
+}
 </style>"""
 _SUPPLY_AGAIN = (
     "This link was made with an uploaded file, which must be supplied again. Upload it on the Data "
     "page, with its rest file if it had one, and the link's settings will be applied. Until then "
     "you see the simulated demo."
 )
-
 
 
 class View:

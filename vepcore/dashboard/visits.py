@@ -3,11 +3,12 @@
 Streamlit forgets a session only when it next happens to look, so a thread keeps watch.
 """
 
+import shutil
 import tempfile
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -16,34 +17,27 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 __all__ = ["at_end_of_visit", "private_folder"]
 
-
-@dataclass
-class _Visit:
-    folder: tempfile.TemporaryDirectory[str]
-    farewells: list[Callable[[], None]] = field(default_factory=list)
-
-
-_VISITS: dict[str, _Visit] = {}
+_FAREWELLS: dict[str, list[Callable[[], None]]] = {}
 
 
 def private_folder() -> Path:
     """Readable by the server's user alone."""
     if "visit" not in st.session_state:
         folder = tempfile.TemporaryDirectory(prefix="vepcore-", ignore_cleanup_errors=True)
-        st.session_state["visit"] = visit = _Visit(folder)
+        st.session_state["visit"] = folder
         context = get_script_run_ctx()
         if context is not None and runtime.exists():
-            _VISITS[context.session_id] = visit
+            _FAREWELLS[context.session_id] = [partial(shutil.rmtree, folder.name, True)]
             arguments = (runtime.get_instance(), context.session_id)
             threading.Thread(target=_watch, args=arguments, daemon=True).start()
-    return Path(st.session_state["visit"].folder.name)
+    return Path(st.session_state["visit"].name)
 
 
 def at_end_of_visit(farewell: Callable[[], None]) -> None:
     """Call this when the present visitor has gone, if they have a private folder."""
     context = get_script_run_ctx(suppress_warning=True)
-    if context is not None and (visit := _VISITS.get(context.session_id)):
-        visit.farewells.append(farewell)
+    if context is not None:
+        _FAREWELLS.get(context.session_id, []).append(farewell)
 
 
 def _watch(server: runtime.Runtime, session_id: str) -> None:
@@ -55,10 +49,8 @@ def _watch(server: runtime.Runtime, session_id: str) -> None:
         time.sleep(pause)
         if server.is_active_session(session_id):
             last_seen = time.monotonic()
-    visit = _VISITS.pop(session_id)
-    visit.folder.cleanup()
     server.uploaded_file_mgr.remove_session_files(session_id)
     server.media_file_mgr.clear_session_refs(session_id)
     server.media_file_mgr.remove_orphaned_files()
-    for farewell in visit.farewells:
+    for farewell in _FAREWELLS.pop(session_id):
         farewell()

@@ -91,7 +91,12 @@ class SourceCounts(Evidence):
             replace(self.settings, penalty="aic", lmax=lmax),
             self.seed,
         )
-        return self.step(name, lambda: self._in_windows(estimator, moving, progress)).result
+
+        def compute() -> CountsOverTime:
+            with self.cache.queue(progress):
+                return self._in_windows(estimator, moving, progress)
+
+        return self.step(name, compute).result
 
     def _in_windows(self, estimator: Estimator, moving: bool, progress: Progress) -> CountsOverTime:
         sfreq = self.segments.sfreq

@@ -1,23 +1,21 @@
 """From a folder of recordings to subjects, sessions and their runs."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from vepcore.errors import InputError
-from vepcore.io import join_recordings, list_members, read_runs
+from vepcore.io import list_members, read_runs
 from vepcore.io.formats.bciaut import session_of
 from vepcore.io.wording import listed
 from vepcore.p300.group import natural_order
 from vepcore.p300.sessions import Session
-from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 
 __all__ = ["Run", "doubtful_joins", "find_runs", "guess_place", "sessions_of"]
 
-Reader = Callable[[Path], Recording]
 
 _SUBJECT = re.compile(r"(?<![a-z])(?:subject|subj|sub|sbj|participant)[-_ ]?(\d{1,9})", re.I)
 _SESSION = re.compile(r"(?<![a-z])(?:session|sess|ses)[-_ ]?(\d{1,9})", re.I)
@@ -88,19 +86,10 @@ def _is_bciaut(path: Path) -> bool:
 
 
 def sessions_of(
-    folder: Path, runs: Iterable[Run], read: ReadSettings | Reader = ReadSettings()
+    folder: Path, runs: Iterable[Run], read: ReadSettings = ReadSettings()
 ) -> list[Session]:
-    """The sessions that the runs make up. Nothing is read until one is loaded.
-
-    `read` is the reading settings, or a function that reads one run.
-    """
+    """The sessions that the runs make up. Nothing is read until one is loaded."""
     return [
-        Session(*place, partial(_joined, [folder / name for name in names], read))
+        Session(*place, partial(read_runs, [folder / name for name in names], read))
         for place, names in _by_session(runs).items()
     ]
-
-
-def _joined(paths: Sequence[Path], read: ReadSettings | Reader) -> Recording:
-    if isinstance(read, ReadSettings):
-        return read_runs(paths, read)
-    return join_recordings([read(path) for path in paths])

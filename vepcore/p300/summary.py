@@ -31,7 +31,8 @@ def summarise(analysis: "P300Analysis", classify: bool, compare: bool) -> dict[s
     return {
         "recording": recording.name,
         "simulated": recording.simulated,
-        "unit": recording.display_unit[1],
+        "unit": recording.unit,
+        "display_unit": recording.display_unit[1],
         "target": analysis.codes.target,
         "nontarget": analysis.codes.nontarget,
         "epochs": {

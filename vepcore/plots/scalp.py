@@ -63,7 +63,7 @@ def scalp_maps(
     }
     index = np.arange(n_maps)
     centres = np.column_stack([index % columns * _PITCH[0], -(index // columns) * _PITCH[1]])
-    names = [as_text(channels[index]) for index in np.flatnonzero(placed)]
+    names = [as_text(channels[index]) for index in np.flatnonzero(placed).tolist()]
     sensors = _repeated(flat, centres) | {
         "mode": "markers",
         "marker": {"size": 2 if row_height < 200 else 4, "color": "rgba(40,40,40,0.55)"},

@@ -18,6 +18,9 @@ def similarity_figure(stability: Stability, layout: SimilarityMap, counts: Clust
     """Every estimate as a dot, every cluster's hull, and its number at its centrotype."""
     labels, points = stability.labels[layout.estimates], layout.points
     centres = points[np.searchsorted(layout.estimates, stability.centres)]
+    # Numbers on the overlapping clusters of noise would only hide one another.
+    clear = counts.compact | counts.non_gaussian
+    numbered = np.where(clear, (np.arange(len(clear)) + 1).astype(str), "")
     traces: list[dict[str, Any]] = []
     outline: dict[str, Any]
     for name, members, colour in reversed(_kinds(counts)):
@@ -26,12 +29,10 @@ def similarity_figure(stability: Stability, layout: SimilarityMap, counts: Clust
         outline = {"mode": "lines", "fill": "toself", "fillcolor": faint(colour, 0.08)}
         outline |= {"line": {"color": faint(colour, 0.6), "width": 1}, "showlegend": False}
         dots = {"mode": "markers", "marker": {"size": 4, "color": colour}, "name": name}
-        numbers = {"mode": "markers+text", "text": (clusters + 1).astype(str), "showlegend": False}
+        numbers = {"mode": "markers+text", "text": numbered[clusters], "showlegend": False}
         numbers |= {"marker": {"symbol": "circle-open", "size": 10, "color": colour}}
         numbers |= {"textposition": "top center", "textfont": {"size": 14, "weight": "bold"}}
         layers = ((hulls, outline), (points[members[labels]], dots), (centres[clusters], numbers))
-        if colour == GREY:
-            numbers["mode"] = "markers"
         traces += [
             style | {"x": at[:, 0], "y": at[:, 1], "legendgroup": name, "hoverinfo": "skip"}
             for at, style in layers

@@ -11,7 +11,7 @@ from vepcore.recording import Events, Recording
 from vepcore.settings import ConditionSettings
 from vepcore.vep.trains import Block, find_blocks
 
-__all__ = ["Conditions", "find_conditions"]
+__all__ = ["Conditions", "find_conditions", "flash_blocks"]
 
 # The response rings on after a train; rest starts this many seconds later.
 _SETTLING = 1.0
@@ -64,9 +64,7 @@ def find_conditions(
     events = (
         recording.events.select(settings.stim_event) if settings.stim_event else recording.events
     )
-    blocks = find_blocks(events, recording.sfreq)
-    if blocks and settings.stim_event is None and not _mostly_flashes(events, blocks):
-        blocks = []
+    blocks = flash_blocks(recording, settings.stim_event)
     block, notes = _choose_block(blocks, frequency)
     stimulation, stimulation_text = _stimulation(recording, settings, events, block)
     quiet, rest_text = _rest(recording, settings, rest, blocks)
@@ -84,6 +82,14 @@ def find_conditions(
     description = f"Stimulation: {stimulation_text} ({_extent(stimulation, recording)}). Rest: "
     description += f"{rest_text} ({_extent(quiet, recording)})." if len(quiet) else "none."
     return Conditions(stimulation, quiet, block, description, tuple(notes))
+
+
+def flash_blocks(recording: Recording, stim_event: str | None) -> list[Block]:
+    """The blocks of flash triggers with this code; with none, those of a plain flicker protocol."""
+    if stim_event:
+        return find_blocks(recording.events.select(stim_event), recording.sfreq)
+    blocks = find_blocks(recording.events, recording.sfreq)
+    return blocks if blocks and _mostly_flashes(recording.events, blocks) else []
 
 
 def _on_and_off(events: Events, settings: ConditionSettings) -> ConditionSettings:

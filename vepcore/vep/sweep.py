@@ -14,8 +14,8 @@ from vepcore.settings import Settings
 from vepcore.vep.alpha import Alpha, find_alpha, mean_power
 from vepcore.vep.analysis import VepAnalysis
 from vepcore.vep.checks import back_of_head
+from vepcore.vep.conditions import flash_blocks
 from vepcore.vep.focus import evoked_covariances
-from vepcore.vep.trains import find_blocks
 
 __all__ = [
     "BlockResult",
@@ -127,7 +127,7 @@ def sweep_blocks(recording: Recording, settings: Settings) -> dict[str, dict[str
     if not codes:
         stim_event, events = settings.conditions.stim_event, recording.events
         chosen = events.select(stim_event) if stim_event else events
-        blocks = find_blocks(chosen, recording.sfreq)
+        blocks = flash_blocks(recording, stim_event)
         if blocks:
             return {f"{b.frequency:.2f} Hz": {"vep.frequency": b.frequency} for b in blocks}
         rest_event = settings.conditions.rest_event
