@@ -55,8 +55,10 @@ def test_a_simulation_is_analysed_with_no_flags(run, tmp_path):
 def test_unmixing_applied_to_the_filtered_channels_gives_the_components(run, planted):
     result = run("ica", planted, "--n-components", 4, "--method", "picard", "--json").json
     unmixing = np.array([component["unmixing"] for component in result["components"]])
-    sources = unmixing @ filter_recording(read_recording(planted), FilterSettings()).data
+    filtered = filter_recording(read_recording(planted), FilterSettings())
+    sources = unmixing @ filtered.data[:, np.arange(filtered.n_samples) // 512 % 2 == 0]
     np.testing.assert_allclose(np.cov(sources), np.eye(4), atol=0.1)
+    np.testing.assert_allclose(sources.std(axis=1), 1, atol=1e-3)
     assert result["converged"] is True
     assert "iq" not in result["components"][0]
 
@@ -86,7 +88,7 @@ def test_flags_win_over_a_settings_file(run, planted, tmp_path):
         (["--n-components", "9"], "rank 8"),
         (["--rest", "missing.fif"], "missing.fif"),
         (["--set", "vep.tau"], "KEY=VALUE"),
-        (["--rule", "angular"], "needs rest"),
+        (["--stim-event", "on", "--rule", "angular"], "needs rest"),
     ],
 )
 def test_bad_input_exits_2_with_one_line(run, planted, flags, message):

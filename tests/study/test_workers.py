@@ -141,11 +141,10 @@ def test_a_cluster_gives_the_local_tables_when_a_worker_is_killed_midway(study, 
     assert csv_files(tmp_path) == expected
 
 
-def test_a_task_that_kills_cluster_workers_does_not_sink_those_waiting_behind_it(
-    cluster, monkeypatch
-):
-    monkeypatch.setattr(cluster.scheduler, "allowed_failures", 0)
-    with cluster_workers(cluster.scheduler_address) as workers:
+def test_a_task_that_kills_cluster_workers_does_not_sink_those_waiting_behind_it():
+    # The task kills two workers; with a third, the test does not depend on Dask restarting any.
+    with local_cluster(3) as cluster, cluster_workers(cluster.scheduler_address) as workers:
+        cluster.scheduler.allowed_failures = 0
         assert dict(workers(fatal_for(0), range(4))) == {0: Lost(), 1: 2, 2: 4, 3: 6}
 
 
