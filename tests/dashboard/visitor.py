@@ -1,6 +1,7 @@
 """A visitor without a browser: it speaks Streamlit's protocol, so only the server's time counts."""
 
 import time
+from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -16,7 +17,10 @@ class Visitor:
     def __init__(self, url: str, page: str, query: str = "") -> None:
         address = urlsplit(url)
         assert address.hostname == "127.0.0.1"
-        self._socket = connect(f"ws://{address.netloc}/_stcore/stream", max_size=None, proxy=None)
+        self._stack = ExitStack()
+        self._socket = self._stack.enter_context(
+            connect(f"ws://{address.netloc}/_stcore/stream", max_size=None, proxy=None)
+        )
         self._page, self._query = page, query
         self._widgets: dict[str, tuple[str, str]] = {}
         self._page_hash = ""
@@ -24,7 +28,7 @@ class Visitor:
         self.n_bytes = 0
 
     def close(self) -> None:
-        self._socket.close()
+        self._stack.close()
 
     def rerun(self, key: str | None = None, value: float | str | None = None) -> float:
         """Set the slider or menu with this key, if any; gives the seconds until the run ends."""
