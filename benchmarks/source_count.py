@@ -1,13 +1,10 @@
-"""How often each method counts simulated dipoles exactly, and how fast.
+"""How often each method counts simulated dipoles exactly.
 
 python -m benchmarks.source_count [--draws N] [--skip KEY ...]
-python -m benchmarks.source_count --speed
 """
 
 import argparse
-import time
 from collections import defaultdict
-from collections.abc import Callable
 from itertools import product
 from typing import Literal
 
@@ -15,7 +12,6 @@ import numpy as np
 
 from vepcore.order import ESTIMATORS, SourceCounts, find_spikes
 from vepcore.prepare import Segments, eigenspectrum
-from vepcore.simulate import simulate_demo
 from vepcore.simulate.mixtures import NOISE_KINDS, Mixture, NoiseKind, simulate_mixture
 
 NOISES: dict[str, tuple[NoiseKind, ...]] = {
@@ -73,43 +69,13 @@ def spike_demonstration() -> None:
     print(f"SPE recovers (20, 17, 10, 7) within 5 %, of 20 seeds: {recovered}")
 
 
-def best_time(function: Callable[[], object]) -> float:
-    times = []
-    for _ in range(5):
-        start = time.process_time()
-        function()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def speed(name: str, data: np.ndarray, sfreq: float) -> None:
-    keys = [key for key in ESTIMATORS if key not in ("spe", "spe_spikes", "minka")]
-    segments = Segments.whole(data, sfreq)
-    spectrum = eigenspectrum(segments)
-    peer = best_time(lambda: data @ data.T)
-    shared = best_time(lambda: eigenspectrum(segments))
-    own = best_time(lambda: SourceCounts(segments, spectrum).estimates(keys))
-    print(
-        f"{name}, {data.shape[0]} × {data.shape[1]:,}: XXᵀ takes {1e3 * peer:.0f} ms; "
-        f"eigenvalues {shared / peer:.1f} times that, the counts {own / peer:.1f} times."
-    )
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=1, help="per noise, sensors and count")
     parser.add_argument("--skip", nargs="*", default=[], choices=list(ESTIMATORS)[1:])
-    parser.add_argument("--speed", action="store_true")
     arguments = parser.parse_args()
-    if not arguments.speed:
-        accuracy(arguments.draws, [key for key in ESTIMATORS if key not in arguments.skip])
-        spike_demonstration()
-        return
-    demo = simulate_demo("flicker", changes={"sfreq": 1000.0})
-    speed("Flicker demo", np.ascontiguousarray(demo.data[:, :312_500]), demo.sfreq)
-    for name in ("white", "all together"):
-        mixture = Mixture(8, "meg", NOISES[name], duration=312.5, sfreq=1000)
-        speed(f"8 dipoles, noise {name}", simulate_mixture(mixture).data, mixture.sfreq)
+    accuracy(arguments.draws, [key for key in ESTIMATORS if key not in arguments.skip])
+    spike_demonstration()
 
 
 if __name__ == "__main__":
