@@ -3,10 +3,10 @@
 import numpy as np
 import streamlit as st
 
-from vepcore.dashboard.components import maps
-from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain
-from vepcore.dashboard.protocol import doubts, folded_conditions, timeline
-from vepcore.dashboard.shell import link_to, page
+from vepcore.dashboard.data.conditions import doubts, folded_conditions, timeline
+from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
+from vepcore.dashboard.shell.frame import link_to, page
+from vepcore.dashboard.sources.components import maps
 from vepcore.order.summary import count_answer
 from vepcore.plots.components import sensor_scale, spectrum_figure
 from vepcore.plots.counts import eigenvalue_figure

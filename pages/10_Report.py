@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from vepcore.dashboard import report_files as files
-from vepcore.dashboard.display import answer, how_it_works, notes, plain
-from vepcore.dashboard.report_choice import chosen_bundle
-from vepcore.dashboard.settings_file import settings_uploader
-from vepcore.dashboard.shell import page
+from vepcore.dashboard.data.settings_file import settings_uploader
+from vepcore.dashboard.report import downloads as files
+from vepcore.dashboard.report.choice import chosen_bundle
+from vepcore.dashboard.shell.display import answer, how_it_works, notes, plain
+from vepcore.dashboard.shell.frame import page
 from vepcore.report.html import methods_paragraph
 from vepcore.report.script import script_text
 

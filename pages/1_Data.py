@@ -2,20 +2,20 @@
 
 import streamlit as st
 
-from vepcore.dashboard.display import answer, how_it_works, plain
-from vepcore.dashboard.loading import load_reading, load_rest
-from vepcore.dashboard.opening import opening_tabs, rest_uploader
-from vepcore.dashboard.overview import sensors_and_events, stored_components, trace_browser
-from vepcore.dashboard.protocol import condition_controls, filter_controls, timeline
-from vepcore.dashboard.reading import (
+from vepcore.dashboard.data.conditions import condition_controls, filter_controls, timeline
+from vepcore.dashboard.data.opening import opening_tabs, rest_uploader
+from vepcore.dashboard.data.overview import sensors_and_events, stored_components, trace_browser
+from vepcore.dashboard.data.reading import (
     bad_channels,
     guesses,
     member_choice,
     reading_controls,
 )
-from vepcore.dashboard.settings_file import settings_file
-from vepcore.dashboard.shell import View, link_to, page
-from vepcore.dashboard.wording import in_page_words
+from vepcore.dashboard.data.settings_file import settings_file
+from vepcore.dashboard.shell.display import answer, how_it_works, plain
+from vepcore.dashboard.shell.frame import View, link_to, page
+from vepcore.dashboard.shell.loading import load_reading, load_rest
+from vepcore.dashboard.shell.wording import in_page_words
 from vepcore.errors import InputError
 from vepcore.io import Reading, align, describe
 

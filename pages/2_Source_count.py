@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from vepcore.dashboard import count_sections as sections
-from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain
-from vepcore.dashboard.shell import page
+from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
+from vepcore.dashboard.shell.frame import page
+from vepcore.dashboard.sources import count as sections
 from vepcore.order.summary import count_answer
 from vepcore.plots import counts as plots
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from vepcore.dashboard import widgets
-from vepcore.dashboard.caches import CACHE
-from vepcore.dashboard.components import NO_POSITIONS, ica_controls
-from vepcore.dashboard.display import answer, chart, how_it_works, notes
-from vepcore.dashboard.shell import page
+from vepcore.dashboard.server.caches import CACHE
+from vepcore.dashboard.shell import widgets
+from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes
+from vepcore.dashboard.shell.frame import page
+from vepcore.dashboard.sources.components import NO_POSITIONS, ica_controls
 from vepcore.ica.embedding import similarity_map
 from vepcore.plots import stability as plots
 from vepcore.plots.scalp import can_map, scalp_maps

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from vepcore.dashboard import components
-from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain
-from vepcore.dashboard.protocol import folded_conditions
-from vepcore.dashboard.shell import View, live, page
+from vepcore.dashboard.data.conditions import folded_conditions
+from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
+from vepcore.dashboard.shell.frame import View, live, page
+from vepcore.dashboard.sources import components
 from vepcore.plots.components import spectra_overview
 
 

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from vepcore.dashboard import components, identification, widgets
-from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain, table
-from vepcore.dashboard.protocol import doubts, folded_conditions
-from vepcore.dashboard.shell import page
+from vepcore.dashboard.data.conditions import doubts, folded_conditions
+from vepcore.dashboard.responses import identification
+from vepcore.dashboard.shell import widgets
+from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain, table
+from vepcore.dashboard.shell.frame import page
+from vepcore.dashboard.sources import components
 from vepcore.plots.verdicts import angle_histogram, scores_against_tau
 from vepcore.vep.summary import evidence, gain_sentence, vep_answer
 from vepcore.vep.tables import rule_table

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from vepcore.dashboard import widgets
-from vepcore.dashboard.caches import CACHE
-from vepcore.dashboard.display import answer, chart, how_it_works, notes, plain
-from vepcore.dashboard.loading import load_demo
-from vepcore.dashboard.protocol import condition_controls
-from vepcore.dashboard.shell import go_to, page
-from vepcore.dashboard.state import change_settings, open_demo
+from vepcore.dashboard.data.conditions import condition_controls
+from vepcore.dashboard.server.caches import CACHE
+from vepcore.dashboard.shell import widgets
+from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
+from vepcore.dashboard.shell.frame import go_to, page
+from vepcore.dashboard.shell.loading import load_demo
+from vepcore.dashboard.shell.state import change_settings, open_demo
 from vepcore.plots.sweep import alpha_figure, response_curve, response_map
 from vepcore.settings import Settings
 from vepcore.simulate import demos

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from vepcore.dashboard.display import how_it_works
-from vepcore.dashboard.p300_controls import controls, oddball_recording, open_analysis
-from vepcore.dashboard.p300_group import group_view
-from vepcore.dashboard.p300_session import algorithms_view, detection_view, session_view
-from vepcore.dashboard.shell import page
+from vepcore.dashboard.responses.p300_controls import controls, oddball_recording, open_analysis
+from vepcore.dashboard.responses.p300_group import group_view
+from vepcore.dashboard.responses.p300_session import algorithms_view, detection_view, session_view
+from vepcore.dashboard.shell.display import how_it_works
+from vepcore.dashboard.shell.frame import page
 
 SESSION, ALGORITHMS, DETECTION, GROUP = VIEWS = (
     "This session",

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from vepcore.dashboard.display import how_it_works
-from vepcore.dashboard.shell import page
-from vepcore.dashboard.study_building import build_view, open_view
-from vepcore.dashboard.study_running import Shown, simulated
-from vepcore.dashboard.study_sections import results_view
+from vepcore.dashboard.shell.display import how_it_works
+from vepcore.dashboard.shell.frame import page
+from vepcore.dashboard.study.building import build_view, open_view
+from vepcore.dashboard.study.results import results_view
+from vepcore.dashboard.study.running import Shown, simulated
 
 SIMULATED, BUILD, OPEN = "Simulated study", "Build my own", "Open a study file or its results"
 

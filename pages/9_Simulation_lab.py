@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from vepcore.dashboard.display import how_it_works
-from vepcore.dashboard.lab_experiments import show_experiments
-from vepcore.dashboard.lab_playground import show_playground
-from vepcore.dashboard.shell import page
+from vepcore.dashboard.lab.experiments import show_experiments
+from vepcore.dashboard.lab.playground import show_playground
+from vepcore.dashboard.shell.display import how_it_works
+from vepcore.dashboard.shell.frame import page
 
 PLAYGROUND = r"""
 Dipoles in a spherical head are mixed with noise, so the right answer is known. With $K$ channels

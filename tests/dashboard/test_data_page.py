@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from tests.dashboard.driving import app_test, enter, redraws, settle, visit, widget
 from tests.io.loopback import serving
 from tests.io.samples import microvolts
-from vepcore.dashboard import opening
+from vepcore.dashboard.data import opening
 from vepcore.io.catalogue import catalogue
 from vepcore.settings import Settings
 

@@ -5,9 +5,10 @@ import pytest
 
 from tests.dashboard.driving import app_test
 from tests.planting import flicker, settings_of
-from vepcore.dashboard import caches, loading
-from vepcore.dashboard.display import plain
-from vepcore.dashboard.state import Source
+from vepcore.dashboard.server import caches
+from vepcore.dashboard.shell import loading
+from vepcore.dashboard.shell.display import plain
+from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
 from vepcore.recording import Events
 from vepcore.settings import Settings

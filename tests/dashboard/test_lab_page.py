@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.dashboard.driving import PATIENCE, app_test, nudge, redraws, settle, visit, widget
-from vepcore.dashboard.loading import load_recording
+from vepcore.dashboard.shell.loading import load_recording
 from vepcore.experiments import EXPERIMENTS
 from vepcore.experiments.lessons import lessons
 from vepcore.io import as_recording

@@ -31,7 +31,7 @@ from tests.dashboard.driving import (
 from tests.dashboard.visitor import Visitor
 from tests.planting import flicker
 from vepcore.cli.app import exposure_warning, server_command
-from vepcore.dashboard.access import is_allowed
+from vepcore.dashboard.server.access import is_allowed
 from vepcore.io import write_fif
 
 PASSWORD = "correct horse"
@@ -131,7 +131,7 @@ def test_every_page_is_guarded(monkeypatch, script, door):
     if door == "password":
         monkeypatch.setenv("VEPCORE_PASSWORD", PASSWORD)
     else:
-        monkeypatch.setattr("vepcore.dashboard.access._secrets", lambda: {"auth": {}})
+        monkeypatch.setattr("vepcore.dashboard.server.access._secrets", lambda: {"auth": {}})
     app = app_test(script).run()
     assert [button.label for button in app.button] == ["Enter" if door == "password" else "Log in"]
     assert not app.exception

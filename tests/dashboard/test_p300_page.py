@@ -3,7 +3,7 @@ import pytest
 
 from tests.dashboard.driving import app_test, figure_state, redraws, visit, widget
 from tests.p300.small import oddball, recording_of
-from vepcore.dashboard.state import Source
+from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
 
 PAGE = "pages/7_P300.py"

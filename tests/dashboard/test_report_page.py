@@ -12,8 +12,8 @@ from tests.dashboard.driving import app_test, choose, enter, go_to, settle, visi
 from tests.p300.small import oddball
 from tests.planting import SUBJECT_12, flicker, settings_of
 from tests.report.exports import MARKUP, run_script, vep_bundle, words_of
-from vepcore.dashboard import report_files
-from vepcore.dashboard.state import Source
+from vepcore.dashboard.report import downloads as report_files
+from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
 from vepcore.settings import Settings
 

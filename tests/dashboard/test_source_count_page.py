@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.dashboard.driving import app_test, choose, figure_state, nudge, redraws, visit
-from vepcore.dashboard.state import Source
+from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
 from vepcore.settings import Settings
 from vepcore.simulate.mixtures import Mixture, simulate_mixture

@@ -4,7 +4,7 @@ import threading
 
 from streamlit.web.cli import main
 
-from vepcore.dashboard.caches import CACHE, demo_recording
+from vepcore.dashboard.server.caches import CACHE, demo_recording
 from vepcore.vep import VepAnalysis
 
 if __name__ == "__main__":

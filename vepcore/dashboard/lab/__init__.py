@@ -1,0 +1,1 @@
+"""The Simulation lab: the playground and the papers' experiments."""

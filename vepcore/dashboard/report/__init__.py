@@ -1,0 +1,1 @@
+"""The Report page: the choice of analysis, and its downloads."""

@@ -1,0 +1,1 @@
+"""The pages about responses: VEP identification, Frequency sweep and P300."""

@@ -1,0 +1,183 @@
+"""The P300 page's views of one session."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import streamlit as st
+
+from vepcore.dashboard.responses.p300_controls import component_ticks
+from vepcore.dashboard.shell.display import answer, chart, notes, plain, table
+from vepcore.ica.labels import CLASSES
+from vepcore.p300 import P300Analysis, wording
+from vepcore.p300.classifiers import CLASSIFIERS
+from vepcore.plots import erp
+from vepcore.plots.scalp import can_map, scalp_maps
+from vepcore.report.spreadsheet import csv_bytes
+from vepcore.steps import Progress
+
+__all__ = ["algorithms_view", "detection_view", "session_view", "warn"]
+
+_PERCENT = st.column_config.NumberColumn(format="%.0f %%")
+
+
+def warn(sentences: Sequence[str]) -> None:
+    if sentences:
+        st.warning("  \n".join(map(plain, sentences)), icon=":material/warning:")
+
+
+def session_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerator) -> None:
+    """The ERP beside its scores, then the components. The answer goes in `top`."""
+    with st.spinner("Fitting ICA and labelling its components"):
+        _ = analysis.proposals
+    # The ticks come first, so that they can mend a choice that leaves nothing to measure.
+    results = st.container()
+    component_ticks(analysis)
+    with top:
+        answer(analysis.headline())
+    with results:
+        warn([*wording.peak_flags(analysis), *wording.cautions(analysis)])
+        left, right = st.columns([3, 2])
+        with left:
+            chart(erp.erp_before_after(analysis), "p300-erp")
+        with right:
+            _scores(analysis)
+    _components(analysis)
+    _card(analysis)
+    notes([*analysis.filtered.notes, *analysis.epochs.notes])
+
+
+def _scores(analysis: P300Analysis) -> None:
+    table(wording.score_table(analysis))
+    st.caption(
+        f"{plain(wording.basis_in_words(analysis))} Bands are 95 % confidence intervals. A diamond "
+        "is the mean of the channels' own peaks, so it can lie off their mean curve. SME is a "
+        "score's standard error."
+    )
+    truth = analysis.recording.truth
+    if truth and "p3b_latency_ms" in truth.details:
+        st.caption(
+            f"Planted: a P3b at {truth.details['p3b_latency_ms']:.0f} ms, after a P3a at "
+            f"{truth.details['p3a_latency_ms']:.0f} ms."
+        )
+    with st.popover("Download", icon=":material/download:"):
+        for name in ("measures", "channels", "components", "waveforms"):
+            st.download_button(
+                f"{name.capitalize()} (CSV)",
+                lambda name=name: csv_bytes(analysis.tables()[name]),  # type: ignore[misc]
+                f"p300_{name}.csv",
+                "text/csv",
+                on_click="ignore",
+                type="tertiary",
+            )
+
+
+def _components(analysis: P300Analysis) -> None:
+    recording, decomposition = analysis.recording, analysis.components.decomposition
+    indices, chosen = range(decomposition.n_components), analysis.chosen
+    verb = analysis.settings.p300.strategy
+    if can_map(recording.positions):
+        titles = [f"<b>IC {i + 1}: {verb}</b>" if i in chosen else f"IC {i + 1}" for i in indices]
+        maps = scalp_maps(
+            decomposition.patterns, recording.positions, recording.channels, titles, 8
+        )
+        chart(maps, "p300-maps")
+    rows = [
+        {
+            "IC": index + 1,
+            "Proposal": verb if index in analysis.proposal.chosen else "",
+            "Variance": 100 * analysis.components.variance_shares[index],
+            "ICLabel": wording.label_in_words(analysis, index),
+            "Reason": analysis.proposal.reasons[index],
+        }
+        for index in indices
+    ]
+    rows.sort(key=lambda row: not row["Proposal"])
+    reason = st.column_config.TextColumn(width=700)
+    st.dataframe(
+        rows,
+        hide_index=True,
+        column_config={"Variance": _PERCENT, "Reason": reason},
+        placeholder="–",
+    )
+    if doubts := analysis.profiles.labels.notes:
+        st.caption(f":material/warning: {plain(' '.join(doubts))}")
+
+
+def _card(analysis: P300Analysis) -> None:
+    recording, labels = analysis.recording, analysis.profiles.labels
+    unit, shares = recording.display_unit[1], analysis.components.variance_shares
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            options = [f"IC {index + 1}" for index in range(len(shares))]
+            parts = analysis.proposals.evidence.shares
+            first = max(analysis.proposal.chosen, key=parts.__getitem__, default=0)
+            index = options.index(
+                st.selectbox("Card of", options, first, key=f"p300 card {first}", width=140)
+            )
+            reason = analysis.proposal.reasons[index]
+            st.markdown(f"Explains {shares[index]:.1%} of the variance. {plain(reason)}")
+        card = analysis.card(index)
+        scalp, average = st.columns([2, 3])
+        spectrum, image = st.columns([2, 3])
+        with scalp:
+            if can_map(recording.positions):
+                where = (recording.positions, recording.channels)
+                chart(scalp_maps(card.pattern[:, None], *where, [""], 1, 240), "p300-map", "Map")
+            else:
+                st.caption("No map: the channels have no positions. Name them on the Data page.")
+        with average:
+            chart(erp.component_erp(card, analysis.site.window, unit), "p300-card-erp", "ERP")
+        with image:
+            chart(erp.component_image(card, unit), "p300-image", "ERP image")
+        with spectrum:
+            chart(erp.component_spectrum(card, unit), "p300-spectrum", "Spectrum, mains notched")
+        if labels.probabilities is not None:
+            chances = dict(zip(CLASSES, 100 * labels.probabilities[index], strict=True))
+            table([{"ICLabel": options[index]} | chances], dict.fromkeys(CLASSES, _PERCENT))
+
+
+def algorithms_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerator) -> None:
+    with st.spinner("Fitting Picard and Infomax; Infomax is the slow one", show_time=True):
+        comparison = analysis.compare_methods()
+    with top:
+        answer(wording.comparison_in_words(comparison))
+    table(wording.fit_table(comparison))
+    recording, partners = analysis.recording, comparison.partners
+    if can_map(recording.positions):
+        first, second = comparison.picard.patterns, comparison.infomax.patterns[:, partners]
+        second = second * np.where((first * second).sum(axis=0) < 0, -1, 1)
+        for name, patterns, numbers in (
+            ("Picard", first, range(len(partners))),
+            ("Infomax, paired with them", second, partners),
+        ):
+            titles = [f"IC {number + 1}" for number in numbers]
+            maps = scalp_maps(patterns, recording.positions, recording.channels, titles, 8)
+            chart(maps, f"p300-{name[:6]}", name)
+    columns = {
+        "Picard IC": range(1, len(partners) + 1),
+        "Infomax IC": partners + 1,
+        "Correlation of time courses": comparison.correlations.round(3),
+        "Cosine of maps": comparison.map_cosines.round(3),
+    }
+    table(columns)
+    st.caption("Components that are nearly Gaussian have no one solution, and need not match.")
+
+
+def detection_view(
+    analysis: P300Analysis, top: st.delta_generator.DeltaGenerator, progress: Progress
+) -> None:
+    detection = analysis.detection(progress)
+    with top:
+        answer(wording.detection_in_words(detection))
+    left, right = st.columns(2)
+    with left:
+        names = {title: key for key, title in CLASSIFIERS.items()}
+        shown = st.radio("ROC curves of", list(names), key="p300 classifier", horizontal=True)
+        chart(erp.roc_curves(detection, names[shown]), "p300-roc")
+    with right:
+        table(wording.auc_table(detection))
+        st.caption(
+            f"Mean ± SD over {analysis.settings.p300.folds} consecutive folds; 0.5 is chance. ICA "
+            "and the choice of components are redone on each training set, so your own ticks play "
+            "no part, and training epochs that overlap a test epoch are left out."
+        )

@@ -1,0 +1,1 @@
+"""The pages about sources: Source count, Stability and Components."""

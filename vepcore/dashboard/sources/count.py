@@ -1,0 +1,158 @@
+"""The controls, buttons and folded sections of the Source count page."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from vepcore.dashboard.shell import widgets
+from vepcore.dashboard.shell.display import chart, plain
+from vepcore.dashboard.shell.frame import View
+from vepcore.errors import InputError
+from vepcore.order import ESTIMATORS, PENALTY_LABELS, Estimate, SourceCounts
+from vepcore.order.summary import count_rows
+from vepcore.plots import counts as plots
+from vepcore.vep import VepAnalysis
+
+__all__ = [
+    "count_controls",
+    "icasso_range",
+    "method_table",
+    "mixing_estimates",
+    "over_time_section",
+    "spike_section",
+]
+
+_NOISES = {
+    "residual": "Residual: what other channels cannot predict",
+    "fourier": "Fourier: each channel's spectral floor",
+    "thresholding": "Thresholding: residuals and their correlations",
+    "measured": "Measured: rest or an empty room",
+    "none": "None",
+}
+_GROUPINGS = {
+    "gaps": "By gaps that sampling cannot explain (ours)",
+    "gaussian": "The paper's search, Gaussian samples",
+    "uniform": "The paper's search, uniform samples",
+    "t": "The paper's search, t samples",
+}
+
+
+def count_controls(counts: SourceCounts) -> None:
+    lmax, penalty, noise, whiten = st.columns([4, 2, 4, 2], gap="medium")
+    with lmax:
+        widgets.slider(
+            "count.lmax",
+            "Lmax",
+            (2, counts.spectrum.rank),
+            "How many of the largest eigenvalues the Lmax forms keep. It changes neither the "
+            "recommended count nor the ICA.",
+            automatic=counts.lmax,
+        )
+    with penalty:
+        widgets.choice(
+            "count.penalty",
+            "Penalty",
+            PENALTY_LABELS,
+            "What each further source costs in J(k). C₁ to C₅ are Bai and He's.",
+        )
+    with noise:
+        widgets.choice("count.noise", "Noise estimate", _NOISES, "What SPE whitens the data with.")
+    with whiten:
+        st.space("small")
+        widgets.toggle(
+            "count.whiten", "Whiten for all", "Whiten for the other published estimators too."
+        )
+
+
+def mixing_estimates(analysis: VepAnalysis) -> tuple[Estimate, ...]:
+    """The mixing form if its FastICA has been fitted, else a button to fit it."""
+    counts = analysis.counts
+    if not analysis.has_mixing_fit and not _pressed(
+        f"Add the mixing form (FastICA, {counts.lmax} components)", "fit mixing"
+    ):
+        return ()
+    fit = analysis.mixing_fit()
+    penalties = dict.fromkeys(("aic", "mdl", "edc", "bic", counts.settings.penalty))
+    return counts.mixing_estimates(fit.patterns, fit.seconds, penalties)
+
+
+def icasso_range(analysis: VepAnalysis) -> tuple[int, int] | None:
+    """ICASSO's range if it has run, else a button to run it."""
+    settings = analysis.settings.stability
+    if analysis.has_stability or _pressed(f"Compare with ICASSO ({settings.runs} runs)", "icasso"):
+        return analysis.stability().counts(settings).range
+    return None
+
+
+def _pressed(label: str, key: str) -> bool:
+    """A button that goes once it is pressed."""
+    slot = st.empty()
+    if pressed := slot.button(label, key=key, icon=":material/play_arrow:"):
+        slot.empty()
+    return pressed
+
+
+def method_table(
+    estimates: Sequence[Estimate], accepted: tuple[int, int] | None, truth: int | None
+) -> None:
+    """Static, because a data grid would cut the caveats short."""
+    rows = count_rows(estimates, accepted, truth)
+    for row in rows:
+        row["Method"] = row["Method"].replace(" ", "\u00a0")
+        row["Sources"] = "–" if row["Sources"] is None else f"**{row['Sources']}**"
+        row["Time (ms)"] = f"{row['Time (ms)']:.{2 if row['Time (ms)'] < 10 else 0}f}"
+    st.table(rows, border="horizontal", hide_index=True)
+    st.caption("Times leave out the covariance and its eigenvalues, which all methods share.")
+
+
+def spike_section(counts: SourceCounts) -> None:
+    section = st.expander("Spiked eigenvalues (SPE)", key="spe section", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        grouping, delta, epsilon = st.columns([2, 1, 1])
+        with grouping:
+            widgets.choice("count.grouping", "Grouping", _GROUPINGS, "Unused once ε is given.")
+        with delta:
+            help_text = "Eigenvalues above δ are spikes; the median eigenvalue is 1."
+            widgets.number("count.delta", "Threshold δ", help_text, 0.1, "automatic")
+        with epsilon:
+            help_text = "How far a group reaches, as a share of the largest eigenvalue."
+            widgets.number("count.epsilon", "Radius ε", help_text, 0.05, "automatic")
+        try:
+            spikes = counts.spikes().result
+        except InputError as error:
+            st.info(plain(str(error)))
+            return
+        radius = "" if spikes.epsilon is None else f", ε = {spikes.epsilon / spikes.values[0]:.2g}"
+        st.markdown(
+            f"Spikes M = **{spikes.n_spikes}**, groups L = **{spikes.n_groups}**, "
+            f"with δ = {spikes.delta:.3g}{radius}."
+        )
+        chart(plots.spike_figure(spikes), "spikes")
+
+
+def over_time_section(view: View, counts: SourceCounts) -> None:
+    section = st.expander("Counts over time", key="time section", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        method, window, step = st.columns([2, 1, 1])
+        key = method.selectbox(
+            "Method",
+            list(ESTIMATORS),
+            list(ESTIMATORS).index("spe"),
+            lambda key: ESTIMATORS[key].label,
+            key="time method",
+            help="A window holds few samples, so it shows fewer sources than the whole.",
+        )
+        with window:
+            widgets.number("count.window", "Window (s)", "No window straddles two trials.", 0.5)
+        with step:
+            widgets.number("count.step", "Step (s)", "How far the moving window moves.", 0.1)
+        try:
+            series = [counts.over_time(key, moving, view.progress) for moving in (False, True)]
+        except InputError as error:
+            st.info(plain(str(error)))
+            return
+        chart(plots.over_time_figure(*series), "over_time")

@@ -1,0 +1,1 @@
+"""The Study page: building, running and showing a study."""

@@ -1,0 +1,88 @@
+"""Running a study for a visitor: in this process, in turn with other jobs, within their reach."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from vepcore.dashboard.server.caches import CACHE
+from vepcore.dashboard.server.sessions import private_folder
+from vepcore.dashboard.shell.display import plain
+from vepcore.steps import Progress
+from vepcore.study import Study, StudyResults, load_study, study_tables
+from vepcore.study.run import run_on
+from vepcore.study.simulated import simulate_study
+from vepcore.study.tables import Tables
+from vepcore.study.workers import Finished
+
+__all__ = ["Shown", "resume", "show", "simulated", "start"]
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A finished study. Its rows may lead to files below `root`, or to none."""
+
+    results: StudyResults
+    root: Path | None
+
+    @cached_property
+    def tables(self) -> Tables:
+        return study_tables(self.results)
+
+
+def simulated(progress: Progress) -> Shown:
+    """The simulated study, computed once for all visitors."""
+
+    def compute() -> Shown:
+        folder = Path(_shared_folder().name)
+        if not (folder / "study.toml").exists():
+            progress(0.0, "Simulating a small study, once for everyone")
+            simulate_study(folder)
+        study = load_study(folder)
+        return Shown(run_on(partial(_in_turn, progress), study, study.out, progress), folder)
+
+    return CACHE.get("simulated study", compute)
+
+
+@cache
+def _shared_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="vepcore-")
+
+
+def start(slot: str, study: Study, root: Path) -> None:
+    """Have `resume` run this study, which must have been read with `root` as its limit."""
+    st.session_state[slot] = (study, root)
+
+
+def show(slot: str, shown: Shown | None) -> None:
+    st.session_state[slot] = shown
+
+
+def resume(slot: str) -> Shown | None:
+    """The study in this slot, run first if it waits. A click meanwhile loses no finished work."""
+    if isinstance(waiting := st.session_state.get(slot), tuple):
+        study, root = waiting
+        # Never beside the recordings: a visitor does not write to the data folder.
+        out, progress = private_folder() / "study results", partial(_tell, st.empty())
+        st.button("Stop", on_click=show, args=(slot, None), icon=":material/stop:")
+        show(slot, Shown(run_on(partial(_in_turn, progress), study, out, progress), root))
+        st.rerun()
+    shown: Shown | None = st.session_state.get(slot)
+    return shown
+
+
+def _tell(bar: Any, fraction: float, text: str) -> None:
+    bar.progress(fraction, f"{plain(text)} …")
+
+
+def _in_turn(progress: Progress, function: Callable[[Any], Any], items: Sequence[Any]) -> Finished:
+    """One recording per turn in the queue, so that a long study lets other jobs through."""
+    for index, item in enumerate(items):
+        with CACHE.queue(progress):
+            progress(index / len(items), f"{index + 1} of {len(items)}: {item.entry.place}")
+            result = function(item)
+        yield index, result
