@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from tests.io.samples import listing, make_raw, microvolts, noted, pulses, read
 from vepcore.errors import InputError
 from vepcore.io import preview_file
-from vepcore.io.clock import read_clock
-from vepcore.io.text import stated_rate
+from vepcore.io.tabular.text import stated_rate
+from vepcore.io.timestamps import read_clock
 
 N = 1024
 DATA = microvolts(3, N)

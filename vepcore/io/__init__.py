@@ -4,10 +4,11 @@ A reader in `formats` describes a file as a `Source`; `interpret` chooses its ch
 positions, events and usable spans in the same way for every format.
 """
 
+from vepcore.io.channels.names import standard_name
 from vepcore.io.combine import align, join_recordings
 from vepcore.io.export import to_mne, write_fif
+from vepcore.io.files.side_files import named_files
 from vepcore.io.interpret import Reading
-from vepcore.io.names import standard_name
 from vepcore.io.reader import (
     Preview,
     as_recording,
@@ -17,7 +18,6 @@ from vepcore.io.reader import (
     read_recording,
     read_runs,
 )
-from vepcore.io.side_files import named_files
 from vepcore.io.wording import describe
 
 __all__ = [

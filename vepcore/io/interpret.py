@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.channels import REASONS, Selection, renamed, roles_of, select_channels
+from vepcore.io.channels.info import chosen_info, header_rank
+from vepcore.io.channels.montage import find_positions
+from vepcore.io.channels.selection import REASONS, Selection, renamed, roles_of, select_channels
+from vepcore.io.channels.units import amplitudes, choose_scaling
+from vepcore.io.events.relabel import relabelled, subset
+from vepcore.io.events.stim_channels import named_markers
 from vepcore.io.export import ARBITRARY_MARK, SIMULATED_MARK
-from vepcore.io.header import chosen_info, header_rank
-from vepcore.io.markers import named_markers
-from vepcore.io.positions import find_positions
-from vepcore.io.relabel import relabelled, subset
 from vepcore.io.source import Source, StoredIca
 from vepcore.io.spans import blank_missing, usable_epochs, usable_spans
 from vepcore.io.timing import continuous_events, epoch_events, find_timing
-from vepcore.io.units import amplitudes, choose_scaling
 from vepcore.recording import Recording, Unit
 from vepcore.settings import ReadSettings
 

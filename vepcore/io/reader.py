@@ -13,16 +13,16 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.archives import unpack
-from vepcore.io.channels import renamed, roles_of
+from vepcore.io.channels.selection import renamed, roles_of
 from vepcore.io.combine import join_recordings, without_channels
-from vepcore.io.event_files import EVENT_FILE, event_file_for
-from vepcore.io.failures import explained, require_file
+from vepcore.io.events.event_files import EVENT_FILE, event_file_for
+from vepcore.io.files.archives import unpack
+from vepcore.io.files.failures import explained, require_file
+from vepcore.io.files.limits import check_values
+from vepcore.io.files.locate import chosen_members, header_of, members_of, open_source
 from vepcore.io.formats.arrays import from_variables
 from vepcore.io.formats.mne_objects import from_epochs, from_raw
 from vepcore.io.interpret import Reading, interpret
-from vepcore.io.limits import check_values
-from vepcore.io.locate import chosen_members, header_of, members_of, open_source
 from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
-from vepcore.io.table import Table
+from vepcore.io.tabular.table import Table
 from vepcore.recording import Events
 
 __all__ = ["Column", "Source", "StoredIca", "distinct", "end_to_end", "rows_of"]

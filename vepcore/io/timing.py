@@ -7,15 +7,15 @@ import numpy as np
 
 from vepcore.arrays import IntArray
 from vepcore.errors import InputError
-from vepcore.io.channels import role_by_content
-from vepcore.io.clock import Clock, read_clock, time_unit
-from vepcore.io.event_files import epoch_labels, read_event_file
-from vepcore.io.event_tables import Timeline, table_events
-from vepcore.io.markers import marker_events, merged
-from vepcore.io.names import find_name
-from vepcore.io.relabel import subset, tidied
+from vepcore.io.channels.names import find_name
+from vepcore.io.channels.selection import role_by_content
+from vepcore.io.events.event_files import epoch_labels, read_event_file
+from vepcore.io.events.event_tables import Timeline, table_events
+from vepcore.io.events.relabel import subset, tidied
+from vepcore.io.events.stim_channels import marker_events, merged
 from vepcore.io.source import Source
 from vepcore.io.spans import is_span_mark
+from vepcore.io.timestamps import Clock, read_clock, time_unit
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.failures import explained, require_file
+from vepcore.io.files.failures import explained, require_file
 from vepcore.p300.erp import Average, average
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.names import find_name, standard_name
+from vepcore.io.channels.names import find_name, standard_name
 from vepcore.p300.epochs import Epochs
 from vepcore.p300.erp import erp_of
 from vepcore.recording import Recording

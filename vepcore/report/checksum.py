@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
 from vepcore.errors import InputError
-from vepcore.io.event_files import event_file_for
-from vepcore.io.locate import header_of
+from vepcore.io.events.event_files import event_file_for
+from vepcore.io.files.locate import header_of
 from vepcore.settings import ReadSettings
 
 __all__ = ["checksum", "file_checksum", "recording_files"]

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from vepcore.io import list_members, named_files
-from vepcore.io.event_files import EVENT_FILE
-from vepcore.io.locate import chosen_members
+from vepcore.io.events.event_files import EVENT_FILE
+from vepcore.io.files.locate import chosen_members
 from vepcore.report.checksum import recording_files
 from vepcore.settings import ReadSettings
 

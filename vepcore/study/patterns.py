@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
 from vepcore.errors import InputError
-from vepcore.io.event_files import EVENT_FILE
-from vepcore.io.locate import header_of
+from vepcore.io.events.event_files import EVENT_FILE
+from vepcore.io.files.locate import header_of
 from vepcore.p300.group import natural_order
 from vepcore.study.paths import Reach
 from vepcore.study.store import is_output

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from vepcore.errors import InputError
-from vepcore.io.failures import explained, require_file
+from vepcore.io.files.failures import explained, require_file
 from vepcore.settings import Settings
 from vepcore.settings.toml import parse_section
 from vepcore.study.entry import Analysis, Entry

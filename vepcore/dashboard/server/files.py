@@ -13,9 +13,9 @@ import streamlit as st
 from vepcore.dashboard.server.sessions import private_folder
 from vepcore.errors import InputError
 from vepcore.io import list_members
-from vepcore.io.archives import path_within, unpack
-from vepcore.io.failures import explained
-from vepcore.io.limits import MAX_ENTRIES
+from vepcore.io.files.archives import path_within, unpack
+from vepcore.io.files.failures import explained
+from vepcore.io.files.limits import MAX_ENTRIES
 
 __all__ = [
     "data_folder",

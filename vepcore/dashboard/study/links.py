@@ -10,8 +10,8 @@ from vepcore.dashboard.server.files import save_side_file, side_files
 from vepcore.dashboard.shell.state import Source, open_source, replace_settings
 from vepcore.errors import InputError
 from vepcore.io import named_files
-from vepcore.io.failures import explained, require_file
-from vepcore.io.locate import chosen_members, members_of
+from vepcore.io.files.failures import explained, require_file
+from vepcore.io.files.locate import chosen_members, members_of
 from vepcore.study import Entry
 from vepcore.study.paths import Reach
 

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.formats.containers import event_table_in, is_numeric, read_variables, texts_in
+from vepcore.io.channels.names import find_name, role_by_name, standard_name
+from vepcore.io.channels.units import KIND_OF_UNIT, parse_unit
+from vepcore.io.files.limits import check_channels
 from vepcore.io.formats.fieldtrip import fieldtrip_structs, from_fieldtrip
-from vepcore.io.limits import check_channels
-from vepcore.io.names import find_name, role_by_name, standard_name
+from vepcore.io.formats.variables import event_table_in, is_numeric, read_variables, texts_in
 from vepcore.io.source import Column, Source, distinct, end_to_end, rows_of
-from vepcore.io.table import as_codes
-from vepcore.io.text import read_text, stated_rate
-from vepcore.io.units import KIND_OF_UNIT, parse_unit
+from vepcore.io.tabular.table import as_codes
+from vepcore.io.tabular.text import read_text, stated_rate
 from vepcore.io.wording import listed
 from vepcore.settings import ReadSettings
 

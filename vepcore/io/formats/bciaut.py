@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.failures import require_file
-from vepcore.io.formats.containers import is_numeric, read_variables
+from vepcore.io.files.failures import require_file
+from vepcore.io.formats.variables import is_numeric, read_variables
 from vepcore.io.source import Column, Source, end_to_end, rows_of
-from vepcore.io.table import as_codes, read_table
+from vepcore.io.tabular.table import as_codes, read_table
 from vepcore.settings import ReadSettings
 
 __all__ = ["open_bciaut", "session_of"]

@@ -8,11 +8,11 @@ from typing import Any
 import mne
 
 from vepcore.errors import InputError
-from vepcore.io.failures import companion
+from vepcore.io.channels.units import parse_unit
+from vepcore.io.files.failures import companion
+from vepcore.io.files.limits import check_channels
 from vepcore.io.formats.mne_objects import from_raw, scaled
-from vepcore.io.limits import check_channels
 from vepcore.io.source import Source
-from vepcore.io.units import parse_unit
 from vepcore.settings import ReadSettings
 
 __all__ = ["open_brainvision"]

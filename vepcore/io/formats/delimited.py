@@ -9,12 +9,12 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
-from vepcore.io.clock import read_clock, time_unit
-from vepcore.io.names import find_name, role_by_name
+from vepcore.io.channels.names import find_name, role_by_name
+from vepcore.io.channels.units import KIND_OF_UNIT, parse_unit
 from vepcore.io.source import Column, Source, distinct, end_to_end, rows_of
-from vepcore.io.table import as_codes, as_seconds, read_table
-from vepcore.io.text import is_number, stated_rate
-from vepcore.io.units import KIND_OF_UNIT, parse_unit
+from vepcore.io.tabular.table import as_codes, as_seconds, read_table
+from vepcore.io.tabular.text import is_number, stated_rate
+from vepcore.io.timestamps import read_clock, time_unit
 from vepcore.settings import ReadSettings
 
 __all__ = ["open_delimited"]

@@ -8,12 +8,12 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
+from vepcore.io.channels.names import role_by_name, standard_name
+from vepcore.io.events.stim_channels import merged
+from vepcore.io.files.limits import check_channels
 from vepcore.io.formats.mne_objects import from_raw, scaled
-from vepcore.io.limits import check_channels
-from vepcore.io.markers import merged
-from vepcore.io.names import role_by_name, standard_name
 from vepcore.io.source import Source
-from vepcore.io.table import as_codes
+from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
 
 __all__ = ["open_edf"]

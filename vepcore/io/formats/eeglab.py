@@ -8,12 +8,12 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.failures import companion
-from vepcore.io.formats.containers import read_matlab
+from vepcore.io.files.failures import companion
+from vepcore.io.files.limits import check_channels, check_values
 from vepcore.io.formats.mne_objects import from_epochs, from_raw, scaled
-from vepcore.io.limits import check_channels, check_values
+from vepcore.io.formats.variables import read_matlab
 from vepcore.io.source import Source, StoredIca
-from vepcore.io.table import as_codes
+from vepcore.io.tabular.table import as_codes
 
 __all__ = ["open_eeglab"]
 

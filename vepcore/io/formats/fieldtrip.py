@@ -11,10 +11,10 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.formats.containers import event_table_in, is_numeric, texts_in
-from vepcore.io.limits import check_channels
+from vepcore.io.files.limits import check_channels
+from vepcore.io.formats.variables import event_table_in, is_numeric, texts_in
 from vepcore.io.source import Column, Source, distinct, end_to_end
-from vepcore.io.table import Table, as_codes
+from vepcore.io.tabular.table import Table, as_codes
 
 __all__ = ["fieldtrip_structs", "from_fieldtrip"]
 

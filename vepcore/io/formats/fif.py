@@ -7,7 +7,7 @@ import mne
 from mne._fiff.open import _get_next_fname, fiff_open
 
 from vepcore.errors import InputError
-from vepcore.io.failures import require_inside
+from vepcore.io.files.failures import require_inside
 from vepcore.io.formats.mne_objects import from_epochs, from_raw
 from vepcore.io.source import Source
 

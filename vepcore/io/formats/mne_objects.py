@@ -9,9 +9,9 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.limits import check_channels, check_values
+from vepcore.io.files.limits import check_channels, check_values
 from vepcore.io.source import Column, Source, end_to_end
-from vepcore.io.table import as_codes
+from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
 
 __all__ = ["from_epochs", "from_raw", "scaled"]

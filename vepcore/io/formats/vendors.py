@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mne
 
-from vepcore.io.failures import require_inside
+from vepcore.io.files.failures import require_inside
 from vepcore.io.formats.mne_objects import from_raw, scaled
 from vepcore.io.source import Source
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.clock import read_clock
-from vepcore.io.limits import check_channels, check_values
-from vepcore.io.markers import merged
-from vepcore.io.names import find_name, role_by_name
+from vepcore.io.channels.names import find_name, role_by_name
+from vepcore.io.channels.units import parse_unit
+from vepcore.io.events.stim_channels import merged
+from vepcore.io.files.limits import check_channels, check_values
 from vepcore.io.source import Column, Source, distinct
-from vepcore.io.table import as_codes
-from vepcore.io.units import parse_unit
+from vepcore.io.tabular.table import as_codes
+from vepcore.io.timestamps import read_clock
 from vepcore.io.wording import listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings

@@ -10,8 +10,9 @@ from itertools import islice
 from pathlib import Path
 
 from vepcore.errors import InputError
-from vepcore.io.event_files import EVENT_FILE
-from vepcore.io.failures import explained, require_file
+from vepcore.io.events.event_files import EVENT_FILE
+from vepcore.io.files.failures import explained, require_file
+from vepcore.io.files.limits import MAX_ENTRIES
 from vepcore.io.formats.arrays import open_arrays
 from vepcore.io.formats.bciaut import open_bciaut, session_of
 from vepcore.io.formats.bids import with_sidecars
@@ -22,7 +23,6 @@ from vepcore.io.formats.eeglab import open_eeglab
 from vepcore.io.formats.fif import open_fif
 from vepcore.io.formats.vendors import VENDORS, open_vendor
 from vepcore.io.formats.xdf import open_xdf
-from vepcore.io.limits import MAX_ENTRIES
 from vepcore.io.source import Source
 from vepcore.io.wording import listed
 from vepcore.settings import ReadSettings

@@ -7,10 +7,10 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.limits import check_values
-from vepcore.io.names import find_name, find_names, role_by_name
+from vepcore.io.channels.names import find_name, find_names, role_by_name
+from vepcore.io.channels.units import KIND_OF_UNIT, amplitudes, require_unit
+from vepcore.io.files.limits import check_values
 from vepcore.io.source import Source, distinct
-from vepcore.io.units import KIND_OF_UNIT, amplitudes, require_unit
 from vepcore.io.wording import counted, listed
 from vepcore.recording import Kind
 from vepcore.settings import ReadSettings

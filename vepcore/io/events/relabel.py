@@ -7,7 +7,7 @@ import numpy as np
 
 from vepcore.arrays import BoolArray
 from vepcore.errors import InputError
-from vepcore.io.markers import merged
+from vepcore.io.events.stim_channels import merged
 from vepcore.io.wording import counted, listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings

@@ -7,7 +7,7 @@ from pathlib import Path
 from unicodedata import normalize
 
 from vepcore.errors import InputError
-from vepcore.io.limits import MAX_TEXT_BYTES
+from vepcore.io.files.limits import MAX_TEXT_BYTES
 
 __all__ = ["MISSING", "find_decimal", "is_number", "read_text", "stated_rate", "to_number"]
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
-from vepcore.io.clock import Clock, time_unit
-from vepcore.io.names import find_name
+from vepcore.io.channels.names import find_name
 from vepcore.io.source import distinct
-from vepcore.io.table import Table, as_codes, as_seconds
+from vepcore.io.tabular.table import Table, as_codes, as_seconds
+from vepcore.io.timestamps import Clock, time_unit
 from vepcore.io.wording import counted, listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings

@@ -1,6 +1,6 @@
 """Which reading settings name a file."""
 
-from vepcore.io.positions import builtin_montage
+from vepcore.io.channels.montage import builtin_montage
 from vepcore.settings import ReadSettings
 
 __all__ = ["named_files"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.names import electrodes_in, standard_name
+from vepcore.io.channels.names import electrodes_in, standard_name
 from vepcore.io.wording import listed, one_line
 from vepcore.recording import Kind
 

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.names import find_name, find_names
+from vepcore.io.channels.names import find_name, find_names
+from vepcore.io.events.triggers import decode_line, is_analog, levels_of
 from vepcore.io.source import Source
-from vepcore.io.table import as_codes
-from vepcore.io.triggers import decode_line, is_analog, levels_of
+from vepcore.io.tabular.table import as_codes
 from vepcore.io.wording import listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings

@@ -12,8 +12,8 @@ from typing import IO, Any
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.limits import MAX_UNPACKED_BYTES, check_values
-from vepcore.io.table import Table
+from vepcore.io.files.limits import MAX_UNPACKED_BYTES, check_values
+from vepcore.io.tabular.table import Table
 
 __all__ = ["event_table_in", "flattened", "is_numeric", "read_matlab", "read_variables", "texts_in"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.io.source import Column
-from vepcore.io.table import as_codes
+from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 

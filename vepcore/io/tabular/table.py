@@ -13,9 +13,17 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
-from vepcore.io.layout import Layout, Line, find_delimiter, find_layout, is_comment, sample, split
-from vepcore.io.limits import check_channels, check_values
-from vepcore.io.text import MISSING, find_decimal, is_number, read_text, to_number
+from vepcore.io.files.limits import check_channels, check_values
+from vepcore.io.tabular.layout import (
+    Layout,
+    Line,
+    find_delimiter,
+    find_layout,
+    is_comment,
+    sample,
+    split,
+)
+from vepcore.io.tabular.text import MISSING, find_decimal, is_number, read_text, to_number
 from vepcore.io.wording import counted, one_line
 from vepcore.settings import ReadSettings
 

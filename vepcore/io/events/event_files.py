@@ -7,12 +7,12 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.event_tables import Timeline, code_column, table_events
-from vepcore.io.failures import explained, require_file
-from vepcore.io.formats.containers import event_table_in, read_variables
+from vepcore.io.events.event_tables import Timeline, code_column, table_events
+from vepcore.io.events.triggers import decode_line
+from vepcore.io.files.failures import explained, require_file
+from vepcore.io.formats.variables import event_table_in, read_variables
 from vepcore.io.source import Column
-from vepcore.io.table import Table, as_codes, read_table
-from vepcore.io.triggers import decode_line
+from vepcore.io.tabular.table import Table, as_codes, read_table
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 

@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from vepcore.errors import InputError
-from vepcore.io.text import MISSING, is_number
-from vepcore.io.units import parse_unit
+from vepcore.io.channels.units import parse_unit
+from vepcore.io.tabular.text import MISSING, is_number
 
 __all__ = ["Layout", "Line", "find_delimiter", "find_layout", "is_comment", "sample", "split"]
 

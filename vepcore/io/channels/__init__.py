@@ -1,0 +1,1 @@
+"""Which channels are brain signals, and their names, units and positions."""

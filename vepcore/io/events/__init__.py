@@ -1,0 +1,1 @@
+"""Events from stim channels, annotations and event files."""

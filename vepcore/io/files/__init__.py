@@ -1,0 +1,1 @@
+"""Paths, folders and zips: which files are recordings, and why one cannot be read."""

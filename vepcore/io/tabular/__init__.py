@@ -1,0 +1,1 @@
+"""The one reader of tables, whether they hold signals, events, positions or sessions."""
