@@ -96,7 +96,7 @@ def test_uploads_go_when_replaced_and_with_their_session():
     first = app.session_state["source"].path
     second = upload(app, {"b.csv": csv()}).session_state["source"].path
     assert (first.exists(), second.exists()) == (False, True)
-    del app.session_state["visit"]
+    del app.session_state["private folder"]
     app = data_page()
     gc.collect()
     assert not second.exists()
