@@ -24,8 +24,8 @@ from vepcore.simulate import FlickerDesign, simulate_flicker
 from vepcore.steps import StepCache
 from vepcore.vep import VepAnalysis
 from vepcore.vep.gain import harmonic_snr
-from vepcore.vep.lines import line_covariances
 from vepcore.vep.scoring import Score
+from vepcore.vep.spectral_snr import line_covariances
 
 RECORDINGS = Path(os.environ.get("VEPCORE_RECORDINGS", "../shared/recordings"))
 # Not the seeds that the method was developed on.

@@ -5,6 +5,7 @@ import pytest
 
 from tests.dashboard.driving import app_test
 from tests.planting import flicker, settings_of
+from vepcore.analysis import sources
 from vepcore.dashboard.server import caches
 from vepcore.dashboard.shell import loading
 from vepcore.dashboard.shell.display import plain
@@ -12,7 +13,7 @@ from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
 from vepcore.recording import Events
 from vepcore.settings import Settings
-from vepcore.vep import analysis, sources
+from vepcore.vep import analysis
 
 IDENTIFICATION = "pages/5_VEP_identification.py"
 FLICKER_PAGES = ["app.py", "pages/3_Stability.py", "pages/4_Components.py", IDENTIFICATION]

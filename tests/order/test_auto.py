@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from tests.order.mixing import counts_of, mixture
 from vepcore.io import read_recording
 from vepcore.order import recommend
-from vepcore.order.auto import components_to_fit
+from vepcore.order.auto.recommendation import components_to_fit
 from vepcore.prepare import Segments, eigenspectrum
 from vepcore.simulate import simulate_demo
 from vepcore.simulate.mixtures import NOISE_KINDS, Mixture, simulate_mixture

@@ -6,8 +6,8 @@ from sklearn.decomposition import PCA, FastICA
 
 from tests.order.mixing import counts_of, mixture
 from vepcore.order import ESTIMATORS, PENALTY_LABELS
-from vepcore.order.criteria import criterion, lmax_criterion
-from vepcore.order.variance import indicator_function
+from vepcore.order.published.criteria import criterion, lmax_criterion
+from vepcore.order.published.variance import indicator_function
 
 VALUES = np.array([8.0, 4.0, 1.0])
 LOG_N = np.log(100)

@@ -3,8 +3,12 @@ import pytest
 
 from tests.order.mixing import counts_of, mixture
 from vepcore.order import find_spikes
-from vepcore.order.noise import fourier_noise, residual_noise, thresholded_noise
-from vepcore.order.spiked import bulk_threshold, group_by_radius, population_values
+from vepcore.order.published.noise_covariance import (
+    fourier_noise,
+    residual_noise,
+    thresholded_noise,
+)
+from vepcore.order.published.spiked import bulk_threshold, group_by_radius, population_values
 
 TRUTH = [20, 17, 10, 7]
 

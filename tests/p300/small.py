@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vepcore.p300.epochs import Epochs
-from vepcore.p300.sites import Site
+from vepcore.erp.epochs import Epochs
+from vepcore.erp.peaks import Site
 from vepcore.recording import Events, Recording
 
 CHANNELS = ("Fz", "Cz", "Pz", "POz")

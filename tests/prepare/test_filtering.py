@@ -5,7 +5,7 @@ import pytest
 from tests.planting import recording_of
 from vepcore.errors import InputError
 from vepcore.prepare import filter_recording
-from vepcore.prepare.filtering import thinning_step
+from vepcore.prepare.filtering import decimation_factor
 from vepcore.settings import FilterSettings
 
 NOISE = np.random.default_rng(0).standard_normal((2, 15_000))
@@ -36,8 +36,8 @@ def test_a_low_rate_moves_the_band_and_drops_the_notch_with_notes():
 
 
 def test_thinning_keeps_the_band_under_nyquist():
-    assert [thinning_step(rate, 45) for rate in (100, 250, 1000)] == [1, 2, 8]
-    assert thinning_step(1000, None) == 1
+    assert [decimation_factor(rate, 45) for rate in (100, 250, 1000)] == [1, 2, 8]
+    assert decimation_factor(1000, None) == 1
 
 
 def test_many_short_epochs_are_filtered_like_one():

@@ -4,9 +4,9 @@ from scipy import stats
 
 from vepcore.prepare import Segments
 from vepcore.recording import Truth
-from vepcore.vep.angular import compare_stable, compare_with_rest, min_angular_distance
-from vepcore.vep.lines import measure_lines, p_above, p_of_peak
+from vepcore.vep.published.angular import compare_stable, compare_with_rest, min_angular_distance
 from vepcore.vep.scoring import Reference, Score, planted_reference
+from vepcore.vep.spectral_snr import measure_lines, p_above, p_of_peak
 
 
 def at(*degrees):

@@ -4,8 +4,8 @@ from scipy.signal import spectrogram
 
 from vepcore.errors import InputError
 from vepcore.prepare import Segments
-from vepcore.vep.checks import occipital_index, peak_ratio
-from vepcore.vep.spectra import mean_spectrum
+from vepcore.vep.published.mean_spectrum import mean_spectrum
+from vepcore.vep.published.visual_checks import occipital_index, peak_ratio
 from vepcore.vep.timecourse import fold_period
 
 

@@ -139,7 +139,7 @@ def _numbers(text: str) -> list[int]:
 
 
 def _blocks(analysis: "P300Analysis", payload: dict[str, Any]) -> list[str | Table]:
-    from vepcore.p300 import wording
+    from vepcore.p300 import sentences as wording
 
     rows = [
         [

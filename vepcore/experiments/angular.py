@@ -10,7 +10,7 @@ from vepcore.experiments.experiment import Experiment, Finding, Outcome, Row, Ta
 from vepcore.settings import Settings
 from vepcore.simulate import FlickerDesign, simulate_flicker
 from vepcore.vep import VepAnalysis
-from vepcore.vep.angular import Angles
+from vepcore.vep.published.angular import Angles
 from vepcore.vep.scoring import Reference, Score
 from vepcore.vep.verdicts import RULE_NAMES
 

@@ -20,7 +20,7 @@ from vepcore.experiments.experiment import (
 )
 from vepcore.experiments.rivals import NOISE_ESTIMATES, published_counts
 from vepcore.order import find_spikes
-from vepcore.order.noise import fourier_noise
+from vepcore.order.published.noise_covariance import fourier_noise
 from vepcore.prepare import Segments, eigenspectrum
 
 __all__ = ["EXPERIMENT", "N_DIPOLES", "SNRS", "Sweep", "count_lines", "radial_field"]

@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.experiments.experiment import Experiment, Finding, Outcome, Row, Task, listed
 from vepcore.order import PENALTY_LABELS
-from vepcore.order.criteria import criterion
+from vepcore.order.published.criteria import criterion
 from vepcore.settings.count import Penalty
 from vepcore.simulate.head import Head
 from vepcore.simulate.mixtures import neighbour_mixing

@@ -17,7 +17,7 @@ from vepcore.simulate.mixtures import Mixture, NoiseKind, simulate_mixture
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
 from vepcore.steps import StepCache
 from vepcore.vep import SourceAnalysis
-from vepcore.vep.angular import Angles, compare_with_rest
+from vepcore.vep.published.angular import Angles, compare_with_rest
 from vepcore.vep.scoring import Reference, Score, planted_reference
 
 __all__ = [

@@ -17,7 +17,7 @@ from vepcore.experiments.experiment import (
     listed,
 )
 from vepcore.order import Spikes, find_spikes
-from vepcore.order.spiked import bulk_threshold, search_radius
+from vepcore.order.published.spiked import bulk_threshold, search_radius
 from vepcore.settings.count import Grouping
 
 __all__ = ["EXPERIMENT", "Demonstration"]

@@ -7,7 +7,7 @@ import numpy as np
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.prepare import Eigenspectrum, Segments
-from vepcore.prepare.filtering import thinning_step
+from vepcore.prepare.filtering import decimation_factor
 
 __all__ = ["Whitened", "sphere", "whiten"]
 
@@ -48,7 +48,9 @@ def whiten(
             f"Choose from 1 to {spectrum.rank}."
         )
     needed = max(_MIN_SAMPLES, _SAMPLES_PER_WEIGHT * n_components**2)
-    step = max(1, min(thinning_step(segments.sfreq, max_frequency), segments.n_samples // needed))
+    step = max(
+        1, min(decimation_factor(segments.sfreq, max_frequency), segments.n_samples // needed)
+    )
     scales = np.sqrt(spectrum.values[:n_components])
     axes = spectrum.vectors[:, :n_components]
     mean = spectrum.mean[:, None]

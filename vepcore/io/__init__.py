@@ -18,7 +18,7 @@ from vepcore.io.reader import (
     read_recording,
     read_runs,
 )
-from vepcore.io.wording import describe
+from vepcore.text import describe
 
 __all__ = [
     "Preview",

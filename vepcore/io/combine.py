@@ -7,8 +7,8 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.wording import listed
 from vepcore.recording import Events, Recording
+from vepcore.text import listed
 
 __all__ = ["align", "join_recordings", "without_channels"]
 

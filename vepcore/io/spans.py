@@ -7,9 +7,9 @@ import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.errors import InputError
-from vepcore.io.wording import counted, listed
 from vepcore.recording import Events, Recording
 from vepcore.settings import ReadSettings
+from vepcore.text import counted, listed
 
 __all__ = [
     "blank_missing",

@@ -7,10 +7,10 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.errors import InputError
-from vepcore.order.criteria import lmax_sweep
 from vepcore.order.estimate import Estimate
 from vepcore.order.estimators import ESTIMATORS, Estimator, criterion_forms, mixing_form
 from vepcore.order.evidence import Evidence
+from vepcore.order.published.criteria import lmax_sweep
 from vepcore.prepare import eigenspectrum
 from vepcore.settings.count import Penalty
 from vepcore.steps import Progress, StepCache, silent

@@ -13,10 +13,15 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.order import variance
-from vepcore.order.criteria import PENALTY_LABELS, criterion, lmax_criterion, mixing_eigenvalues
 from vepcore.order.estimate import Estimate
 from vepcore.order.evidence import Evidence
+from vepcore.order.published import variance
+from vepcore.order.published.criteria import (
+    PENALTY_LABELS,
+    criterion,
+    lmax_criterion,
+    mixing_eigenvalues,
+)
 from vepcore.settings.count import Penalty
 
 __all__ = ["ESTIMATORS", "Estimator", "criterion_forms", "mixing_form"]

@@ -6,9 +6,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.order import noise as noise_estimates
-from vepcore.order.auto import Recommendation, recommend
-from vepcore.order.spiked import Spikes, find_spikes
+from vepcore.order.auto.recommendation import Recommendation, recommend
+from vepcore.order.published import noise_covariance as noise_estimates
+from vepcore.order.published.spiked import Spikes, find_spikes
 from vepcore.prepare import Eigenspectrum, Segments
 from vepcore.prepare.covariance import mean_and_covariance
 from vepcore.settings import CountSettings

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from vepcore.order.auto import Recommendation
+from vepcore.order.auto.recommendation import Recommendation
 from vepcore.order.counts import SourceCounts
 from vepcore.order.estimate import Estimate
 

@@ -1,7 +1,7 @@
 """The P300 before and after ICA: one session, single-trial detection, and group tables."""
 
+from vepcore.design.oddball import guess_codes
 from vepcore.p300.analysis import P300Analysis
-from vepcore.p300.codes import guess_codes
 from vepcore.p300.group import (
     SessionWaves,
     grand_averages,

@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.design.oddball import Codes, choose_codes
+from vepcore.erp.averages import Erp, erp_of
+from vepcore.erp.epochs import Epochs, find_epochs, peak_to_peak, reject_abnormal
+from vepcore.erp.peaks import Measures, Site, measure
 from vepcore.errors import InputError
 from vepcore.io import read_runs
-from vepcore.p300 import summary, wording
-from vepcore.p300.codes import Codes, choose_codes
+from vepcore.p300 import sentences as wording
+from vepcore.p300 import summary
 from vepcore.p300.components import (
     Components,
     MethodComparison,
@@ -20,12 +24,9 @@ from vepcore.p300.components import (
     decompose,
 )
 from vepcore.p300.detection import Detection, detect_targets
-from vepcore.p300.epochs import Epochs, find_epochs, peak_to_peak, reject_abnormal
-from vepcore.p300.erp import Erp, erp_of
-from vepcore.p300.measures import Measures, measure
 from vepcore.p300.profiles import Card, Profiles, card_of, profile_components
 from vepcore.p300.proposals import Proposal, Proposals, propose
-from vepcore.p300.sites import Site, choose_site
+from vepcore.p300.sites import choose_site
 from vepcore.prepare import filter_recording, pass_band
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, Settings

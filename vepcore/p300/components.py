@@ -6,10 +6,10 @@ from importlib import import_module
 import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
+from vepcore.erp.epochs import Epochs
 from vepcore.ica import Decomposition, cosines, fit_ica
-from vepcore.p300.epochs import Epochs
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum
-from vepcore.prepare.filtering import thinning_step
+from vepcore.prepare.filtering import decimation_factor
 from vepcore.recording import Recording
 from vepcore.settings.p300 import P300Method, Strategy
 
@@ -68,7 +68,7 @@ def decompose(
     `max_frequency`, the upper edge of the filter in Hz, tells how many samples are independent.
     """
     columns = epochs.columns()
-    n_independent = len(columns) // thinning_step(recording.sfreq, max_frequency)
+    n_independent = len(columns) // decimation_factor(recording.sfreq, max_frequency)
     n_used = min(len(columns), int(np.clip(n_independent, _FEWEST_SAMPLES, _MOST_SAMPLES)))
     # ICA ignores the order of samples, so an evenly spread subset serves.
     chosen = columns[np.linspace(0, len(columns) - 1, n_used).astype(np.int64)]

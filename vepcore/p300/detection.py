@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray, IntArray
+from vepcore.erp.epochs import FEWEST_EPOCHS, Epochs
 from vepcore.errors import InputError
 from vepcore.p300.classifiers import CLASSIFIERS, score_epochs
-from vepcore.p300.epochs import FEWEST_EPOCHS, Epochs
 from vepcore.recording import Recording
 from vepcore.steps import Progress, silent
 

@@ -9,10 +9,10 @@ from pathlib import Path, PurePosixPath
 from vepcore.errors import InputError
 from vepcore.io import list_members, read_runs
 from vepcore.io.formats.bciaut import session_of
-from vepcore.io.wording import listed
 from vepcore.p300.group import natural_order
 from vepcore.p300.sessions import Session
 from vepcore.settings import ReadSettings
+from vepcore.text import listed
 
 __all__ = ["Run", "doubtful_joins", "find_runs", "guess_place", "sessions_of"]
 

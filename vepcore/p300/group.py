@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.erp.averages import Average, average
 from vepcore.errors import InputError
 from vepcore.io.files.failures import explained, require_file
-from vepcore.p300.erp import Average, average
 
 if TYPE_CHECKING:
     import pandas as pd

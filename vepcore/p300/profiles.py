@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.erp.averages import Erp, erp_of
+from vepcore.erp.epochs import Epochs
+from vepcore.erp.peaks import Site
 from vepcore.ica import Decomposition
 from vepcore.ica.labels import ICLABEL_BAND, Labels, label_components
-from vepcore.p300.epochs import Epochs
-from vepcore.p300.erp import Erp, erp_of
-from vepcore.p300.sites import Site
 from vepcore.prepare import Segments, filter_recording, pass_band
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
+from vepcore.erp.averages import erp_of
+from vepcore.erp.epochs import Epochs
+from vepcore.erp.peaks import Site
 from vepcore.ica import Decomposition
 from vepcore.ica.labels import CLASSES
-from vepcore.p300.epochs import Epochs
-from vepcore.p300.erp import erp_of
 from vepcore.p300.profiles import Profiles
-from vepcore.p300.sites import Site
 from vepcore.settings.p300 import Strategy
 
 __all__ = ["Evidence", "Proposal", "Proposals", "propose"]

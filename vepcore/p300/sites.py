@@ -1,51 +1,23 @@
 """The channels on which the P300 is measured, and its sign there."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.erp.averages import erp_of
+from vepcore.erp.epochs import Epochs
+from vepcore.erp.peaks import Site
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, standard_name
-from vepcore.p300.epochs import Epochs
-from vepcore.p300.erp import erp_of
 from vepcore.recording import Recording
 from vepcore.settings.p300 import PeakSettings
 
-__all__ = ["Site", "choose_site"]
+__all__ = ["choose_site"]
 
 PAPER_CHANNELS = ("Cz", "Pz", "POz")
 # Pz of an average adult, in head coordinates and metres.
 _PZ = np.array([0.0, -0.045, 0.127])
 # Within this distance of Pz a P300 is positive under any usual reference.
 _NEAR_PZ = 0.09
-
-
-@dataclass(frozen=True)
-class Site:
-    """Where and when the P300 is looked for.
-
-    Attributes
-    ----------
-    rows : tuple of int
-        Indices of `channels` in the recording.
-    channels : tuple of str
-    sign : {1, -1}
-    window : (float, float)
-        Seconds.
-    notes : tuple of str
-        Whatever differs from a positive peak on Cz, Pz and POz without the user's asking.
-    """
-
-    rows: tuple[int, ...]
-    channels: tuple[str, ...]
-    sign: int
-    window: tuple[float, float]
-    notes: tuple[str, ...] = ()
-
-    @property
-    def polarity(self) -> str:
-        return "positive" if self.sign > 0 else "negative"
 
 
 def choose_site(recording: Recording, epochs: Epochs, settings: PeakSettings) -> Site:

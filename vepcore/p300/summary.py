@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from vepcore.erp.peaks import Measures
 from vepcore.ica.labels import CLASSES
 from vepcore.p300.components import MethodComparison
 from vepcore.p300.detection import Detection
-from vepcore.p300.measures import Measures
-from vepcore.p300.wording import SCORES, cautions
+from vepcore.p300.sentences import SCORES, cautions
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,8 @@ from vepcore.ica import Decomposition
 from vepcore.plots.scalp import scalp_maps
 from vepcore.plots.style import BLUE, GREY, ORANGE, Figure, faint, figure, vline
 from vepcore.recording import Recording
-from vepcore.vep.checks import back_of_head
-from vepcore.vep.spectra import MeanSpectrum
+from vepcore.vep.published.mean_spectrum import MeanSpectrum
+from vepcore.vep.published.visual_checks import back_of_head
 from vepcore.vep.timecourse import TimeFrequency, Waveform
 
 __all__ = [

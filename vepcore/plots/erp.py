@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.erp.averages import Average
 from vepcore.p300.detection import DATA_NAMES, FALSE_ALARMS, Detection
-from vepcore.p300.erp import Average
 from vepcore.p300.group import GrandAverage
 from vepcore.p300.profiles import Card
 from vepcore.plots.style import (

@@ -18,7 +18,7 @@ from vepcore.plots.erp import grand_average_grid
 from vepcore.plots.style import Figure, faint, figure, hline
 from vepcore.plots.verdicts import angle_histogram
 from vepcore.settings.p300 import PeakSettings
-from vepcore.vep.angular import Angles
+from vepcore.vep.published.angular import Angles
 
 __all__ = ["experiment_figures"]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, Figure, figure, vline
-from vepcore.vep.angular import Angles
+from vepcore.vep.published.angular import Angles
 from vepcore.vep.scoring import Reference
 from vepcore.vep.verdicts import Verdicts
 

@@ -11,7 +11,7 @@ from vepcore.errors import InputError
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
 
-__all__ = ["filter_recording", "is_notched", "pass_band", "thinning_step"]
+__all__ = ["decimation_factor", "filter_recording", "is_notched", "pass_band"]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
@@ -34,7 +34,7 @@ def pass_band(settings: FilterSettings, sfreq: float) -> tuple[float, float]:
     return low, high
 
 
-def thinning_step(sfreq: float, max_frequency: float | None) -> int:
+def decimation_factor(sfreq: float, max_frequency: float | None) -> int:
     """The largest stride at which data low-passed at `max_frequency` do not alias into the band."""
     if max_frequency is None:
         return 1

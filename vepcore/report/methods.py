@@ -9,12 +9,12 @@ import numpy as np
 
 from vepcore import __version__
 from vepcore.ica import METHOD_NAMES, Decomposition
-from vepcore.io.wording import SENSORS, in_words
 from vepcore.order import Estimate
 from vepcore.prepare import pass_band
 from vepcore.prepare.filtering import is_notched
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, VepSettings
+from vepcore.text import SENSORS, in_words
 from vepcore.vep import SourceAnalysis, VepAnalysis
 from vepcore.vep.sweep import Sweep
 

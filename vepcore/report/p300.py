@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from vepcore.io.wording import in_words
-from vepcore.p300 import GroupResult, P300Analysis, group, wording
+from vepcore.erp.peaks import N_BOOTSTRAPS
+from vepcore.p300 import GroupResult, P300Analysis, group
+from vepcore.p300 import sentences as wording
 from vepcore.p300.classifiers import CLASSIFIERS
-from vepcore.p300.measures import N_BOOTSTRAPS
 from vepcore.plots import erp
 from vepcore.report import methods, sources
 from vepcore.report.findings import Chart, Findings, Section, Table
 from vepcore.report.signals import Signals
 from vepcore.settings import P300Settings, Settings
+from vepcore.text import in_words
 
 __all__ = ["group_findings", "p300_findings"]
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from vepcore.errors import InputError
-from vepcore.io.wording import listed
 from vepcore.study.paths import Reach
 from vepcore.study.patterns import match_pattern
+from vepcore.text import listed
 
 __all__ = ["BidsRecording", "find_bids"]
 

@@ -9,9 +9,9 @@ from functools import partial
 from typing import Any
 
 from vepcore.errors import InputError
-from vepcore.io.wording import one_line
 from vepcore.steps import Progress, silent
 from vepcore.study.workers import Finished, Lost, Workers
+from vepcore.text import one_line
 
 __all__ = ["cluster_workers"]
 

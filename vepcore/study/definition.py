@@ -11,7 +11,6 @@ from unicodedata import normalize
 
 from vepcore.errors import InputError
 from vepcore.io import named_files
-from vepcore.io.wording import listed
 from vepcore.settings import Settings
 from vepcore.settings.checks import require
 from vepcore.settings.toml import decode_toml, parse_section, read_toml_bytes
@@ -19,6 +18,7 @@ from vepcore.study.bids import find_bids
 from vepcore.study.entry import PLACE, Analysis, Entry, Study
 from vepcore.study.paths import MAX_FILES, Reach, tidy
 from vepcore.study.patterns import Fields, filled, match_pattern
+from vepcore.text import listed
 
 __all__ = ["FORMAT_VERSION", "load_study", "parse_study"]
 

@@ -8,9 +8,9 @@ from unicodedata import normalize
 
 from vepcore.errors import InputError
 from vepcore.io import named_files
-from vepcore.io.wording import one_line
 from vepcore.report.checksum import recording_files
 from vepcore.study.entry import Entry
+from vepcore.text import one_line
 
 __all__ = ["MAX_FILES", "Reach", "tidy"]
 

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from unicodedata import normalize
 
-from vepcore.io.wording import counted
 from vepcore.p300.group import spread_in_words
 from vepcore.p300.sessions import GroupResult
 from vepcore.study.entry import PLACE
 from vepcore.study.results import StudyResults
 from vepcore.study.tables import Tables
+from vepcore.text import counted
 
 __all__ = [
     "count_answer",

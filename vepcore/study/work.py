@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 from threadpoolctl import threadpool_limits
 
 from vepcore import __version__
+from vepcore.analysis.sources import rest_read_settings
 from vepcore.errors import InputError
 from vepcore.io import read_recording, read_runs
-from vepcore.io.wording import one_line
 from vepcore.p300.analysis import STRATEGIES, P300Analysis
+from vepcore.p300.sentences import cautions
 from vepcore.p300.sessions import session_row, session_waves
-from vepcore.p300.wording import cautions
 from vepcore.recording import Recording
 from vepcore.steps import StepCache
 from vepcore.study.entry import Analysis, Entry
 from vepcore.study.flicker import measure_counts, measure_vep
 from vepcore.study.keys import relevant_settings, result_keys
 from vepcore.study.measures import Measures, P300Measures, StrategyMeasures
+from vepcore.text import one_line
 from vepcore.vep import VepAnalysis
-from vepcore.vep.sources import rest_read_settings
 
 __all__ = ["Answers", "Task", "perform"]
 

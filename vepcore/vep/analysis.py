@@ -6,22 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from vepcore.analysis.sources import Part, SourceAnalysis
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, repeatability, to_mne_ica
 from vepcore.prepare import Segments
-from vepcore.prepare.filtering import thinning_step
+from vepcore.prepare.filtering import decimation_factor
 from vepcore.recording import Recording
-from vepcore.vep.angular import STABLE, Angles, compare_stable, compare_with_rest
-from vepcore.vep.checks import occipital_index, peak_ratio
 from vepcore.vep.focus import Focus, focus_response, keep_unfocused
 from vepcore.vep.frequency import Candidates, choose_candidates
 from vepcore.vep.gain import Gain, keep_components, snr_gain
-from vepcore.vep.lines import trial_length
+from vepcore.vep.published.angular import STABLE, Angles, compare_stable, compare_with_rest
+from vepcore.vep.published.mean_spectrum import (
+    MeanSpectrum,
+    longest_row,
+    mean_spectrum,
+    on_period_grid,
+)
+from vepcore.vep.published.visual_checks import occipital_index, peak_ratio
 from vepcore.vep.response import Response, find_response
 from vepcore.vep.scoring import Reference, planted_reference
-from vepcore.vep.sources import Part, SourceAnalysis
-from vepcore.vep.spectra import MeanSpectrum, longest_row, mean_spectrum, on_period_grid
+from vepcore.vep.spectral_snr import trial_length
 from vepcore.vep.verdicts import Verdicts
 
 __all__ = ["VepAnalysis"]
@@ -202,7 +207,7 @@ class VepAnalysis(SourceAnalysis):
     def _sources(
         self, components: Decomposition, key: Hashable
     ) -> tuple[Segments, Segments | None]:
-        step = thinning_step(self.recording.sfreq, self.band[1])
+        step = decimation_factor(self.recording.sfreq, self.band[1])
         return self._step(
             ("sources", key, self.data_key("rest")),
             lambda: (

@@ -16,8 +16,8 @@ from vepcore.ica import Decomposition
 from vepcore.ica.decomposition import peak_signs
 from vepcore.ica.fastica import nearest_rotation
 from vepcore.prepare import Segments
-from vepcore.vep.lines import line_covariances
 from vepcore.vep.response import Response
+from vepcore.vep.spectral_snr import line_covariances
 
 __all__ = ["Focus", "evoked_covariances", "focus_response", "keep_unfocused"]
 

@@ -8,8 +8,8 @@ from vepcore.arrays import BoolArray, FloatArray
 from vepcore.ica import Decomposition
 from vepcore.prepare import Segments
 from vepcore.recording import Recording
-from vepcore.vep.lines import line_covariances
 from vepcore.vep.response import Response
+from vepcore.vep.spectral_snr import line_covariances
 
 __all__ = ["Gain", "harmonic_snr", "keep_components", "snr_gain"]
 

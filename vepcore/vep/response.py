@@ -15,7 +15,7 @@ from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.prepare import Segments
 from vepcore.settings import VepSettings
 from vepcore.vep.frequency import Candidates, Origin, sharpen_frequency
-from vepcore.vep.lines import Lines, measure_lines, p_above, p_of_peak, trial_length
+from vepcore.vep.spectral_snr import Lines, measure_lines, p_above, p_of_peak, trial_length
 
 __all__ = ["Response", "find_response"]
 

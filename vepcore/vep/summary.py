@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from vepcore.analysis.sources import SourceAnalysis
 from vepcore.ica import METHOD_NAMES, Decomposition
-from vepcore.io.wording import in_words
+from vepcore.text import in_words
 from vepcore.vep.analysis import VepAnalysis
-from vepcore.vep.sources import SourceAnalysis
 from vepcore.vep.verdicts import RULE_NAMES
 
 __all__ = [

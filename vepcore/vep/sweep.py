@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.design.conditions import flash_blocks
 from vepcore.errors import InputError
 from vepcore.prepare import Segments
 from vepcore.recording import Recording
 from vepcore.settings import Settings
 from vepcore.vep.alpha import Alpha, find_alpha, mean_power
 from vepcore.vep.analysis import VepAnalysis
-from vepcore.vep.checks import back_of_head
-from vepcore.vep.conditions import flash_blocks
 from vepcore.vep.focus import evoked_covariances
+from vepcore.vep.published.visual_checks import back_of_head
 
 __all__ = [
     "BlockResult",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
-from vepcore.vep.angular import Angles
-from vepcore.vep.checks import OCCIPITAL, VISIBLE_PEAK
 from vepcore.vep.focus import Focus
+from vepcore.vep.published.angular import Angles
+from vepcore.vep.published.visual_checks import OCCIPITAL, VISIBLE_PEAK
 from vepcore.vep.response import Response
 
 __all__ = ["RULE_NAMES", "Verdicts"]

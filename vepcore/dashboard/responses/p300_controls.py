@@ -12,8 +12,8 @@ from vepcore.dashboard.shell.frame import View, offer_demo
 from vepcore.dashboard.shell.loading import load_demo
 from vepcore.dashboard.shell.state import change_settings, current_settings
 from vepcore.dashboard.shell.wording import STRATEGIES
+from vepcore.design.oddball import Codes
 from vepcore.p300 import P300Analysis, guess_codes
-from vepcore.p300.codes import Codes
 from vepcore.recording import Recording
 from vepcore.simulate import demos
 

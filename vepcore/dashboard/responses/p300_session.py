@@ -8,7 +8,8 @@ import streamlit as st
 from vepcore.dashboard.responses.p300_controls import component_ticks
 from vepcore.dashboard.shell.display import answer, chart, notes, plain, table
 from vepcore.ica.labels import CLASSES
-from vepcore.p300 import P300Analysis, wording
+from vepcore.p300 import P300Analysis
+from vepcore.p300 import sentences as wording
 from vepcore.p300.classifiers import CLASSIFIERS
 from vepcore.plots import erp
 from vepcore.plots.scalp import can_map, scalp_maps

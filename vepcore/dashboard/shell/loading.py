@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from vepcore.analysis.sources import rest_read_settings
 from vepcore.dashboard.server.caches import CACHE, demo_recording
 from vepcore.dashboard.server.files import side_files
 from vepcore.dashboard.shell.state import Source
@@ -22,7 +23,6 @@ from vepcore.io import (
 from vepcore.recording import Recording, Truth
 from vepcore.report.checksum import recording_files
 from vepcore.settings import ReadSettings
-from vepcore.vep.sources import rest_read_settings
 
 __all__ = [
     "confined",

@@ -11,8 +11,8 @@ import numpy as np
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import electrodes_in, standard_name
-from vepcore.io.wording import listed, one_line
 from vepcore.recording import Kind
+from vepcore.text import listed, one_line
 
 __all__ = ["builtin_montage", "find_positions"]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from vepcore.errors import InputError
-from vepcore.io.wording import listed
+from vepcore.text import listed
 
 __all__ = ["electrodes_in", "find_name", "find_names", "role_by_name", "standard_name"]
 

@@ -11,9 +11,9 @@ from vepcore.io.channels.names import find_name, find_names, role_by_name
 from vepcore.io.channels.units import KIND_OF_UNIT, amplitudes, require_unit
 from vepcore.io.files.limits import check_values
 from vepcore.io.source import Source, distinct
-from vepcore.io.wording import counted, listed
 from vepcore.recording import Kind
 from vepcore.settings import ReadSettings
+from vepcore.text import counted, listed
 
 __all__ = ["REASONS", "Selection", "renamed", "role_by_content", "roles_of", "select_channels"]
 

@@ -11,9 +11,9 @@ from vepcore.io.channels.names import find_name
 from vepcore.io.source import distinct
 from vepcore.io.tabular.table import Table, as_codes, as_seconds
 from vepcore.io.timestamps import Clock, time_unit
-from vepcore.io.wording import counted, listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
+from vepcore.text import counted, listed
 
 __all__ = ["Timeline", "code_column", "table_events"]
 

@@ -8,9 +8,9 @@ import numpy as np
 from vepcore.arrays import BoolArray
 from vepcore.errors import InputError
 from vepcore.io.events.stim_channels import merged
-from vepcore.io.wording import counted, listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
+from vepcore.text import counted, listed
 
 __all__ = ["relabelled", "subset", "tidied"]
 

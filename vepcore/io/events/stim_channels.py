@@ -9,9 +9,9 @@ from vepcore.io.channels.names import find_name, find_names
 from vepcore.io.events.triggers import decode_line, is_analog, levels_of
 from vepcore.io.source import Source
 from vepcore.io.tabular.table import as_codes
-from vepcore.io.wording import listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
+from vepcore.text import listed
 
 __all__ = ["marker_events", "merged", "named_markers"]
 

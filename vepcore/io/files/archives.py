@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 
 from vepcore.errors import InputError
 from vepcore.io.files.limits import MAX_ENTRIES, MAX_UNPACKED_BYTES
-from vepcore.io.wording import one_line
+from vepcore.text import one_line
 
 __all__ = ["path_within", "unpack"]
 

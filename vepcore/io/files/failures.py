@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 import mne
 
 from vepcore.errors import InputError
-from vepcore.io.wording import one_line
+from vepcore.text import one_line
 
 __all__ = ["companion", "explained", "require_file", "require_inside"]
 

@@ -24,8 +24,8 @@ from vepcore.io.formats.fif import open_fif
 from vepcore.io.formats.vendors import VENDORS, open_vendor
 from vepcore.io.formats.xdf import open_xdf
 from vepcore.io.source import Source
-from vepcore.io.wording import listed
 from vepcore.settings import ReadSettings
+from vepcore.text import listed
 
 __all__ = ["chosen_members", "header_of", "members_of", "open_source"]
 

@@ -18,8 +18,8 @@ from vepcore.io.formats.variables import event_table_in, is_numeric, read_variab
 from vepcore.io.source import Column, Source, distinct, end_to_end, rows_of
 from vepcore.io.tabular.table import as_codes
 from vepcore.io.tabular.text import read_text, stated_rate
-from vepcore.io.wording import listed
 from vepcore.settings import ReadSettings
+from vepcore.text import listed
 
 __all__ = ["from_variables", "open_arrays"]
 

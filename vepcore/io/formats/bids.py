@@ -8,8 +8,8 @@ import numpy as np
 from vepcore.io.formats.mne_objects import from_raw
 from vepcore.io.source import Source
 from vepcore.io.tabular.table import as_codes, read_table
-from vepcore.io.wording import one_line
 from vepcore.settings import ReadSettings
+from vepcore.text import one_line
 
 __all__ = ["with_sidecars"]
 

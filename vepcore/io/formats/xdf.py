@@ -15,9 +15,9 @@ from vepcore.io.files.limits import check_channels, check_values
 from vepcore.io.source import Column, Source, distinct
 from vepcore.io.tabular.table import as_codes
 from vepcore.io.timestamps import read_clock
-from vepcore.io.wording import listed
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
+from vepcore.text import listed
 
 __all__ = ["open_xdf"]
 

@@ -24,8 +24,8 @@ from vepcore.io.tabular.layout import (
     split,
 )
 from vepcore.io.tabular.text import MISSING, find_decimal, is_number, read_text, to_number
-from vepcore.io.wording import counted, one_line
 from vepcore.settings import ReadSettings
+from vepcore.text import counted, one_line
 
 __all__ = ["Table", "as_codes", "as_seconds", "read_table"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray, IntArray
-from vepcore.vep.spectra import MeanSpectrum
+from vepcore.vep.published.mean_spectrum import MeanSpectrum
 
 __all__ = ["OCCIPITAL", "VISIBLE_PEAK", "back_of_head", "occipital_index", "peak_ratio"]
 

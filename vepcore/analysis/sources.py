@@ -7,6 +7,7 @@ from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
+from vepcore.design.conditions import Conditions, find_conditions
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten
 from vepcore.io import align, as_recording, to_mne
@@ -16,7 +17,6 @@ from vepcore.recording import Events, Recording
 from vepcore.settings import ReadSettings, Settings
 from vepcore.settings.ica import IcaMethod
 from vepcore.steps import Progress, StepCache, silent
-from vepcore.vep.conditions import Conditions, find_conditions
 
 __all__ = ["Part", "SourceAnalysis", "rest_read_settings"]
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from tests.planting import recording_of
+from vepcore.design.conditions import find_conditions
+from vepcore.design.flash_trains import find_blocks
 from vepcore.errors import InputError
 from vepcore.recording import Events
 from vepcore.settings import ConditionSettings
-from vepcore.vep.conditions import find_conditions
-from vepcore.vep.trains import find_blocks
 
 DATA = np.zeros((1, 10_000))
 CUES = recording_of(DATA, 100.0, Events.of([1000, 3000, 5000, 9800], ["4", "1", "4", "4"]))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vepcore.arrays import FloatArray
-from vepcore.order.sample import Sample, equalised_sample
-from vepcore.order.variance import explained_variance
-from vepcore.order.views import View, size_view, spectrum_view
+from vepcore.order.auto.noise_models import View, size_view, spectrum_view
+from vepcore.order.auto.prewhitening import Sample, equalised_sample
+from vepcore.order.published.variance import explained_variance
 from vepcore.prepare import Eigenspectrum, Segments
 
 __all__ = ["Recommendation", "components_to_fit", "recommend"]

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
-from vepcore.order.contrast import spectral_contrast
-from vepcore.order.edge import EdgeTest
-from vepcore.order.floor import Floor, even_floor, uneven_floor
-from vepcore.order.neighbours import shared_floor
-from vepcore.order.sample import Sample
+from vepcore.order.auto.correlated_noise import shared_floor
+from vepcore.order.auto.marchenko_pastur import EdgeTest
+from vepcore.order.auto.noise_floor import Floor, even_floor, uneven_floor
+from vepcore.order.auto.prewhitening import Sample
+from vepcore.order.auto.spectral_contrast import spectral_contrast
 
 __all__ = ["View", "size_view", "spectrum_view"]
 

@@ -1,20 +1,46 @@
-"""Amplitude and latency of the P300, with their standardised measurement errors (SME)."""
+"""Amplitude and latency of a peak, with their standardised measurement errors (SME)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.erp.averages import erp_of
+from vepcore.erp.epochs import Epochs
 from vepcore.errors import InputError
-from vepcore.p300.epochs import Epochs
-from vepcore.p300.erp import erp_of
-from vepcore.p300.sites import Site
 from vepcore.settings.p300 import Waveform
 
-__all__ = ["Estimate", "Measures", "half_area_latency", "measure", "peak"]
+__all__ = ["Estimate", "Measures", "Site", "half_area_latency", "measure", "peak"]
 
 N_BOOTSTRAPS = 1000
 _MOST_APART_MS = 100
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where and when a peak is looked for.
+
+    Attributes
+    ----------
+    rows : tuple of int
+        Indices of `channels` in the recording.
+    channels : tuple of str
+    sign : {1, -1}
+    window : (float, float)
+        Seconds.
+    notes : tuple of str
+        Whatever was chosen without the user's asking.
+    """
+
+    rows: tuple[int, ...]
+    channels: tuple[str, ...]
+    sign: int
+    window: tuple[float, float]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def polarity(self) -> str:
+        return "positive" if self.sign > 0 else "negative"
 
 
 @dataclass(frozen=True)

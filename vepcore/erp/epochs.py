@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vepcore.arrays import BoolArray, FloatArray, IntArray
+from vepcore.design.oddball import Codes
 from vepcore.errors import InputError
-from vepcore.p300.codes import Codes
 from vepcore.recording import Events, Recording
 
 __all__ = ["Epochs", "find_epochs", "peak_to_peak", "reject_abnormal"]

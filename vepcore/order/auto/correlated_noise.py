@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
-from vepcore.order.floor import Floor, relative_to
+from vepcore.order.auto.noise_floor import Floor, relative_to
 
 __all__ = ["shared_floor"]
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 
 from vepcore.arrays import FloatArray
-from vepcore.order.floor import relative_to
-from vepcore.order.sample import thinned
+from vepcore.order.auto.noise_floor import relative_to
+from vepcore.order.auto.prewhitening import thinned
 from vepcore.prepare import Eigenspectrum, Segments
 
 __all__ = ["fourier_noise", "residual_noise", "thresholded_noise", "whitened_eigenvalues"]

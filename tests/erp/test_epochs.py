@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from tests.p300.small import epochs_of, oddball, recording_of
+from vepcore.design.oddball import Codes, choose_codes, guess_codes
+from vepcore.erp.epochs import find_epochs, peak_to_peak, reject_abnormal
 from vepcore.errors import InputError
-from vepcore.p300.codes import Codes, choose_codes, guess_codes
-from vepcore.p300.epochs import find_epochs, peak_to_peak, reject_abnormal
 from vepcore.recording import Events
 
 CODES = Codes("T", "N")

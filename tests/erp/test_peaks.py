@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from tests.p300.small import epochs_of, site_of
+from vepcore.erp.averages import average
+from vepcore.erp.peaks import half_area_latency, measure
 from vepcore.errors import InputError
-from vepcore.p300.erp import average
-from vepcore.p300.measures import half_area_latency, measure
 
 TIMES = np.arange(100) / 100
 

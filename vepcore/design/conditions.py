@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vepcore.arrays import IntArray
+from vepcore.design.flash_trains import Block, find_blocks
 from vepcore.errors import InputError
 from vepcore.prepare.spans import intersect, subtract
 from vepcore.recording import Events, Recording
 from vepcore.settings import ConditionSettings
-from vepcore.vep.trains import Block, find_blocks
 
 __all__ = ["Conditions", "find_conditions", "flash_blocks"]
 

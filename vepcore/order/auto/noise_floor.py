@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from vepcore.arrays import FloatArray
-from vepcore.order.edge import EdgeTest
+from vepcore.order.auto.marchenko_pastur import EdgeTest
 
 __all__ = ["Floor", "even_floor", "relative_to", "uneven_floor"]
 

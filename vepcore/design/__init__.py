@@ -1,0 +1,1 @@
+"""From events to conditions: what was shown when."""

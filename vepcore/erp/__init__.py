@@ -1,0 +1,1 @@
+"""Event-related potentials: epochs, averages, and peaks with their errors."""

@@ -1,0 +1,1 @@
+"""The recommended count, which is vepcore's own method."""
