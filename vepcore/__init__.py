@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from vepcore.simulate import simulate_demo
     from vepcore.vep import VepAnalysis, analyse_sweep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "P300Analysis",

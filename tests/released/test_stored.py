@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.released.release import RELEASE, printed, stored_json
+from tests.study.small import FLICKER, run_here, write_study
 from vepcore import Settings
 from vepcore.report.spreadsheet import csv_bytes
 from vepcore.study import load_results, study_tables
@@ -62,3 +63,15 @@ def test_results_give_the_tables_beside_them(results, name):
     released = pd.read_csv(RESULTS / f"{name}.csv")
     table = pd.read_csv(io.BytesIO(csv_bytes(study_tables(results)[name])))
     pd.testing.assert_frame_equal(table[released.columns], released)
+
+
+def test_what_the_release_computed_opens_and_is_computed_again(tmp_path, monkeypatch):
+    file = write_study(tmp_path, FLICKER.replace(', "vep"', ""), n_subjects=1)
+    with monkeypatch.context() as patch:
+        patch.setattr("vepcore.study.keys.__version__", "0.1.0")
+        assert [run_here(file).outcomes[0].status for _ in range(2)] == ["done", "skipped"]
+    (old,) = load_results(tmp_path / "study-results").outcomes
+    (new,) = run_here(file).outcomes
+    assert new.status == "done"
+    assert new.keys != old.keys
+    assert new.count.rank == old.count.rank == 8
