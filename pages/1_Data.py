@@ -15,7 +15,6 @@ from vepcore.dashboard.data.settings_file import settings_file
 from vepcore.dashboard.shell.display import answer, how_it_works, plain
 from vepcore.dashboard.shell.frame import View, link_to, page
 from vepcore.dashboard.shell.loading import load_reading, load_rest
-from vepcore.dashboard.shell.wording import in_page_words
 from vepcore.errors import InputError
 from vepcore.io import Reading, align, describe
 
@@ -44,7 +43,7 @@ def attempt(view: View) -> tuple[Reading | None, str | None]:
         view.recording = reading.recording
         return reading, None
     except InputError as error:
-        return None, in_page_words(str(error))
+        return None, str(error)
 
 
 def show_protocol(view: View) -> None:
@@ -56,12 +55,12 @@ def show_protocol(view: View) -> None:
     try:
         if rest := load_rest(view.source, view.settings.read):
             rest = align(view.recording, rest)
-            st.caption(plain(in_page_words(" ".join([describe(rest), *rest.notes]))))
+            st.caption(plain(" ".join([describe(rest), *rest.notes])))
         timeline(view)
         for note in view.analysis.filtered.notes[len(view.recording.notes) :]:
             st.caption(plain(note))
     except InputError as error:
-        st.warning(plain(in_page_words(str(error))), icon=":material/warning:")
+        st.warning(plain(str(error)), icon=":material/warning:")
     with st.container(horizontal=True):
         link_to("VEP identification", "Find the VEP components")
         link_to("P300", "Or analyse a P300")

@@ -1,24 +1,13 @@
-import inspect
-from dataclasses import fields
-
 import numpy as np
 import pytest
 
 from tests.io.samples import microvolts, pulses
-from vepcore.cli.reading import reading_flags
-from vepcore.settings import ReadSettings
 
 
 @pytest.fixture
 def array(tmp_path):
     np.save(tmp_path / "a.npy", np.vstack([microvolts(), pulses([100, 900], [258, 3])]))
     return tmp_path / "a.npy"
-
-
-def test_every_reading_setting_has_a_flag():
-    assert set(inspect.signature(reading_flags).parameters) == {
-        f.name for f in fields(ReadSettings)
-    }
 
 
 def test_flags_overrule_guesses_and_can_be_saved_for_the_next_file(run, array, tmp_path):

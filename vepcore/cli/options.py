@@ -1,4 +1,4 @@
-"""Groups of flags that commands share, and how they become one `Settings`.
+"""Flags made from the settings' definitions, and how they become one `Settings`.
 
 A group is a function of Typer options that returns {dotted setting: value, or None if not given}.
 """
@@ -6,11 +6,13 @@ A group is a function of Typer options that returns {dotted setting: value, or N
 import contextlib
 import functools
 import inspect
+import shlex
 import sys
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Exit, Option
 
@@ -18,6 +20,16 @@ from vepcore.cli.export import Destination, out_flag
 from vepcore.cli.output import Output, print_output
 from vepcore.errors import InputError
 from vepcore.settings import Settings
+from vepcore.settings.catalogue import (
+    PAIR,
+    SETTINGS,
+    WORDS,
+    Setting,
+    Speller,
+    settings_under,
+    spell,
+)
+from vepcore.settings.fields import Flag
 
 __all__ = [
     "File",
@@ -25,6 +37,7 @@ __all__ = [
     "command",
     "condition_flags",
     "filter_flags",
+    "flags",
     "frequency_flag",
     "parse_assignments",
 ]
@@ -34,46 +47,98 @@ File = Annotated[Path, Argument(metavar="FILE", help="The recording.", show_defa
 Rest = Annotated[Path | None, Option(metavar="FILE", help="A recording of rest or an empty room.")]
 
 
+def flags(*paths: str) -> Group:
+    """The flags of the settings at these dotted paths, and of all that have one in these sections.
+
+    A section includes those inside it: "p300" holds "p300.filter" and "p300.peak".
+    """
+    chosen = {each.path: each.flag for path in paths for each in settings_under(path) if each.flag}
+
+    def group(**given: Any) -> dict[str, Any]:
+        changes: dict[str, Any] = {}
+        for path, flag in chosen.items():
+            if (value := given[_parameter_name(path)]) is not None:
+                changes |= _changes(SETTINGS[path], flag, value)
+        for path, flag in chosen.items():
+            other = f"{path.rpartition('.')[0]}.{flag.excludes}"
+            if path in changes and other in changes:
+                both = f"{chosen[other].name} and {flag.name}"
+                raise InputError(f"{both} contradict each other. Leave one out.")
+        return changes
+
+    parameters = [_parameter(SETTINGS[path], flag) for path, flag in chosen.items()]
+    group.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return group
+
+
+def _parameter_name(path: str) -> str:
+    return path.replace(".", "__")
+
+
+def _parameter(setting: Setting, flag: Flag) -> inspect.Parameter:
+    """Lists and choices are taken as text, so that the settings check them and word the refusal."""
+    kind = flag.type or (setting.type if setting.type in (bool, int, float, PAIR) else str)
+    help, default = flag.help or setting.help, setting.default
+    if default is not None and setting.type is not bool:
+        values = default if kind == PAIR else [default]
+        shown = " ".join(str(value).removesuffix(".0") for value in values)
+        help += f" [default: {shown}]"
+    metavar = flag.metavar or "|".join(get_args(setting.type)) or None
+    annotation = Annotated[kind | None, Option(flag.name, metavar=metavar, help=help)]  # type: ignore[valid-type]
+    name = _parameter_name(setting.path)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _changes(setting: Setting, flag: Flag, value: Any) -> dict[str, Any]:
+    if flag.changes:
+        return flag.changes(value)
+    if setting.type is bool:
+        value = not setting.default
+    elif setting.type == WORDS:
+        value = [part.strip() for part in value.split(",") if part.strip()] if value else None
+    return {setting.path: value}
+
+
+def _as_flag(offered: Container[str], setting: Setting, value: str | None) -> str:
+    """A setting as the user of a command with the parameters `offered` would type it."""
+    flag = setting.flag if _parameter_name(setting.path) in offered else None
+    if flag and value is None:
+        return flag.name
+    if flag and setting.type is bool:
+        if not flag.changes and value != str(setting.default).lower():
+            return flag.name
+    elif flag and value:
+        parts = [part.strip(" \"'") for part in value.strip("[]").split(",")]
+        if setting.type == PAIR:
+            return " ".join([flag.name, *parts])
+        return f"{flag.name} {shlex.quote(','.join(parts) if setting.type == WORDS else value)}"
+    return (
+        f"--set {setting.path}=…" if value is None else f"--set {setting.path}={shlex.quote(value)}"
+    )
+
+
+def _as_key(setting: Setting, value: str | None) -> str:
+    """For a command that takes its settings from a file, as a study does."""
+    return setting.path if value is None else f"{setting.path} = {value}"
+
+
+def _spelled(value: Any, speller: Speller) -> Any:
+    """With the settings spelled in all its text, however deep in lists and dicts."""
+    if isinstance(value, dict):
+        return {key: _spelled(item, speller) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_spelled(item, speller) for item in value]
+    return spell(value, speller) if isinstance(value, str) else value
+
+
 def filter_flags(section: str = "filter") -> Group:
-    """The filter's flags, for the `FilterSettings` at the path `section`."""
-
-    def flags(
-        band: Annotated[
-            tuple[float, float] | None, Option(metavar="LO HI", help="Pass band in Hz.")
-        ] = None,
-        notch: Annotated[
-            float | None, Option(metavar="HZ", help="Mains frequency: 50, 60, or 0 for no notch.")
-        ] = None,
-        no_filter: Annotated[bool, Option("--no-filter", help="Leave the data as is.")] = False,
-    ) -> dict[str, Any]:
-        if no_filter and band:
-            raise InputError("--band and --no-filter contradict each other. Leave one out.")
-        values = {"band": band, "notch": notch, "enabled": False if no_filter else None}
-        return {f"{section}.{name}": value for name, value in values.items()}
-
-    return flags
+    return flags(section)
 
 
-def condition_flags(
-    stim_event: Annotated[
-        str | None, Option(metavar="C", help="Event code(s) of stimulation, separated by commas.")
-    ] = None,
-    rest_event: Annotated[str | None, Option(metavar="C", help="Event code(s) of rest.")] = None,
-    window: Annotated[
-        tuple[float, float] | None, Option(metavar="T0 T1", help="Seconds after each event.")
-    ] = None,
-) -> dict[str, Any]:
-    values = {"stim_event": stim_event, "rest_event": rest_event, "window": window}
-    return {f"conditions.{name}": value for name, value in values.items()}
-
-
-def frequency_flag(
-    freq: Annotated[
-        float | None,
-        Option(metavar="HZ", help="Of several flicker frequencies in the triggers, this one."),
-    ] = None,
-) -> dict[str, Any]:
-    return {"vep.frequency": freq}
+condition_flags = flags("conditions")
+frequency_flag = flags("vep.frequency")
 
 
 def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
@@ -91,7 +156,6 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
 
 
 def _general(
-    seed: Annotated[int | None, Option(metavar="N", help="Fixes all randomness.")] = None,
     settings_file: Annotated[
         Path | None, Option("--settings", metavar="FILE", help="Settings as TOML; flags win.")
     ] = None,
@@ -100,7 +164,7 @@ def _general(
     ] = None,
 ) -> Settings:
     settings = Settings.load(settings_file) if settings_file else Settings()
-    return settings.updated(parse_assignments(assignments) | _given({"seed": seed}))
+    return settings.updated(parse_assignments(assignments))
 
 
 def _format(
@@ -114,30 +178,40 @@ def command(*groups: Group) -> Callable[[Callable[..., Output]], Callable[..., N
 
     If it has a parameter `settings`, that receives what the groups, --seed, --settings and --set
     say together. If it also has one named `destination`, that receives what --out asks for.
+    The settings that its errors and output name are spelled as its flags.
     """
 
     def decorate(function: Callable[..., Output]) -> Callable[..., None]:
         own = dict(inspect.signature(function).parameters)
         takes_settings = own.pop("settings", None) is not None
-        shared: list[Callable[..., Any]] = [*groups, _general] if takes_settings else []
+        every_group = [*groups, flags("seed")]
+        shared: list[Callable[..., Any]] = [*every_group, _general] if takes_settings else []
         exports = own.pop("destination", None) is not None
         shared += [out_flag] * exports
 
-        @functools.wraps(function)
-        def run(**given: Any) -> None:
+        def call(given: dict[str, Any]) -> Output:
             arguments = {name: given[name] for name in own}
             if takes_settings:
-                flags = {k: v for group in groups for k, v in _call(group, given).items()}
-                arguments["settings"] = _call(_general, given).updated(_given(flags))
+                changes = {k: v for group in every_group for k, v in _call(group, given).items()}
+                arguments["settings"] = _call(_general, given).updated(_given(changes))
             if exports:
                 chosen = (given["out"], arguments["settings"], given["settings_file"])
                 arguments["destination"] = Destination(*chosen)
             # Whatever a library prints must not end up inside the JSON.
             with contextlib.redirect_stdout(sys.stderr):
-                output = function(**arguments)
+                return function(**arguments)
+
+        @functools.wraps(function)
+        def run(**given: Any) -> None:
+            speller = functools.partial(_as_flag, given) if takes_settings else _as_key
+            try:
+                output = call(given)
+            except InputError as error:
+                raise InputError(spell(str(error), speller)) from error
+            payload, blocks = _spelled([output.payload, output.blocks], speller)
             if sys.stderr.isatty():
                 print("\x1b[K", end="", file=sys.stderr, flush=True)
-            print_output(output, _call(_format, given))
+            print_output(replace(output, payload=payload, blocks=blocks), _call(_format, given))
             if output.exit_code:
                 raise Exit(output.exit_code)
 

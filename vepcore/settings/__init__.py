@@ -10,6 +10,7 @@ from typing import Any
 
 from vepcore.settings.checks import require
 from vepcore.settings.count import CountSettings
+from vepcore.settings.fields import Flag, Section, setting
 from vepcore.settings.filtering import FilterSettings
 from vepcore.settings.flicker import ConditionSettings, SpectrumSettings, SweepSettings, VepSettings
 from vepcore.settings.ica import IcaSettings, StabilitySettings
@@ -35,10 +36,12 @@ FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Every choice that an analysis makes. `seed` fixes all its randomness."""
+class Settings(Section):
+    """Every choice that an analysis makes."""
 
-    seed: int = 0
+    seed: int = setting(0, "Seed", Flag("--seed", "N"), least=0, most=2**32 - 1)
+    """Fixes all randomness, such as the start of ICA."""
+
     read: ReadSettings = ReadSettings()
     filter: FilterSettings = FilterSettings()
     conditions: ConditionSettings = ConditionSettings()
@@ -49,9 +52,6 @@ class Settings:
     vep: VepSettings = VepSettings()
     sweep: SweepSettings = SweepSettings()
     p300: P300Settings = P300Settings()
-
-    def __post_init__(self) -> None:
-        require(0 <= self.seed < 2**32, "seed", self.seed, "from 0 to 4294967295")
 
     def get(self, path: str) -> Any:
         """The value at a dotted path such as "vep.tau"."""

@@ -3,53 +3,69 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from vepcore.settings.checks import require
+from vepcore.settings.fields import Flag, Section, setting
 
 Penalty = Literal["aic", "mdl", "edc", "bic", "c1", "c2", "c3", "c4", "c5"]
 NoiseChoice = Literal["residual", "fourier", "thresholding", "none", "measured"]
 Grouping = Literal["gaps", "gaussian", "uniform", "t"]
 
+PENALTY_LABELS: dict[Penalty, str] = {
+    "aic": "AIC",
+    "mdl": "MDL",
+    "edc": "EDC",
+    "bic": "BIC",
+    "c1": "C₁",
+    "c2": "C₂",
+    "c3": "C₃",
+    "c4": "C₄",
+    "c5": "C₅",
+}
+_NOISES = {
+    "residual": "Residual: what other channels cannot predict",
+    "fourier": "Fourier: each channel's spectral floor",
+    "thresholding": "Thresholding: residuals and their correlations",
+    "measured": "Measured: rest or an empty room",
+    "none": "None",
+}
+_GROUPINGS = {
+    "gaps": "By gaps that sampling cannot explain (ours)",
+    "gaussian": "The paper's search, Gaussian samples",
+    "uniform": "The paper's search, uniform samples",
+    "t": "The paper's search, t samples",
+}
+
 
 @dataclass(frozen=True)
-class CountSettings:
-    """How many sources there are. None of these changes the recommended count.
+class CountSettings(Section):
+    """How many sources there are. None of these changes the recommended count."""
 
-    Attributes
-    ----------
-    lmax : int or None
-        How many of the largest eigenvalues the Lmax forms keep. None keeps 40, or the rank if
-        that is lower.
-    penalty : {"aic", "mdl", "edc", "bic", "c1", "c2", "c3", "c4", "c5"}
-        The criterion whose curve J(k) is shown.
-    noise : {"residual", "fourier", "thresholding", "none", "measured"}
-        The noise covariance that SPE whitens with; "measured" takes rest or an empty room.
-    whiten : bool
-        Give the other published estimators the whitened eigenvalues too.
-    grouping : {"gaps", "gaussian", "uniform", "t"}
-        How SPE groups its spikes: by gaps that sampling cannot explain, or by the paper's search
-        for ε with samples from the named distribution.
-    delta : float or None
-        SPE's δ: whitened eigenvalues above it are spikes. In units of the median eigenvalue.
-    epsilon : float or None
-        SPE's ε, the radius of a group, as a share of the largest whitened eigenvalue.
-    window, step : float
-        Length of the windows for counts over time, and how far a moving one moves, in seconds.
-    """
+    lmax: int | None = setting(None, "Lmax", Flag("--lmax", "N"), least=2, per_recording=True)
+    """How many of the largest eigenvalues the Lmax forms keep: by default 40, or the rank if that
+    is lower. It changes neither the recommended count nor the ICA."""
 
-    lmax: int | None = None
-    penalty: Penalty = "aic"
-    noise: NoiseChoice = "residual"
-    whiten: bool = False
-    grouping: Grouping = "gaps"
-    delta: float | None = None
-    epsilon: float | None = None
-    window: float = 2.0
-    step: float = 0.6
+    penalty: Penalty = setting("aic", "Penalty", choices=PENALTY_LABELS)
+    """What each further source costs in the curve J(k) that is shown. C₁ to C₅ are Bai and He's."""
 
-    def __post_init__(self) -> None:
-        require(self.lmax is None or self.lmax >= 2, "lmax", self.lmax, "2 or more")
-        require(self.delta is None or self.delta > 0, "delta", self.delta, "above 0")
-        share = self.epsilon is None or 0 < self.epsilon <= 1
-        require(share, "epsilon", self.epsilon, "above 0 and at most 1")
-        require(self.window > 0, "window", self.window, "above 0 seconds")
-        require(self.step > 0, "step", self.step, "above 0 seconds")
+    noise: NoiseChoice = setting("residual", "Noise estimate", Flag("--noise"), choices=_NOISES)
+    """The noise covariance that SPE whitens with. Measured takes rest or an empty room."""
+
+    whiten: bool = setting(False, "Whiten for all", Flag("--whiten"))
+    """Whiten for the other published estimators too."""
+
+    grouping: Grouping = setting("gaps", "Grouping", Flag("--grouping"), choices=_GROUPINGS)
+    """How SPE groups its spikes: by gaps, or by the paper's seeded search for ε with samples from
+    this distribution. Unused once ε is given."""
+
+    delta: float | None = setting(None, "Threshold δ", Flag("--delta", "X"), above=0, step=0.1)
+    """SPE calls the whitened eigenvalues above δ spikes. The median eigenvalue is 1."""
+
+    epsilon: float | None = setting(
+        None, "Radius ε", Flag("--epsilon", "X"), above=0, most=1, step=0.05
+    )
+    """How far a group of spikes reaches, as a share of the largest whitened eigenvalue."""
+
+    window: float = setting(2.0, "Window", unit="s", above=0, step=0.5)
+    """Length of the windows for counts over time. No window straddles two trials."""
+
+    step: float = setting(0.6, "Step", unit="s", above=0, step=0.1)
+    """How far the moving window moves."""

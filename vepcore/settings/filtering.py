@@ -3,26 +3,30 @@
 from dataclasses import dataclass
 
 from vepcore.settings.checks import require
+from vepcore.settings.fields import Flag, Section, setting
+
+_MAINS = {50.0: "50 Hz", 60.0: "60 Hz", 0.0: "None"}
 
 
 @dataclass(frozen=True)
-class FilterSettings:
-    """A zero-phase band-pass and a mains notch.
+class FilterSettings(Section):
+    """A zero-phase band-pass and a mains notch."""
 
-    Attributes
-    ----------
-    enabled : bool
-    band : (float, float)
-        Pass band in Hz. A lower edge of 0 leaves out the high-pass.
-    notch : float
-        Mains frequency in Hz; 0 for no notch.
-    """
+    enabled: bool = setting(
+        True, "Filter", Flag("--no-filter", help="Leave the data as is.", excludes="band")
+    )
+    """Continuous data are filtered, then cut. Turn off for data that are filtered already."""
 
-    enabled: bool = True
-    band: tuple[float, float] = (2.0, 45.0)
-    notch: float = 50.0
+    band: tuple[float, float] = setting(
+        (2.0, 45.0), "Pass band", Flag("--band", "LO HI"), unit="Hz", ends=("High-pass", "Low-pass")
+    )
+    """Pass band of a zero-phase FIR filter, in Hz. A lower edge of 0 leaves out the high-pass."""
+
+    notch: float = setting(50.0, "Mains notch", Flag("--notch", "HZ"), choices=_MAINS)
+    """Mains frequency: 50 Hz, or 60 Hz in most of the Americas. 0 for no notch."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         low, high = self.band
         require(0 <= low < high, "band", self.band, "two frequencies in Hz, the lower first")
         require(low == 0 or low >= 0.01, "band", self.band, "from 0, or from 0.01 Hz or more")

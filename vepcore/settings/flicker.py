@@ -4,53 +4,71 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vepcore.settings.checks import require
+from vepcore.settings.fields import Flag, Section, setting
 
 Rule = Literal["recommended", "angular", "angular_stable"]
 
+RULE_LABELS = {
+    "recommended": "Recommended (ours)",
+    "angular": "Angular rule (published)",
+    "angular_stable": "Angular rule on stable components (ours)",
+}
+
 
 @dataclass(frozen=True)
-class ConditionSettings:
-    """Which parts of a recording are stimulation and which are rest.
+class ConditionSettings(Section):
+    """Which parts of a recording are stimulation and which are rest."""
 
-    With no `stim_event`, an on/off marker or trains of flash triggers are looked for, and without
-    those the whole recording is stimulation.
+    per_recording = True
 
-    Attributes
-    ----------
-    stim_event, rest_event : str or None
-        An event code, or several separated by commas.
-    window : (float, float) or None
-        Seconds after each event. None takes the epoch, the event's duration or its train.
-    """
+    stim_event: str | None = setting(None, "Stimulation", Flag("--stim-event", "C,…"))
+    """The event that starts a trial of stimulation, or that marks every flash. By default flash
+    triggers or an on/off marker are looked for, and without those everything is stimulation."""
 
-    stim_event: str | None = None
-    rest_event: str | None = None
-    window: tuple[float, float] | None = None
+    rest_event: str | None = setting(None, "Rest", Flag("--rest-event", "C,…"))
+    """The event that starts a trial of rest. Without rest the test is weaker, and the angular rules
+    cannot run."""
+
+    window: tuple[float, float] | None = setting(
+        None, "Window after each event", Flag("--window", "T0 T1"), unit="s", step=0.5
+    )
+    """Seconds after each event, for events that mark only the start of a trial. By default a trial
+    is the epoch, the event's duration or the train of flashes."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         ordered = self.window is None or -1e6 < self.window[0] < self.window[1] < 1e6
         require(ordered, "window", self.window, "two times in seconds, the earlier first")
 
 
 @dataclass(frozen=True)
-class SpectrumSettings:
-    """The mean spectrum: rows of `resolution` (R) flash periods that overlap by `overlap` (L)."""
+class SpectrumSettings(Section):
+    """The mean spectrum: rows of R flash periods that overlap by L."""
 
-    resolution: int = 20
-    overlap: float = 0.5
+    resolution: int = setting(20, "Resolution R", least=2, most=1000)
+    """Flash periods per row. Bins are f/R apart: a larger R is sharper, with fewer rows."""
 
-    def __post_init__(self) -> None:
-        require(2 <= self.resolution <= 1000, "resolution", self.resolution, "from 2 to 1000")
-        require(0 <= self.overlap <= 0.99, "overlap", self.overlap, "from 0 to 0.99")
+    overlap: float = setting(0.5, "Overlap L", least=0, most=0.99, slider=(0.0, 0.9), step=0.05)
+    """How much of each row the next one shares. More overlap gives a smoother mean."""
 
 
 @dataclass(frozen=True)
-class SweepSettings:
-    """`blocks` lists event codes with their flicker frequencies in Hz, as "2=13, 3=21, 4"."""
+class SweepSettings(Section):
+    """The blocks of a frequency sweep."""
 
-    blocks: str | None = None
+    per_recording = True
+
+    blocks: str | None = setting(
+        None,
+        "Event codes and their frequencies",
+        Flag("--blocks", "C=HZ,…"),
+        empty="Such as 2=13, 3=21, 4=17",
+    )
+    """Event codes with their flicker frequencies in Hz; not needed with a trigger per flash. A code
+    with no frequency is searched, which can mistake a harmonic for the flicker."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         try:
             valid = all(hz is None or 0 < hz < 1e6 for hz in self.frequency_by_code.values())
         except ValueError:
@@ -67,40 +85,36 @@ class SweepSettings:
 
 
 @dataclass(frozen=True)
-class VepSettings:
-    """How VEP components are told from the others.
+class VepSettings(Section):
+    """How VEP components are told from the others."""
 
-    Attributes
-    ----------
-    frequency : float or None
-        Flicker frequency in Hz, which is refined. None takes it from the triggers, or searches.
-    rule : {"recommended", "angular", "angular_stable"}
-    tau : float or None
-        Threshold of the angular rules. None finds it from the two halves of rest.
-    significance : float
-        The chance of naming any VEP component in a recording that has no response.
-    min_share : float
-        The least share of the evoked power that a VEP component carries.
-    focus : bool
-        Under the recommended rule, gather leaked response into the components that carry it.
-    n_harmonics : int
-    ticks : tuple of int or None
-        The components, numbered from 1, that the user calls VEP.
-    """
+    frequency: float | None = setting(
+        None, "Flicker frequency", Flag("--freq", "HZ"), unit="Hz", above=0, per_recording=True
+    )
+    """The flicker frequency, or one of several in the triggers. It is refined within 3 %, since
+    real LEDs miss their nominal frequency. By default it is from triggers or a search."""
 
-    frequency: float | None = None
-    rule: Rule = "recommended"
-    tau: float | None = None
-    significance: float = 0.025
-    min_share: float = 0.03
-    focus: bool = True
-    n_harmonics: int = 3
-    ticks: tuple[int, ...] | None = None
+    rule: Rule = setting("recommended", "Rule", Flag("--rule"), choices=RULE_LABELS)
+    """Whose verdict is final."""
 
-    def __post_init__(self) -> None:
-        positive = self.frequency is None or self.frequency > 0
-        require(positive, "frequency", self.frequency, "above 0 Hz")
-        require(self.tau is None or 0 <= self.tau <= 1, "tau", self.tau, "from 0 to 1")
-        require(0 < self.significance < 1, "significance", self.significance, "between 0 and 1")
-        require(0 <= self.min_share <= 1, "min_share", self.min_share, "from 0 to 1")
-        require(1 <= self.n_harmonics <= 10, "n_harmonics", self.n_harmonics, "from 1 to 10")
+    tau: float | None = setting(
+        None, "Threshold τ", Flag("--tau", "X"), least=0, most=1, step=0.01, per_recording=True
+    )
+    """The angular rules call a component VEP if its φ_min is above τ. By default τ is the largest
+    φ_min between the two halves of rest."""
+
+    significance: float = setting(0.025, "Significance level", above=0, below=1, step=0.005)
+    """The chance of naming any VEP component in a recording that has no response."""
+
+    min_share: float = setting(0.03, "Least share", least=0, most=1, step=0.01)
+    """A responding component with less of the evoked power only has a leak of it."""
+
+    focus: bool = setting(True, "Focus the response")
+    """Under the recommended rule, gather leaked response into the components that carry it. Off
+    shows ICA's own."""
+
+    n_harmonics: int = setting(3, "Harmonics", least=1, most=10)
+    """How many multiples of the flicker frequency are tested."""
+
+    ticks: tuple[int, ...] | None = setting(None, "Your verdicts")
+    """The components, numbered from 1, that you call VEP."""

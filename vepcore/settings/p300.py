@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vepcore.settings.checks import require
+from vepcore.settings.fields import Flag, Section, setting
 from vepcore.settings.filtering import FilterSettings
 
 Strategy = Literal["keep", "remove"]
@@ -11,92 +12,108 @@ P300Method = Literal["picard", "infomax"]
 Polarity = Literal["auto", "positive", "negative"]
 Waveform = Literal["target", "difference"]
 
-_TWO_TIMES = "two times in seconds after the stimulus, the earlier first"
+STRATEGY_LABELS = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
+_METHODS = {"picard": "Picard", "infomax": "Infomax"}
+_POLARITIES = {"auto": "Automatic", "positive": "Positive", "negative": "Negative"}
+_WAVEFORMS = {"target": "Target average", "difference": "Target − non-target"}
 
 
 @dataclass(frozen=True)
-class PeakSettings:
-    """Where and on what the P300 is measured.
+class PeakSettings(Section):
+    """Where and on what the P300 is measured."""
 
-    Attributes
-    ----------
-    window : (float, float)
-        Seconds after the stimulus.
-    channels : tuple of str or None
-        None takes Cz, Pz and POz, or the best stand-ins.
-    polarity : {"auto", "positive", "negative"}
-        "auto" is positive near Pz, and elsewhere the sign of the larger deflection.
-    waveform : {"target", "difference"}
-        The target average, or target minus non-target.
-    """
+    window: tuple[float, float] = setting(
+        (0.2, 0.55), "Peak window", Flag("--window", "T0 T1"), unit="s", step=0.025
+    )
+    """Seconds after the stimulus in which the peak is looked for. The default is the paper's."""
 
-    window: tuple[float, float] = (0.2, 0.55)
-    channels: tuple[str, ...] | None = None
-    polarity: Polarity = "auto"
-    waveform: Waveform = "target"
+    channels: tuple[str, ...] | None = setting(
+        None, "Channels", Flag("--channels", "A,B,…"), empty="Cz, Pz and POz, or stand-ins"
+    )
+    """Where to measure. By default Cz, Pz and POz, or the best stand-ins."""
+
+    polarity: Polarity = setting("auto", "Polarity", Flag("--polarity"), choices=_POLARITIES)
+    """Automatic is positive near Pz, and elsewhere the sign of the larger deflection."""
+
+    waveform: Waveform = setting("target", "Measure on", Flag("--waveform"), choices=_WAVEFORMS)
+    """The paper measures the target average. The difference, target minus non-target, cancels what
+    every flash evokes."""
 
     def __post_init__(self) -> None:
-        require(0 <= self.window[0] < self.window[1] <= 10, "window", self.window, _TWO_TIMES)
+        super().__post_init__()
+        two_times = "two times in seconds after the stimulus, the earlier first"
+        require(0 <= self.window[0] < self.window[1] <= 10, "window", self.window, two_times)
         require(self.channels != (), "channels", self.channels, "one channel name or more")
 
 
 @dataclass(frozen=True)
-class P300Settings:
-    """The P300 analysis.
+class P300Settings(Section):
+    """The P300 analysis."""
 
-    Attributes
-    ----------
-    target, nontarget : str or None
-        Event codes, several separated by commas. With neither given, both are guessed.
-    filter : FilterSettings
-    epoch : (float, float)
-        Seconds around the stimulus.
-    baseline : bool
-        Subtract each epoch's mean before the stimulus.
-    reject_ratio : float
-        An epoch is abnormal if a channel swings this many times its median swing; 0 is off.
-    reject_uv : float
-        The same as a fixed peak-to-peak limit in µV; 0 is off.
-    method : {"picard", "infomax"}
-    n_components : int or None
-        None takes as many as the rank and the amount of data allow, up to 32.
-    strategy : {"keep", "remove"}
-    artifact_probability : float
-        ICLabel's five artifact classes must add up to this for a component to be an artifact.
-    keep, remove : tuple of int or None
-        The user's own components for each strategy, numbered from 1; None follows the proposal.
-    peak : PeakSettings
-    folds : int
-        For cross-validated target detection.
-    """
+    per_recording = True
 
-    target: str | None = None
-    nontarget: str | None = None
+    target: str | None = setting(None, "Target codes", Flag("--target", "C,…"), empty="None")
+    """Event codes of targets. If no codes of either kind are given, both are guessed."""
+
+    nontarget: str | None = setting(
+        None, "Non-target codes (optional)", Flag("--nontarget", "C,…"), empty="None"
+    )
+    """Event codes of non-targets."""
+
     filter: FilterSettings = FilterSettings(band=(1.0, 20.0))
-    epoch: tuple[float, float] = (-0.2, 1.0)
-    baseline: bool = True
-    reject_ratio: float = 4.0
-    reject_uv: float = 0.0
-    method: P300Method = "picard"
-    n_components: int | None = None
-    strategy: Strategy = "keep"
-    artifact_probability: float = 0.5
-    keep: tuple[int, ...] | None = None
-    remove: tuple[int, ...] | None = None
+
+    epoch: tuple[float, float] = setting(
+        (-0.2, 1.0), "Epoch", Flag("--epoch", "T0 T1"), unit="s", step=0.1
+    )
+    """Seconds around the stimulus. The paper trims to 0–1 s, which leaves no baseline."""
+
+    baseline: bool = setting(
+        True, "Subtract the baseline", Flag("--no-baseline", help="Do not subtract the baseline.")
+    )
+    """The baseline is each epoch's mean before the stimulus."""
+
+    reject_ratio: float = setting(
+        4.0, "Reject above", Flag("--reject", "X"), unit="× the usual swing", step=0.5
+    )
+    """An epoch goes if a channel's peak-to-peak is over this many times its median. 0 is off."""
+
+    reject_uv: float = setting(
+        0.0, "Reject above", Flag("--reject-uv", "UV"), unit="µV", least=0, step=25.0
+    )
+    """A fixed peak-to-peak limit in µV as well. 0 is off."""
+
+    method: P300Method = setting("picard", "Algorithm", Flag("--method"), choices=_METHODS)
+    """Both fit the same model; Picard gets there sooner."""
+
+    n_components: int | None = setting(None, "Components", Flag("--n-components", "N"), least=1)
+    """By default as many as the rank and the amount of data allow, up to 32."""
+
+    strategy: Strategy = setting("keep", "Strategy", Flag("--strategy"), choices=STRATEGY_LABELS)
+    """Keep only what carries the P300, or remove only what looks like an artifact."""
+
+    artifact_probability: float = setting(
+        0.5, "Artifact probability", above=0, most=1, slider=(0.05, 1.0), step=0.05
+    )
+    """What ICLabel must give to muscle, eye, heart, line and channel noise together, for a
+    component to be an artifact."""
+
+    keep: tuple[int, ...] | None = setting(None, "Keep")
+    """Your own components to keep, numbered from 1. By default the proposal is followed."""
+
+    remove: tuple[int, ...] | None = setting(None, "Remove")
+    """Your own components to remove, numbered from 1. By default the proposal is followed."""
+
     peak: PeakSettings = PeakSettings()
-    folds: int = 5
+
+    folds: int = setting(5, "Folds", least=2, most=20)
+    """For cross-validated target detection."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         start, stop = self.epoch
         spans_stimulus = "a start from -10 to 0 s and an end from 0.1 to 10 s"
         require(-10 <= start <= 0 and 0.1 <= stop <= 10, "epoch", self.epoch, spans_stimulus)
         ratio = self.reject_ratio
         require(ratio == 0 or ratio > 1, "reject_ratio", ratio, "over 1, or 0 for no rejection")
-        require(self.reject_uv >= 0, "reject_uv", self.reject_uv, "positive, or 0 for no limit")
-        enough = self.n_components is None or self.n_components >= 1
-        require(enough, "n_components", self.n_components, "1 or more")
-        chance = self.artifact_probability
-        require(0 < chance <= 1, "artifact_probability", chance, "over 0 and at most 1")
         for name, numbers in (("keep", self.keep), ("remove", self.remove)):
             require(min(numbers or (1,)) >= 1, name, numbers, "component numbers, counted from 1")
-        require(2 <= self.folds <= 20, "folds", self.folds, "from 2 to 20")

@@ -15,9 +15,10 @@ from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import plain, table
 from vepcore.dashboard.shell.loading import load_members, load_preview
 from vepcore.dashboard.shell.state import change_settings, current_settings
-from vepcore.dashboard.shell.wording import LABELS, in_page_words
+from vepcore.dashboard.shell.wording import split_off_controls
 from vepcore.errors import InputError
 from vepcore.io import Preview, Reading
+from vepcore.settings.catalogue import SETTINGS
 
 __all__ = ["bad_channels", "guesses", "member_choice", "reading_controls"]
 
@@ -33,16 +34,16 @@ def guesses(reading: Reading) -> None:
     st.markdown(f"**What was guessed or left out** :gray[· {plain(reading.format)}]")
     lines = []
     for note in reading.recording.notes[:40]:
-        flags = [flag for flag in re.findall(r"--([a-z-]+)", note) if flag in LABELS]
-        badges = " ".join(f":gray-badge[:material/tune: {LABELS[flag]}]" for flag in flags)
-        sentence = re.sub(r" \(--[a-z, -]+\)", "", note)
-        lines.append(f"- {plain(in_page_words(sentence))} {badges}")
+        sentence, labels = split_off_controls(note)
+        badges = " ".join(f":gray-badge[:material/tune: {label}]" for label in labels)
+        lines.append(f"- {plain(sentence)} {badges}")
     st.markdown("\n".join(lines))
 
 
 def _named(flag: str, unit: str = "") -> tuple[str, str]:
     """A control's setting and label."""
-    return f"read.{flag.replace('-', '_')}", LABELS[flag] + (f" ({unit})" if unit else "")
+    path = f"read.{flag.replace('-', '_')}"
+    return path, SETTINGS[path].label + (f" ({unit})" if unit else "")
 
 
 def _menu(flag: str, options: Sequence[str], help: str, none: bool = False) -> None:

@@ -22,9 +22,12 @@ __all__ = [
 
 
 def plain(text: str) -> str:
-    """Text for any Markdown element, such that a user's names in it stay text."""
+    """Text for any Markdown element, such that a user's names in it stay text.
+
+    The settings that it names become the labels of their controls.
+    """
     # The word joiner stops what escaping does not: bare links, and :emoji: or :colour[…] codes.
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(in_page_words(text).split()))
     return re.sub(r"(\\[:@]|www)(?=\S)", "\\1\u2060", escaped)
 
 
@@ -75,7 +78,7 @@ def notes(sentences: Sequence[str]) -> None:
     """What was guessed or left out, folded."""
     if sentences:
         with st.expander(f"Notes on the data ({len(sentences)})", icon=":material/info:"):
-            st.markdown("\n".join(f"- {plain(in_page_words(sentence))}" for sentence in sentences))
+            st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
 
 
 def how_it_works(explanation: str, to_try: str) -> None:

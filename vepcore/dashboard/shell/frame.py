@@ -17,7 +17,6 @@ from vepcore.dashboard.shell.state import (
     current_source,
     open_demo,
 )
-from vepcore.dashboard.shell.wording import in_page_words
 from vepcore.errors import InputError
 from vepcore.recording import Recording
 from vepcore.resources import APP_ROOT
@@ -113,7 +112,7 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
     try:
         yield view
     except InputError as error:
-        st.error(plain(in_page_words(str(error))), icon=":material/error:")
+        st.error(plain(str(error)), icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
             if title != "Data":
                 link_to("Data", "Check the recording on the Data page")

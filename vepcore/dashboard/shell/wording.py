@@ -1,45 +1,31 @@
-"""The pages' words for what the command line knows by flags and keys."""
+"""The settings that library messages name, in the words of their controls."""
 
 import re
 
-__all__ = ["LABELS", "STRATEGIES", "in_page_words"]
+from vepcore.settings.catalogue import PAIR, SETTINGS, Setting, spell
+
+__all__ = ["STRATEGIES", "in_page_words", "split_off_controls"]
 
 STRATEGIES = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 
-# The label of each setting's control, by its flag on the command line.
-LABELS = {
-    "picks": "Channels to analyse",
-    "bads": "Bad channels",
-    "ch-names": "Channel names",
-    "montage": "Positions",
-    "sfreq": "Sampling rate",
-    "unit": "Unit",
-    "member": "Recording",
-    "variable": "Variable",
-    "axes": "Axes",
-    "epoch-tmin": "Epoch start",
-    "time-column": "Time column",
-    "decimal": "Decimal sign",
-    "encoding": "Encoding",
-    "events": "Event file",
-    "event-onset": "Onset column",
-    "event-code": "Code column",
-    "event-time": "Onset unit",
-    "markers": "Marker channel",
-    "marker-codes": "Codes from",
-    "marker-mode": "Marker type",
-    "marker-mask": "Trigger mask",
-    "lock-to": "Lock events to",
-    "lock-codes": "Codes to move",
-    "cycle-labels": "Cycle of labels",
-    "cycle-code": "Code to relabel",
-    "skip-start": "Skip the start",
-    "keep-bad-spans": "Keep bad spans",
-}
+_ASIDE = re.compile(r" \((`[\w.]+`(, )?)+\)")
 
 
-def in_page_words(sentence: str) -> str:
-    """A reader's note or message, with the names of the controls in place of the flags."""
-    flags = "|".join(sorted(LABELS, key=len, reverse=True))
-    sentence = sentence.replace("(--", "(see --").replace("--window 1 5", "1 to 5")
-    return re.sub(rf"--({flags})\b", lambda found: f"“{LABELS[found[1]]}”", sentence)
+def in_page_words(message: str) -> str:
+    return spell(message, _as_control)
+
+
+def split_off_controls(note: str) -> tuple[str, list[str]]:
+    """A note without its settings in parentheses, and the labels of all the settings it names."""
+    labels = [each.label for path, each in SETTINGS.items() if re.search(f"`{path}[`=]", note)]
+    return _ASIDE.sub("", note) if labels else note, labels
+
+
+def _as_control(setting: Setting, value: str | None) -> str:
+    if value is None:
+        return f"“{setting.label}”"
+    if setting.type is bool:
+        value = "on" if value == "true" else "off"
+    elif setting.type == PAIR:
+        value = value.strip("[]").replace(",", " to")
+    return f"“{setting.label}: {setting.choices.get(value, value)}”"
