@@ -12,7 +12,8 @@ from vepcore.cli.count import count
 from vepcore.cli.ica import ica
 from vepcore.cli.info import info
 from vepcore.cli.output import spell_out_on_stdout
-from vepcore.cli.p300 import p300, p300_group
+from vepcore.cli.p300 import p300
+from vepcore.cli.p300_group import p300_group
 from vepcore.cli.reproduce import reproduce
 from vepcore.cli.simulate import simulate
 from vepcore.cli.study import study

@@ -1,4 +1,4 @@
-"""`vepcore p300` and `vepcore p300-group`."""
+"""`vepcore p300`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -85,10 +85,10 @@ def _strategy_flag(
     return {"p300.strategy": strategy}
 
 
-_FLAGS = (_epoch_flags, _ica_flags, _peak_flags, reading_flags, filter_flags("p300.filter"))
+P300_FLAGS = (_epoch_flags, _ica_flags, _peak_flags, reading_flags, filter_flags("p300.filter"))
 
 
-@command(_strategy_flag, *_FLAGS)
+@command(_strategy_flag, *P300_FLAGS)
 def p300(
     files: Annotated[
         list[Path], Argument(metavar="FILE…", help="A recording, or the runs of one session.")
@@ -166,44 +166,3 @@ def _blocks(analysis: "P300Analysis", payload: dict[str, Any]) -> list[str | Tab
 
 def _table(columns: dict[str, list[str]]) -> Table:
     return Table(list(columns), list(zip(*columns.values(), strict=True)))
-
-
-@command(*_FLAGS)
-def p300_group(
-    source: Annotated[
-        Path,
-        Argument(
-            metavar="FOLDER|TABLE.csv|demo",
-            help="Recordings by subject and session, their measures, or the simulated group.",
-        ),
-    ],
-    settings: Settings,
-    destination: Destination,
-) -> Output:
-    """Tabulate the P300 across sessions and subjects, under both strategies."""
-    from vepcore import p300 as api
-    from vepcore.p300.folders import doubtful_joins, find_runs, sessions_of
-    from vepcore.p300.group import spread_in_words
-
-    notes, result = [], None
-    simulated = str(source) == "demo" and not source.exists()
-    export = destination.prepare([] if simulated else [source])
-    if source.is_dir() or simulated:
-        if simulated:
-            sessions = api.simulated_sessions(seed=settings.seed)
-        else:
-            runs = find_runs(source)
-            sessions, notes = sessions_of(source, runs, settings.read), doubtful_joins(runs)
-        result = api.measure_sessions(sessions, settings, progress=show_progress)
-        notes += [*["These data are simulated."] * simulated, *result.cautions, *result.failures]
-        rows = result.sessions
-    else:
-        rows = api.read_session_table(source)
-    shown = {"sessions": rows, "subjects": api.subject_table(rows), "groups": api.group_table(rows)}
-    if export:
-        from vepcore.report.p300 import group_findings
-
-        export.write(group_findings(rows, settings, result, simulated))
-    payload = {name: table.to_dict("records") for name, table in shown.items()}
-    payload |= {"simulated": simulated, "notes": notes}
-    return Output(payload, [spread_in_words(rows), _table(api.paper_table(rows).to_dict("list"))])
