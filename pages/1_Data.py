@@ -5,13 +5,9 @@ import streamlit as st
 from vepcore.dashboard.data.conditions import condition_controls, filter_controls, timeline
 from vepcore.dashboard.data.opening import opening_tabs, rest_uploader
 from vepcore.dashboard.data.overview import sensors_and_events, stored_components, trace_browser
-from vepcore.dashboard.data.reading import (
-    bad_channels,
-    guesses,
-    member_choice,
-    reading_controls,
-)
+from vepcore.dashboard.data.reading import guesses, member_choice, reading_controls
 from vepcore.dashboard.data.settings_file import settings_file
+from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import answer, how_it_works, plain
 from vepcore.dashboard.shell.frame import View, link_to, page
 from vepcore.dashboard.shell.loading import load_reading, load_rest
@@ -51,7 +47,7 @@ def show_protocol(view: View) -> None:
     condition_controls(view)
     rest_uploader(view.source)
     with st.expander("Filter", icon=":material/filter_alt:"):
-        filter_controls()
+        filter_controls(view)
     try:
         if rest := load_rest(view.source, view.settings.read):
             rest = align(view.recording, rest)
@@ -94,7 +90,7 @@ with page("Data", demo=None) as view:
             settings_file()
 
     if reading is not None:
-        bad_channels(reading.recording.channels)
+        widgets.several("read.bads", reading.recording.channels)
         traces, side = st.columns([2, 1])
         with traces:
             trace_browser(reading.recording)

@@ -15,37 +15,12 @@ from vepcore.vep.tables import cluster_table
 
 with page("Stability") as view:
     lead = st.container()
-    compact, dense, runs, resampling = st.columns(4)
-    with compact:
-        widgets.slider(
-            "stability.compact_iq",
-            "Compact from Iq",
-            (0.5, 1.0),
-            "A cluster with at least this Iq counts towards Le.",
-            step=0.01,
-        )
-    with dense:
-        widgets.slider(
-            "stability.dense_similarity",
-            "Dense from similarity",
-            (0.0, 1.0),
-            "Any other cluster whose members are this similar counts towards Ld.",
-            step=0.01,
-        )
-    with runs:
-        options = {n: str(n) for n in (10, 25, 50, 100)}
-        widgets.choice("stability.runs", "Runs (fits anew)", options, "At least 25 are advised.")
-    with resampling:
-        widgets.choice(
-            "stability.resampling",
-            "What varies (fits anew)",
-            {
-                "both": "Starts and data",
-                "starts": "Random starts",
-                "bootstrap": "Bootstrapped data",
-            },
-            "With random starts alone, a chance pattern in the data can look stable.",
-        )
+    widgets.row(
+        "stability.compact_iq",
+        "stability.dense_similarity",
+        "stability.runs",
+        "stability.resampling",
+    )
     ica_controls()
 
     analysis, settings = view.analysis, view.settings.stability

@@ -18,12 +18,7 @@ with page("VEP identification") as view:
     folded_conditions(view)
     rule_column, tau_column = st.columns(2, gap="large")
     with rule_column:
-        widgets.choice(
-            "vep.rule",
-            "Rule",
-            {rule: RULE_NAMES[rule] for rule in ("recommended", "angular", "angular_stable")},
-            "Whose verdict is final. The table shows every rule's.",
-        )
+        widgets.controls("vep.rule")
     results, folded = st.container(), st.container()
     with folded:
         components.ica_controls()

@@ -31,13 +31,7 @@ with page("Frequency sweep", demo="sweep") as view:
         analysis = VepAnalysis(load_demo("sweep"), Settings(), None, CACHE, view.progress)
     else:
         with st.expander("Blocks and rest", view.source.demo is None, icon=":material/flare:"):
-            widgets.text(
-                "sweep.blocks",
-                "Event codes and their frequencies",
-                "Not needed with a trigger per flash. A code with no frequency is searched, "
-                "which can mistake a harmonic for the flicker.",
-                placeholder="Such as 2=13, 3=21, 4=17",
-            )
+            widgets.controls("sweep.blocks")
             condition_controls(view, stimulation=False)
         # The other pages look at one block; this one looks at all.
         analysis = view.analysis.updated({"conditions.stim_event": None})

@@ -14,10 +14,10 @@ from vepcore.settings.catalogue import SETTINGS, spell
         (VepSettings(), "tau", 1, 1.01, "from 0 to 1"),
         (VepSettings(), "tau", 0, math.nan, "from 0 to 1"),
         (VepSettings(), "significance", 0.99, 1, "above 0 and below 1"),
-        (CountSettings(), "lmax", 2, 1, "at least 2"),
+        (CountSettings(), "lmax", 2, 1, "2 or more"),
         (CountSettings(), "epsilon", 1, 0, "above 0 and at most 1"),
         (ReadSettings(), "sfreq", None, 0, "from 1 to 1000000 Hz"),
-        (ReadSettings(), "skip_start", 0, math.inf, "at least 0 s"),
+        (ReadSettings(), "skip_start", 0, math.inf, "0 s or more"),
         (Settings(), "seed", 2**32 - 1, 2**32, "from 0 to 4294967295"),
     ],
 )

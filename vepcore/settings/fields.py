@@ -81,16 +81,20 @@ class Definition:
     @property
     def bounds_in_words(self) -> str:
         """Completes "It must be …". Empty if there are no bounds."""
+        unit = f" {self.unit}" if self.unit else ""
         if math.isfinite(self.least) and math.isfinite(self.most):
-            return f"from {self.least:.10g} to {self.most:.10g} {self.unit}".strip()
-        bounds = {
-            "at least": self.least,
-            "above": self.above,
-            "at most": self.most,
-            "below": self.below,
+            return f"from {self.least:.10g} to {self.most:.10g}{unit}"
+        phrases = {
+            "{} or more": self.least,
+            "above {}": self.above,
+            "at most {}": self.most,
+            "below {}": self.below,
         }
-        parts = [f"{words} {bound:.10g}" for words, bound in bounds.items() if math.isfinite(bound)]
-        return f"{' and '.join(parts)} {self.unit}".strip() if parts else ""
+        return " and ".join(
+            phrase.format(f"{bound:.10g}{unit}")
+            for phrase, bound in phrases.items()
+            if math.isfinite(bound)
+        )
 
 
 def setting(default: Any, label: str, flag: Flag | None = None, **details: Any) -> Any:

@@ -89,7 +89,13 @@ class VepSettings(Section):
     """How VEP components are told from the others."""
 
     frequency: float | None = setting(
-        None, "Flicker frequency", Flag("--freq", "HZ"), unit="Hz", above=0, per_recording=True
+        None,
+        "Flicker frequency",
+        Flag("--freq", "HZ"),
+        unit="Hz",
+        above=0,
+        step=0.5,
+        per_recording=True,
     )
     """The flicker frequency, or one of several in the triggers. It is refined within 3 %, since
     real LEDs miss their nominal frequency. By default it is from triggers or a search."""

@@ -23,7 +23,12 @@ class PeakSettings(Section):
     """Where and on what the P300 is measured."""
 
     window: tuple[float, float] = setting(
-        (0.2, 0.55), "Peak window", Flag("--window", "T0 T1"), unit="s", step=0.025
+        (0.2, 0.55),
+        "Peak window",
+        Flag("--window", "T0 T1"),
+        unit="s",
+        step=0.025,
+        ends=("Window from", "to"),
     )
     """Seconds after the stimulus in which the peak is looked for. The default is the paper's."""
 
@@ -63,7 +68,12 @@ class P300Settings(Section):
     filter: FilterSettings = FilterSettings(band=(1.0, 20.0))
 
     epoch: tuple[float, float] = setting(
-        (-0.2, 1.0), "Epoch", Flag("--epoch", "T0 T1"), unit="s", step=0.1
+        (-0.2, 1.0),
+        "Epoch",
+        Flag("--epoch", "T0 T1"),
+        unit="s",
+        step=0.1,
+        ends=("Epoch from", "to"),
     )
     """Seconds around the stimulus. The paper trims to 0–1 s, which leaves no baseline."""
 

@@ -6,8 +6,8 @@ from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import chart, plain
 from vepcore.dashboard.shell.frame import View, link_to, offer_demo
-from vepcore.dashboard.shell.state import current_settings
 from vepcore.plots.timeline import timeline_figure
+from vepcore.settings.catalogue import SETTINGS
 from vepcore.vep.summary import cautions, nothing_marks_flicker
 
 __all__ = ["condition_controls", "doubts", "filter_controls", "folded_conditions", "timeline"]
@@ -19,55 +19,34 @@ def condition_controls(view: View, stimulation: bool = True) -> None:
     """Which events are stimulation and rest, their window, and the flicker frequency."""
     counts = view.recording.events.counts()
     codes: dict[str | None, str] = {code: f"{code} ({n}×)" for code, n in counts.items()}
-    columns = iter(st.columns(3 if stimulation else 1))
+    rests = codes | {None: "The rest recording"} if view.source.rest_path else codes
     if stimulation:
-        with next(columns):
-            widgets.choice(
-                "conditions.stim_event",
-                "Stimulation",
-                {None: "Automatic"} | codes,
-                "The event that starts a trial of stimulation, or that marks every flash. "
-                "Automatic takes flash triggers or an on/off marker, or else everything.",
-            )
-    with next(columns):
-        otherwise = "The rest recording" if view.source.rest_path else "Automatic"
-        widgets.choice(
-            "conditions.rest_event",
-            "Rest",
-            {None: otherwise} | codes,
-            "The event that starts a trial of rest. Without rest the test is weaker, and the "
-            "angular rules cannot run.",
-        )
-    if stimulation:
-        with next(columns):
-            widgets.number(
-                "vep.frequency",
-                "Flicker frequency (Hz)",
-                "It is refined within 3 %, since real LEDs miss their nominal frequency. "
-                "Automatic takes it from the triggers, or searches.",
-                step=0.5,
-                placeholder="Automatic",
-            )
+        stimulus, rest, frequency = st.columns(3)
+        with stimulus:
+            widgets.choice("conditions.stim_event", codes)
+        with rest:
+            widgets.choice("conditions.rest_event", rests)
+        with frequency:
+            widgets.controls("vep.frequency")
+    else:
+        widgets.choice("conditions.rest_event", rests)
     _window_controls(view)
 
 
 def _window_controls(view: View) -> None:
-    window = view.settings.conditions.window
+    setting, window = SETTINGS["conditions.window"], view.settings.conditions.window
     st.session_state["has_window"] = window is not None
     switch, ends = st.columns([1, 2], vertical_alignment="bottom")
     switch.toggle(
-        "Window after each event",
+        setting.label,
         key="has_window",
-        help="Needed when an event marks only the start of a trial. Otherwise a trial is the "
-        "epoch, the event's duration or the train of flashes.",
+        help=setting.help,
         on_change=widgets.try_settings,
-        args=({"conditions.window": None if window else _USUAL_WINDOW},),
+        args=({setting.path: None if window else _USUAL_WINDOW},),
     )
     if window:
         with ends:
-            widgets.interval(
-                "conditions.window", ("From (s)", "To (s)"), "Seconds after the event."
-            )
+            widgets.controls(setting.path)
 
 
 def folded_conditions(view: View) -> None:
@@ -81,19 +60,11 @@ def folded_conditions(view: View) -> None:
         condition_controls(view)
 
 
-def filter_controls(section: str = "filter") -> None:
-    """For the `FilterSettings` at the path `section`."""
-    switch, band, notch = st.columns([1, 2, 1], vertical_alignment="bottom")
-    with switch:
-        widgets.toggle(f"{section}.enabled", "Filter", "Continuous data are filtered, then cut.")
-    if not current_settings().get(f"{section}.enabled"):
-        return
-    with band:
-        ends = ("High-pass (Hz)", "Low-pass (Hz)")
-        widgets.interval(f"{section}.band", ends, "A zero-phase FIR filter.", step=1.0)
-    with notch:
-        mains = {50.0: "50 Hz", 60.0: "60 Hz", 0.0: "None"}
-        widgets.choice(f"{section}.notch", "Mains notch", mains, "60 Hz in most of the Americas.")
+def filter_controls(view: View) -> None:
+    if view.settings.filter.enabled:
+        widgets.row("filter.enabled", "filter.band", "filter.notch", widths=[1, 2, 1])
+    else:
+        widgets.controls("filter.enabled")
 
 
 def doubts(view: View) -> None:

@@ -37,15 +37,7 @@ _CHECKS = {
 def tau_slider(verdicts: Verdicts, rule: str) -> None:
     slider, reset = st.columns([3, 1], vertical_alignment="center")
     with slider:
-        widgets.slider(
-            "vep.tau",
-            "Threshold τ",
-            (0.0, 1.0),
-            "The angular rules call a component VEP if its φ_min is above τ. It starts at the "
-            "largest φ_min between the two halves of rest.",
-            step=0.01,
-            automatic=round(verdicts.tau(rule) or 0, 2),
-        )
+        widgets.slider("vep.tau", automatic=round(verdicts.tau(rule) or 0, 2))
     reset.button(
         "From rest",
         on_click=widgets.try_settings,
@@ -57,21 +49,7 @@ def tau_slider(verdicts: Verdicts, rule: str) -> None:
 
 def test_controls() -> None:
     with st.expander("The recommended test", icon=":material/tune:"):
-        level, share, harmonics, focus = st.columns(4, vertical_alignment="bottom")
-        with level:
-            chance = "The chance of naming any VEP component where there is no response."
-            widgets.number("vep.significance", "Significance level", chance, step=0.005)
-        with share:
-            least = "A responding component with less of the evoked power only has a leak of it."
-            widgets.number("vep.min_share", "Least share", least, step=0.01)
-        with harmonics:
-            widgets.number("vep.n_harmonics", "Harmonics", "How many multiples of f are tested.")
-        with focus:
-            widgets.toggle(
-                "vep.focus",
-                "Focus the response",
-                "Gather leaked response into the components that carry it. Off shows ICA's own.",
-            )
+        widgets.row("vep.significance", "vep.min_share", "vep.n_harmonics", "vep.focus")
 
 
 def bars(verdicts: Verdicts, selected: int) -> None:

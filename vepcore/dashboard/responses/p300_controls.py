@@ -1,8 +1,5 @@
 """The P300 page's controls: the recording it shows, its settings, and the user's ticks."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import streamlit as st
 
 from vepcore.dashboard.server.caches import CACHE
@@ -11,7 +8,6 @@ from vepcore.dashboard.shell.display import plain
 from vepcore.dashboard.shell.frame import View, offer_demo
 from vepcore.dashboard.shell.loading import load_demo
 from vepcore.dashboard.shell.state import change_settings, current_settings
-from vepcore.dashboard.shell.wording import STRATEGIES
 from vepcore.design.oddball import Codes
 from vepcore.p300 import P300Analysis, guess_codes
 from vepcore.recording import Recording
@@ -69,69 +65,33 @@ def controls(recording: Recording, with_strategy: bool) -> None:
         with st.popover("Filter and ICA", icon=":material/tune:"):
             _ica_controls()
         if with_strategy:
-            help = "Keep only what carries the P300, or take out only what looks like an artifact."
-            widgets.choice("p300.strategy", "Strategy", STRATEGIES, help, horizontal=True)
-
-
-def _several(
-    key: str, label: str, options: Sequence[str], chosen: Sequence[str], store: Any
-) -> None:
-    st.session_state[key] = list(chosen)
-    offered = list(dict.fromkeys([*options, *chosen]))
-    empty = "Cz, Pz and POz, or stand-ins" if key.endswith("channels") else "None"
-    st.multiselect(label, offered, key=key, on_change=store, placeholder=empty)
+            widgets.choice("p300.strategy", horizontal=True)
 
 
 def _epoch_controls(recording: Recording) -> None:
-    paths = {"p300.target": "Target codes", "p300.nontarget": "Non-target codes (optional)"}
-
-    def store() -> None:
-        widgets.try_settings({path: ",".join(st.session_state[path]) or None for path in paths})
-
-    known, codes = list(recording.events.counts()), _codes(recording)
+    counts, codes = recording.events.counts(), _codes(recording)
     shown = (codes.target, codes.nontarget) if codes else (None, current_settings().p300.nontarget)
-    for (path, label), text in zip(paths.items(), shown, strict=True):
-        chosen = [] if text is None else [text] if text in known else text.split(",")
-        _several(path, label, known, chosen, store)
-    counts = list(recording.events.counts().items())[:12]
-    st.caption(plain(", ".join(f"{code}: {n}×" for code, n in counts)))
-    help = "Seconds around the stimulus. The paper trims to 0–1 s, which leaves no baseline."
-    widgets.interval("p300.epoch", ("Epoch from (s)", "to (s)"), help, step=0.1)
-    widgets.toggle("p300.baseline", "Subtract the baseline", "The mean before the stimulus.")
-    help = "An epoch goes if a channel's peak-to-peak is over this many times its median. 0 is off."
-    widgets.number("p300.reject_ratio", "Reject above (× the usual swing)", help, step=0.5)
-    help = "A fixed peak-to-peak limit as well. 0 is off."
-    widgets.number("p300.reject_uv", "Reject above (µV)", help, step=25.0)
+    # Changing one kind of code must keep the other as it was guessed.
+    both = dict(zip(("p300.target", "p300.nontarget"), shown, strict=True))
+    for path, text in both.items():
+        chosen = [] if text is None else [text] if text in counts else text.split(",")
+        widgets.several(path, list(counts), chosen, along=both)
+    st.caption(plain(", ".join(f"{code}: {n}×" for code, n in list(counts.items())[:12])))
+    widgets.controls("p300.epoch", "p300.baseline", "p300.reject_ratio", "p300.reject_uv")
 
 
 def _peak_controls(recording: Recording) -> None:
-    path = "p300.peak.channels"
-
-    def store() -> None:
-        widgets.try_settings({path: st.session_state[path] or None})
-
-    help = "Where the peak is looked for. The paper uses 0.2–0.55 s."
-    widgets.interval("p300.peak.window", ("Window from (s)", "to (s)"), help, step=0.025)
-    _several(path, "Channels", recording.channels, current_settings().get(path) or (), store)
-    options = {"auto": "Automatic", "positive": "Positive", "negative": "Negative"}
-    help = "Automatic is positive near Pz, and elsewhere the sign of the larger deflection."
-    widgets.choice("p300.peak.polarity", "Polarity", options, help, horizontal=True)
-    options = {"target": "Target average", "difference": "Target − non-target"}
-    help = "The paper measures the target average. The difference cancels what every flash evokes."
-    widgets.choice("p300.peak.waveform", "Measure on", options, help, horizontal=True)
+    widgets.controls("p300.peak.window")
+    widgets.several("p300.peak.channels", recording.channels)
+    widgets.choice("p300.peak.polarity", horizontal=True)
+    widgets.choice("p300.peak.waveform", horizontal=True)
 
 
 def _ica_controls() -> None:
-    widgets.toggle("p300.filter.enabled", "Filter", "Turn off for data that are filtered already.")
-    help = "For slow waves, lower the first edge: ICA is still fitted above 1 Hz."
-    widgets.interval("p300.filter.band", ("Band from (Hz)", "to (Hz)"), help)
-    options = {"picard": "Picard", "infomax": "Infomax"}
-    help = "Both fit the same model; Picard gets there sooner."
-    widgets.choice("p300.method", "Algorithm", options, help, horizontal=True)
-    help = "Empty takes as many as the rank and the amount of data allow, up to 32."
-    widgets.number("p300.n_components", "Components", help, placeholder="Automatic")
-    help = "What ICLabel must give to muscle, eye, heart, line and channel noise together."
-    widgets.slider("p300.artifact_probability", "Artifact probability", (0.05, 1.0), help, 0.05)
+    widgets.controls("p300.filter.enabled", "p300.filter.band")
+    st.caption("For slow waves, lower the high-pass: ICA is still fitted above 1 Hz.")
+    widgets.choice("p300.method", horizontal=True)
+    widgets.controls("p300.n_components", "p300.artifact_probability")
 
 
 def component_ticks(analysis: P300Analysis) -> None:

@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from vepcore.recording import Truth
-from vepcore.settings import ConditionSettings, P300Settings, ReadSettings, Settings
+from vepcore.settings import Settings
+from vepcore.settings.catalogue import SETTINGS
 from vepcore.simulate import demos
 
 __all__ = [
@@ -43,17 +44,7 @@ class Source:
 
 
 # These describe one recording, and would misread or misjudge the next.
-_FOR_ONE_RECORDING = {
-    "read": ReadSettings(),
-    "conditions": ConditionSettings(),
-    "p300": P300Settings(),
-    "count.lmax": None,
-    "ica.n_components": None,
-    "ica.centrotypes": False,
-    "vep.frequency": None,
-    "vep.tau": None,
-    "sweep.blocks": None,
-}
+_FOR_ONE_RECORDING = {path: each.default for path, each in SETTINGS.items() if each.per_recording}
 FILE_NAME_SETTINGS = ("read.member", "read.events", "read.montage")
 _TICKS = ("vep.ticks", "p300.keep", "p300.remove")
 

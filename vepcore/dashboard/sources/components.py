@@ -32,44 +32,16 @@ NO_POSITIONS = "No scalp maps: too few channels have a position. Name them on th
 def ica_controls() -> None:
     with st.expander("Decomposition", icon=":material/tune:"):
         st.caption("Each of these fits ICA anew.")
-        size, method, seed, source = st.columns(4, vertical_alignment="bottom")
-        with size:
-            widgets.number(
-                "ica.n_components",
-                "Components",
-                "By default the recommended count, with room for weak sources. At most the rank.",
-                placeholder="Recommended",
-            )
-        with method:
-            widgets.choice("ica.method", "Algorithm", METHOD_NAMES, "The papers use FastICA.")
-        with seed:
-            widgets.number("seed", "Seed", "Fixes the random start.")
-        with source:
-            widgets.toggle(
-                "ica.centrotypes",
-                "Use ICASSO's centrotypes",
-                "Take the most central estimate of each cluster in place of a single fit.",
-            )
+        widgets.row("ica.n_components", "ica.method", "seed", "ica.centrotypes")
 
 
 def spectrum_sliders(analysis: VepAnalysis) -> None:
     most = min(analysis.max_resolution, _MAX_RESOLUTION)
     resolution, overlap = st.columns(2)
     with resolution:
-        widgets.slider(
-            "spectrum.resolution",
-            "Resolution R",
-            (2, max(most, analysis.resolution)),
-            "Flash periods per row. Bins are f/R apart: a larger R is sharper, with fewer rows.",
-        )
+        widgets.slider("spectrum.resolution", top=max(most, analysis.resolution))
     with overlap:
-        widgets.slider(
-            "spectrum.overlap",
-            "Overlap L",
-            (0.0, 0.9),
-            "How much of each row the next one shares. More overlap gives a smoother mean.",
-            step=0.05,
-        )
+        widgets.controls("spectrum.overlap")
 
 
 def select_component(number: int) -> None:

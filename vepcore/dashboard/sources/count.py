@@ -8,7 +8,7 @@ from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import chart, plain
 from vepcore.dashboard.shell.frame import View
 from vepcore.errors import InputError
-from vepcore.order import ESTIMATORS, PENALTY_LABELS, Estimate, SourceCounts
+from vepcore.order import ESTIMATORS, Estimate, SourceCounts
 from vepcore.order.summary import count_rows
 from vepcore.plots import counts as plots
 from vepcore.vep import VepAnalysis
@@ -22,46 +22,13 @@ __all__ = [
     "spike_section",
 ]
 
-_NOISES = {
-    "residual": "Residual: what other channels cannot predict",
-    "fourier": "Fourier: each channel's spectral floor",
-    "thresholding": "Thresholding: residuals and their correlations",
-    "measured": "Measured: rest or an empty room",
-    "none": "None",
-}
-_GROUPINGS = {
-    "gaps": "By gaps that sampling cannot explain (ours)",
-    "gaussian": "The paper's search, Gaussian samples",
-    "uniform": "The paper's search, uniform samples",
-    "t": "The paper's search, t samples",
-}
-
 
 def count_controls(counts: SourceCounts) -> None:
-    lmax, penalty, noise, whiten = st.columns([4, 2, 4, 2], gap="medium")
+    lmax, others = st.columns([1, 2], gap="medium")
     with lmax:
-        widgets.slider(
-            "count.lmax",
-            "Lmax",
-            (2, counts.spectrum.rank),
-            "How many of the largest eigenvalues the Lmax forms keep. It changes neither the "
-            "recommended count nor the ICA.",
-            automatic=counts.lmax,
-        )
-    with penalty:
-        widgets.choice(
-            "count.penalty",
-            "Penalty",
-            PENALTY_LABELS,
-            "What each further source costs in J(k). C₁ to C₅ are Bai and He's.",
-        )
-    with noise:
-        widgets.choice("count.noise", "Noise estimate", _NOISES, "What SPE whitens the data with.")
-    with whiten:
-        st.space("small")
-        widgets.toggle(
-            "count.whiten", "Whiten for all", "Whiten for the other published estimators too."
-        )
+        widgets.slider("count.lmax", top=counts.spectrum.rank, automatic=counts.lmax)
+    with others:
+        widgets.row("count.penalty", "count.noise", "count.whiten", widths=[1, 2, 1])
 
 
 def mixing_estimates(analysis: VepAnalysis) -> tuple[Estimate, ...]:
@@ -110,15 +77,7 @@ def spike_section(counts: SourceCounts) -> None:
     if not section.open:
         return
     with section:
-        grouping, delta, epsilon = st.columns([2, 1, 1])
-        with grouping:
-            widgets.choice("count.grouping", "Grouping", _GROUPINGS, "Unused once ε is given.")
-        with delta:
-            help_text = "Eigenvalues above δ are spikes; the median eigenvalue is 1."
-            widgets.number("count.delta", "Threshold δ", help_text, 0.1, "automatic")
-        with epsilon:
-            help_text = "How far a group reaches, as a share of the largest eigenvalue."
-            widgets.number("count.epsilon", "Radius ε", help_text, 0.05, "automatic")
+        widgets.row("count.grouping", "count.delta", "count.epsilon", widths=[2, 1, 1])
         try:
             spikes = counts.spikes().result
         except InputError as error:
@@ -137,7 +96,7 @@ def over_time_section(view: View, counts: SourceCounts) -> None:
     if not section.open:
         return
     with section:
-        method, window, step = st.columns([2, 1, 1])
+        method, lengths = st.columns(2)
         key = method.selectbox(
             "Method",
             list(ESTIMATORS),
@@ -146,10 +105,8 @@ def over_time_section(view: View, counts: SourceCounts) -> None:
             key="time method",
             help="A window holds few samples, so it shows fewer sources than the whole.",
         )
-        with window:
-            widgets.number("count.window", "Window (s)", "No window straddles two trials.", 0.5)
-        with step:
-            widgets.number("count.step", "Step (s)", "How far the moving window moves.", 0.1)
+        with lengths:
+            widgets.row("count.window", "count.step")
         try:
             series = [counts.over_time(key, moving, view.progress) for moving in (False, True)]
         except InputError as error:
