@@ -177,7 +177,7 @@ def _after(recording: Recording, events: Events, window: tuple[float, float] | N
     else:
         raise InputError(
             f"Event {events.codes[0]} marks an instant, so its trials have no length. Give the "
-            "window after it in seconds, such as --window 1 5."
+            "window after it in seconds, such as `conditions.window=[1, 5]`."
         )
     if recording.epoch_tmin is not None:
         first_samples = events.onsets + round(recording.epoch_tmin * recording.sfreq)

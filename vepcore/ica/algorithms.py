@@ -12,9 +12,7 @@ from vepcore.ica.solution import Solution
 from vepcore.ica.whitening import sphere
 from vepcore.settings.ica import IcaMethod
 
-__all__ = ["METHOD_NAMES", "solve"]
-
-METHOD_NAMES = {"fastica": "FastICA", "infomax": "Infomax", "picard": "Picard"}
+__all__ = ["solve"]
 
 
 def solve(

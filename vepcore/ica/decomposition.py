@@ -7,12 +7,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from vepcore.arrays import FloatArray, IntArray
-from vepcore.ica.algorithms import METHOD_NAMES, solve
+from vepcore.ica.algorithms import solve
 from vepcore.ica.fastica import nearest_rotation
 from vepcore.ica.solution import Solution, Stop
 from vepcore.ica.whitening import Whitened, whiten
 from vepcore.prepare import Eigenspectrum, Segments
-from vepcore.settings.ica import IcaMethod
+from vepcore.settings.ica import METHOD_NAMES, IcaMethod
 
 __all__ = ["Decomposition", "fit_ica", "fit_whitened", "peak_signs", "to_channels"]
 

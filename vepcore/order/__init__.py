@@ -4,8 +4,8 @@ from vepcore.order.auto.recommendation import Recommendation, recommend
 from vepcore.order.counts import CountsOverTime, SourceCounts
 from vepcore.order.estimate import Estimate
 from vepcore.order.estimators import ESTIMATORS
-from vepcore.order.published.criteria import PENALTY_LABELS
 from vepcore.order.published.spiked import Spikes, find_spikes
+from vepcore.settings.count import PENALTY_LABELS
 
 __all__ = [
     "ESTIMATORS",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
+from vepcore.settings.flicker import RULE_LABELS
 from vepcore.vep.focus import Focus
 from vepcore.vep.published.angular import Angles
 from vepcore.vep.published.visual_checks import OCCIPITAL, VISIBLE_PEAK
@@ -13,9 +14,7 @@ from vepcore.vep.response import Response
 __all__ = ["RULE_NAMES", "Verdicts"]
 
 RULE_NAMES = {
-    "recommended": "Recommended (ours)",
-    "angular": "Angular rule (published)",
-    "angular_stable": "Angular rule on stable components (ours)",
+    **RULE_LABELS,
     "spectral": "Visual check: peak at a harmonic",
     "occipital": "Visual check: occipital map",
     "visual": "Both visual checks",

@@ -8,7 +8,8 @@ __all__ = ["STRATEGIES", "in_page_words", "split_off_controls"]
 
 STRATEGIES = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 
-_ASIDE = re.compile(r" \((`[\w.]+`(, )?)+\)")
+_KNOWN = "|".join(map(re.escape, SETTINGS))
+_ASIDE = re.compile(rf" \((`({_KNOWN})`(, )?)+\)")
 
 
 def in_page_words(message: str) -> str:
@@ -17,8 +18,8 @@ def in_page_words(message: str) -> str:
 
 def split_off_controls(note: str) -> tuple[str, list[str]]:
     """A note without its settings in parentheses, and the labels of all the settings it names."""
-    labels = [each.label for path, each in SETTINGS.items() if re.search(f"`{path}[`=]", note)]
-    return _ASIDE.sub("", note) if labels else note, labels
+    paths = dict.fromkeys(re.findall(f"`({_KNOWN})[`=]", note))
+    return _ASIDE.sub("", note), [SETTINGS[path].label for path in paths]
 
 
 def _as_control(setting: Setting, value: str | None) -> str:

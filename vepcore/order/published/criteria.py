@@ -7,19 +7,8 @@ import numpy as np
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.settings.count import Penalty
 
-__all__ = ["PENALTY_LABELS", "criterion", "lmax_criterion", "lmax_sweep", "mixing_eigenvalues"]
+__all__ = ["criterion", "lmax_criterion", "lmax_sweep", "mixing_eigenvalues"]
 
-PENALTY_LABELS: dict[Penalty, str] = {
-    "aic": "AIC",
-    "mdl": "MDL",
-    "edc": "EDC",
-    "bic": "BIC",
-    "c1": "C₁",
-    "c2": "C₂",
-    "c3": "C₃",
-    "c4": "C₄",
-    "c5": "C₅",
-}
 
 # What one parameter costs, given N. BIC is the Lmax paper's form, not the textbook's.
 _COSTS: dict[Penalty, Callable[[float], float]] = {
