@@ -48,7 +48,7 @@ with page("Source count") as view:
         chart(plots.criterion_figure(curves), "criterion", "The criterion J(k) and its minimum")
     # After the figures, since the browser takes longest over it.
     with right:
-        sections.method_table(estimates, accepted, truth)
+        sections.methods(estimates, accepted, truth)
 
     sections.spike_section(counts)
     sections.over_time_section(view, counts)

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
+from vepcore.analysis.components import cluster_table, stability_answer
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes
 from vepcore.dashboard.shell.frame import page
+from vepcore.dashboard.shell.tables import show_table
 from vepcore.dashboard.sources.components import NO_POSITIONS, ica_controls
 from vepcore.ica.embedding import similarity_map
 from vepcore.plots import stability as plots
 from vepcore.plots.scalp import can_map, scalp_maps
-from vepcore.vep.summary import stability_answer
-from vepcore.vep.tables import cluster_table
 
 with page("Stability") as view:
     lead = st.container()
@@ -41,8 +41,7 @@ with page("Stability") as view:
         chart(plots.similarity_figure(stability, layout, counts), "similarity", "Similarity map")
     with right:
         st.markdown("**Clusters**")
-        clusters = cluster_table(stability, settings).sort_values("Iq", ascending=False)
-        st.dataframe(clusters, hide_index=True, height=min(480, 38 + 35 * len(clusters)))
+        show_table(cluster_table(analysis).largest_first("iq"), most_rows=12)
     chart(plots.iq_figure(stability, counts, settings.compact_iq), "iq", "Quality of each cluster")
     left, right = st.columns(2, gap="large")
     with left:

@@ -5,12 +5,13 @@ import streamlit as st
 from vepcore.dashboard.data.conditions import doubts, folded_conditions
 from vepcore.dashboard.responses import identification
 from vepcore.dashboard.shell import widgets
-from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain, table
+from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
 from vepcore.dashboard.shell.frame import page
+from vepcore.dashboard.shell.tables import show_table
 from vepcore.dashboard.sources import components
 from vepcore.plots.verdicts import angle_histogram, scores_against_tau
-from vepcore.vep.summary import evidence, gain_sentence, vep_answer
-from vepcore.vep.tables import rule_table
+from vepcore.vep.result_tables import rule_table
+from vepcore.vep.summary import evidence, gain_sentence
 from vepcore.vep.verdicts import RULE_NAMES
 
 with page("VEP identification") as view:
@@ -26,7 +27,7 @@ with page("VEP identification") as view:
 
     analysis = view.analysis
     with lead:
-        answer(vep_answer(analysis))
+        answer(analysis.headline())
         st.caption(plain(f"{evidence(analysis)} {gain_sentence(analysis)}"))
         doubts(view)
     verdicts = analysis.verdicts
@@ -62,7 +63,7 @@ with page("VEP identification") as view:
         with left:
             against = "your verdicts" if view.settings.vep.ticks else "the planted sources"
             st.markdown(f"**The rules against {against}**" if reference else "**The rules**")
-            table(rule_table(verdicts, reference))
+            show_table(rule_table(verdicts, reference))
         with right:
             if reference and angles:
                 moving = scores_against_tau(verdicts, angular, reference)

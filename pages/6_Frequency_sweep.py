@@ -9,14 +9,11 @@ from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, 
 from vepcore.dashboard.shell.frame import go_to, page
 from vepcore.dashboard.shell.loading import load_demo
 from vepcore.dashboard.shell.state import change_settings, open_demo
+from vepcore.dashboard.shell.tables import show_table
 from vepcore.plots.sweep import alpha_figure, response_curve, response_map
 from vepcore.settings import Settings
 from vepcore.simulate import demos
-from vepcore.vep import VepAnalysis
-from vepcore.vep.sweep import analyse_sweep
-from vepcore.vep.tables import sweep_table
-
-FORMATS = {"p": "%.1e", "Hz": "%.2f", "× alpha": "%.2f"}
+from vepcore.vep.sweep import SweepAnalysis
 
 with page("Frequency sweep", demo="sweep") as view:
     lead = st.container()
@@ -28,20 +25,19 @@ with page("Frequency sweep", demo="sweep") as view:
             icon=":material/science:",
         )
         view.progress(0, "Simulating the sweep")
-        analysis = VepAnalysis(load_demo("sweep"), Settings(), None, CACHE, view.progress)
+        analysis = SweepAnalysis(load_demo("sweep"), Settings(), None, CACHE, view.progress)
     else:
         with st.expander("Blocks and rest", view.source.demo is None, icon=":material/flare:"):
             widgets.controls("sweep.blocks")
             condition_controls(view, stimulation=False)
         # The other pages look at one block; this one looks at all.
-        analysis = view.analysis.updated({"conditions.stim_event": None})
+        analysis = SweepAnalysis.like(view.analysis).updated({"conditions.stim_event": None})
 
-    sweep, unit = analyse_sweep(analysis), analysis.recording.display_unit
+    sweep, unit = analysis.sweep, analysis.recording.display_unit
     with lead:
         answer(sweep.answer)
-        for block in sweep.blocks:
-            if block.problem:
-                st.warning(plain(f"Left out, {block.label}: {block.problem}"))
+        for caution in analysis.cautions():
+            st.warning(plain(caution))
     left, right = st.columns(2, gap="large")
     with left:
         chart(response_curve(sweep, unit), "curve", "Response against flicker frequency")
@@ -52,20 +48,11 @@ with page("Frequency sweep", demo="sweep") as view:
     left, right = st.columns([3, 2], gap="large")
     with left:
         st.markdown("**Blocks** (select a row to open its components)")
-        frame = sweep_table(sweep, unit)
-        formats = {name: FORMATS.get(name, "%.3g") for name in frame.select_dtypes(float)}
-        chosen = st.dataframe(
-            frame,
-            hide_index=True,
-            height=min(len(frame), 8) * 35 + 38,
-            column_config={n: st.column_config.NumberColumn(format=f) for n, f in formats.items()},
-            on_select="rerun",
-            selection_mode="single-row",
-        )
-    for row in chosen.selection.rows:
+        chosen = show_table(sweep.table(unit), "blocks", 8)
+    for row in chosen:
         if borrowed:
             open_demo("sweep")
-        change_settings(sweep.blocks[row].changes)
+        change_settings(next(b.changes for b in sweep.blocks if b.label == row["label"]))
         go_to("VEP identification")
     with right:
         if sweep.alpha is None:
@@ -74,7 +61,7 @@ with page("Frequency sweep", demo="sweep") as view:
             peak = sweep.alpha_frequency
             title = f"Rest: alpha at {peak:.2f} Hz" if peak else "Rest: no clear alpha peak"
             chart(alpha_figure(sweep.alpha, unit), "alpha", title)
-    notes(analysis.filtered.notes)
+    notes(analysis.notes)
     how_it_works(
         r"""
 The recording is split into blocks by the rate of its flash triggers, or by event codes. Each block

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from vepcore.analysis.by_name import analyse
     from vepcore.errors import InputError
     from vepcore.io import read_recording, to_mne
     from vepcore.p300 import P300Analysis
@@ -23,6 +24,7 @@ __all__ = [
     "Recording",
     "Settings",
     "VepAnalysis",
+    "analyse",
     "analyse_sweep",
     "read_recording",
     "simulate_demo",
@@ -35,6 +37,7 @@ _HOMES = {
     "Recording": "recording",
     "Settings": "settings",
     "VepAnalysis": "vep",
+    "analyse": "analysis.by_name",
     "analyse_sweep": "vep",
     "read_recording": "io",
     "simulate_demo": "simulate",

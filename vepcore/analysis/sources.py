@@ -3,89 +3,28 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from vepcore.analysis.base import Analysis
 from vepcore.design.conditions import Conditions, find_conditions
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten
-from vepcore.io import align, as_recording, to_mne
+from vepcore.io import align, to_mne
 from vepcore.order import SourceCounts
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum, filter_recording, pass_band
 from vepcore.recording import Events, Recording
-from vepcore.settings import ReadSettings, Settings
 from vepcore.settings.ica import IcaMethod
-from vepcore.steps import Progress, StepCache, silent
 
-__all__ = ["Part", "SourceAnalysis", "rest_read_settings"]
+__all__ = ["Part", "SourceSteps"]
 
 T = TypeVar("T")
 Part = Literal["stimulation", "rest", "first half of rest", "second half of rest"]
 
 
-def rest_read_settings(settings: ReadSettings) -> ReadSettings:
-    """A rest file is read like the stimulation file, apart from what concerns that one's events."""
-    return replace(
-        settings,
-        events=None,
-        member=None,
-        lock_to=None,
-        cycle_code=None,
-        cycle_labels=None,
-        lock_codes=None,
-        markers=settings.markers and "none",
-        marker_codes=None,
-    )
-
-
-class SourceAnalysis:
-    """Filter, conditions, eigenvalues, counts and ICA of one recording.
-
-    Nothing is computed until it is asked for. Each step is stored in `cache` under the data and
-    the settings it depends on, so another analysis with the same cache redoes only what differs.
-
-    Parameters
-    ----------
-    recording : Recording
-    settings : Settings
-    rest : Recording or None
-        Rest, or an empty room, recorded apart.
-    cache : StepCache or None
-    progress : callable
-        Told of each long step that is not in the cache.
-    """
-
-    def __init__(
-        self,
-        recording: Recording,
-        settings: Settings = Settings(),
-        rest: Recording | None = None,
-        cache: StepCache | None = None,
-        progress: Progress = silent,
-    ) -> None:
-        self.recording, self.settings, self.rest_recording = recording, settings, rest
-        self.cache = StepCache() if cache is None else cache
-        self.progress = progress
-
-    @classmethod
-    def of(
-        cls,
-        source: Any,
-        settings: Settings = Settings(),
-        rest: Any = None,
-        progress: Progress = silent,
-    ) -> Self:
-        """Analyse a path, an MNE `Raw` or `Epochs`, or an array (with `settings.read.sfreq`)."""
-        recording = as_recording(source, settings.read)
-        if rest is not None:
-            rest = as_recording(rest, rest_read_settings(settings.read))
-        return cls(recording, settings, rest, progress=progress)
-
-    def updated(self, changes: dict[str, Any]) -> Self:
-        """The same data under changed settings; only the steps that they affect are redone."""
-        settings = self.settings.updated(changes)
-        return type(self)(self.recording, settings, self.rest_recording, self.cache, self.progress)
+class SourceSteps(Analysis):
+    """Filter, conditions, eigenvalues, counts and ICA, each computed when first asked for."""
 
     @property
     def band(self) -> tuple[float, float]:
@@ -94,16 +33,12 @@ class SourceAnalysis:
 
     @cached_property
     def filtered(self) -> Recording:
-        return self._step(
-            ("filtered", self.recording.digest, self.settings.filter),
-            lambda: filter_recording(self.recording, self.settings.filter),
-            "Filtering",
-        )
+        return self.filtered_by(self.settings.filter)
 
     @cached_property
     def conditions(self) -> Conditions:
         chosen, frequency = self.settings.conditions, self.settings.vep.frequency
-        return self._step(
+        return self.step(
             ("conditions", self._digests, chosen, frequency),
             lambda: find_conditions(self.recording, chosen, self.rest_recording, frequency),
         )
@@ -119,7 +54,7 @@ class SourceAnalysis:
             return None
         if other is None:
             return Segments.of(self.filtered).at(self.conditions.rest)
-        filtered = self._step(
+        filtered = self.step(
             ("filtered rest", self._digests, self.settings.filter),
             lambda: filter_recording(align(self.recording, other), self.settings.filter),
             "Filtering the rest",
@@ -214,11 +149,6 @@ class SourceAnalysis:
         )
         return to_mne(bare).info
 
-    def _step(self, key: Hashable, compute: Callable[[], T], announce: str = "") -> T:
-        if announce and key not in self.cache:
-            self.progress(0.0, announce)
-        return self.cache.get(key, compute)
-
     def _job(
         self, key: Hashable, data: tuple[Part, int], work: Callable[[Whitened], T], announce: str
     ) -> T:
@@ -230,7 +160,7 @@ class SourceAnalysis:
                 self.progress(0.0, announce)
                 return work(whitened)
 
-        return self._step(key, compute, announce)
+        return self.step(key, compute, announce)
 
     @property
     def _digests(self) -> tuple[str, str | None]:
@@ -255,7 +185,7 @@ class SourceAnalysis:
 
     def _spectrum(self, part: Part) -> Eigenspectrum:
         source = self.recording if part == "stimulation" else self.rest_recording or self.recording
-        return self._step(
+        return self.step(
             ("eigenvalues", self.data_key(part)),
             lambda: eigenspectrum(self._segments(part), source.header_rank),
         )
@@ -267,7 +197,7 @@ class SourceAnalysis:
         return min(self.n_components, self._spectrum(part).rank)
 
     def _whitened(self, part: Part, n_components: int) -> Whitened:
-        return self._step(
+        return self.step(
             ("whitened", self.data_key(part), n_components),
             lambda: whiten(self._segments(part), self._spectrum(part), n_components, self.band[1]),
         )

@@ -7,9 +7,8 @@ from typing import Annotated
 import typer
 
 from vepcore import __version__
+from vepcore.cli.analysis import analysis_command
 from vepcore.cli.app import app
-from vepcore.cli.count import count
-from vepcore.cli.ica import ica
 from vepcore.cli.info import info
 from vepcore.cli.output import spell_out_on_stdout
 from vepcore.cli.p300 import p300
@@ -17,25 +16,15 @@ from vepcore.cli.p300_group import p300_group
 from vepcore.cli.reproduce import reproduce
 from vepcore.cli.simulate import simulate
 from vepcore.cli.study import study
-from vepcore.cli.sweep import sweep
-from vepcore.cli.vep import vep
 from vepcore.errors import InputError
+from vepcore.registry import ANALYSES
 
 __all__ = ["main"]
 
-COMMANDS = (
-    app,
-    info,
-    count,
-    ica,
-    vep,
-    sweep,
-    p300,
-    p300_group,
-    study,
-    simulate,
-    reproduce,
-)
+# These two have flags that are neither settings nor extras.
+_WRITTEN_OUT = {"info": info, "p300": p300}
+_ANALYSES = [_WRITTEN_OUT.get(name) or analysis_command(kind) for name, kind in ANALYSES.items()]
+COMMANDS = (app, *_ANALYSES, p300_group, study, simulate, reproduce)
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in COMMANDS:

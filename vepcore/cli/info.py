@@ -1,22 +1,22 @@
 """`vepcore info`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
+from vepcore.cli.analysis import File, described, output_of
 from vepcore.cli.export import Destination
-from vepcore.cli.options import File, command, filter_flags
-from vepcore.cli.output import Output, Table
-from vepcore.cli.reading import reading_flags
+from vepcore.cli.output import Output
 from vepcore.errors import InputError
+from vepcore.registry import ANALYSES
 from vepcore.settings import Settings
+from vepcore.tables import Table
 
-if TYPE_CHECKING:
-    from vepcore.recording import Recording
+_INFO = ANALYSES["info"]
 
 
-@command(reading_flags, filter_flags())
+@described(_INFO)
 def info(
     file: File,
     settings: Settings,
@@ -28,9 +28,7 @@ def info(
         Path | None, Option(metavar="FILE", help="Write the settings, for --settings to reuse.")
     ] = None,
 ) -> Output:
-    """Show what a recording holds, and every guess made in reading it."""
-    from vepcore.io import describe, read_file
-    from vepcore.prepare import Segments, eigenspectrum, filter_recording
+    from vepcore.io import read_file
 
     if preview and destination.folder:
         raise InputError("--preview reads too little for a report. Leave it or --out out.")
@@ -40,49 +38,18 @@ def info(
     if preview:
         return _preview(file, settings)
     reading = read_file(file, settings.read)
-    recording = filter_recording(reading.recording, settings.filter)
-    segments, events = Segments.of(recording), recording.events.counts()
-    rank = eigenspectrum(segments, recording.header_rank).rank
-    payload = {
-        "name": recording.name,
+    analysis = _INFO.cls(reading.recording, settings)
+    output = output_of(analysis)
+    of_file = {
         "format": reading.format,
-        "sfreq": recording.sfreq,
-        "channels": recording.channels,
-        "kind": recording.kind,
-        "unit": recording.unit,
-        "display_unit": recording.display_unit[1],
-        "n_samples": recording.n_samples,
-        "usable_seconds": segments.duration,
-        "n_epochs": None if recording.epoch_tmin is None else len(segments),
-        "epoch_tmin": recording.epoch_tmin,
-        "rank": rank,
-        "events": events,
-        "unplaced": _unplaced(recording),
         "left_out": reading.left_out,
         "stored_ica_components": len(reading.stored_ica.unmixing) if reading.stored_ica else None,
-        "simulated": recording.simulated,
-        "notes": recording.notes,
     }
-    facts = [
-        ("Channels", ", ".join(recording.channels)),
-        ("Positions", f"{recording.placed.sum()} of {len(recording.channels)} channels"),
-        ("Unit", recording.display_unit[1]),
-        ("Samples", f"{recording.n_samples:,}, of which {segments.n_samples:,} are usable"),
-        ("Rank", rank),
-    ]
-    blocks: list[str | Table] = [describe(recording), Table(["Format", reading.format], facts)]
-    blocks += [Table(["Event code", "Count"], list(events.items()))] if events else []
     if save_settings is not None:
         _save(settings, save_settings)
     if export:
-        from vepcore.report.sources import info_findings
-
-        export.write(info_findings(reading.recording, settings))
-    return Output(payload, blocks)
-
-
-def _unplaced(recording: "Recording") -> list[str]:
-    return [name for name, has in zip(recording.channels, recording.placed, strict=True) if not has]
+        export.write(_INFO.findings(analysis))
+    return Output(output.payload | of_file, [*output.blocks, f"Format: {reading.format}."])
 
 
 def _preview(file: Path, settings: Settings) -> Output:
@@ -95,7 +62,7 @@ def _preview(file: Path, settings: Settings) -> Output:
     ]
     variables = f" Variables: {', '.join(found.variables)}." if found.variables else ""
     payload = {"format": found.format, "columns": found.rows, "variables": found.variables}
-    table = Table(["Column", "By its name or type", "First values"], rows)
+    table = Table.labelled(["Column", "By its name or type", "First values"], rows)
     return Output(payload, [f"{found.format}.{variables}", table])
 
 

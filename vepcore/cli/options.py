@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 from vepcore.cli.export import Destination, out_flag
 from vepcore.cli.output import Output, print_output
@@ -30,21 +30,11 @@ from vepcore.settings.catalogue import (
     spell,
 )
 from vepcore.settings.fields import Flag
+from vepcore.tables import Table
 
-__all__ = [
-    "File",
-    "Rest",
-    "command",
-    "condition_flags",
-    "filter_flags",
-    "flags",
-    "frequency_flag",
-    "parse_assignments",
-]
+__all__ = ["command", "flags", "parse_assignments"]
 
 Group = Callable[..., dict[str, Any]]
-File = Annotated[Path, Argument(metavar="FILE", help="The recording.", show_default=False)]
-Rest = Annotated[Path | None, Option(metavar="FILE", help="A recording of rest or an empty room.")]
 
 
 def flags(*paths: str) -> Group:
@@ -130,15 +120,9 @@ def _spelled(value: Any, speller: Speller) -> Any:
         return {key: _spelled(item, speller) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_spelled(item, speller) for item in value]
+    if isinstance(value, Table):
+        return replace(value, rows=_spelled(value.rows, speller))
     return spell(value, speller) if isinstance(value, str) else value
-
-
-def filter_flags(section: str = "filter") -> Group:
-    return flags(section)
-
-
-condition_flags = flags("conditions")
-frequency_flag = flags("vep.frequency")
 
 
 def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
@@ -199,7 +183,8 @@ def command(*groups: Group) -> Callable[[Callable[..., Output]], Callable[..., N
                 arguments["destination"] = Destination(*chosen)
             # Whatever a library prints must not end up inside the JSON.
             with contextlib.redirect_stdout(sys.stderr):
-                return function(**arguments)
+                output = function(**arguments)
+                return replace(output, blocks=[] if given["as_json"] else list(output.blocks))
 
         @functools.wraps(function)
         def run(**given: Any) -> None:

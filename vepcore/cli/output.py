@@ -5,12 +5,14 @@ import io
 import json
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 from unicodedata import normalize
 
-__all__ = ["Output", "Table", "print_output", "show_progress", "spell_out_on_stdout"]
+from vepcore.tables import Table
+
+__all__ = ["Output", "print_output", "show_progress", "spell_out_on_stdout"]
 
 _SPELLINGS = str.maketrans(
     {"μ": "u", "τ": "tau", "φ": "phi", "δ": "delta", "ε": "eps", "λ": "lambda", "±": "+/-"}
@@ -19,19 +21,11 @@ _SPELLINGS = str.maketrans(
 
 
 @dataclass(frozen=True)
-class Table:
-    """Rows of cells. Floats get three significant digits, None a dash, booleans yes or no."""
-
-    headers: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-
-
-@dataclass(frozen=True)
 class Output:
     """A command's result: `payload` with --json, else `blocks` and the `notes` in the payload."""
 
     payload: dict[str, Any]
-    blocks: Sequence[str | Table]
+    blocks: Iterable[str | Table]
     exit_code: int = 0
 
 
@@ -58,16 +52,20 @@ def print_output(output: Output, as_json: bool) -> None:
     # No markup: names from files stay text. A pipe gets rows that are not folded.
     width = None if sys.stdout.isatty() else 200
     console = rich.console.Console(markup=False, highlight=False, emoji=False, width=width)
-    for block in (*output.blocks, *(f"Note: {note}" for note in output.payload.get("notes", ()))):
+    blocks = output.blocks
+    notes = (note for note in output.payload.get("notes", ()) if f"Caution: {note}" not in blocks)
+    for block in (*blocks, *(f"Note: {note}" for note in notes)):
         if isinstance(block, str):
             console.print(_printable(block), soft_wrap=True)
             continue
-        table = rich.table.Table(box=rich.box.SIMPLE_HEAD)
-        for header in block.headers:
-            table.add_column(_printable(header), overflow="fold")
-        for row in block.rows:
-            table.add_row(*map(_cell, row))
-        console.print(table)
+        table, drawn = block.fitting("narrow"), rich.table.Table(box=rich.box.SIMPLE_HEAD)
+        for column in table.columns:
+            drawn.add_column(_printable(column.header), overflow="fold")
+        for row in table.cells():
+            drawn.add_row(*map(_printable, row))
+        console.print(drawn)
+        if table.caption:
+            console.print(_printable(table.caption), soft_wrap=True)
 
 
 def show_progress(fraction: float, text: str) -> None:
@@ -87,17 +85,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _cell(value: Any) -> str:
-    value = _plain(value)
-    if value is None:
-        return "–"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
-    return _printable(str(value))
 
 
 def _printable(text: str) -> str:

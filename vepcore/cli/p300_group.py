@@ -6,13 +6,15 @@ from typing import Annotated
 from typer import Argument
 
 from vepcore.cli.export import Destination
-from vepcore.cli.options import command
-from vepcore.cli.output import Output, Table, show_progress
-from vepcore.cli.p300 import P300_FLAGS
+from vepcore.cli.options import command, flags
+from vepcore.cli.output import Output, show_progress
 from vepcore.settings import Settings
+from vepcore.tables import Table
+
+_P300 = "target nontarget epoch baseline reject_ratio reject_uv method n_components peak filter"
 
 
-@command(*P300_FLAGS)
+@command(flags(*(f"p300.{name}" for name in _P300.split()), "read"))
 def p300_group(
     source: Annotated[
         Path,
@@ -51,4 +53,6 @@ def p300_group(
     payload = {name: table.to_dict("records") for name, table in shown.items()}
     payload |= {"simulated": simulated, "notes": notes}
     paper = api.paper_table(rows)
-    return Output(payload, [spread_in_words(rows), Table(list(paper), paper.to_numpy().tolist())])
+    return Output(
+        payload, [spread_in_words(rows), Table.labelled(list(paper), paper.to_numpy().tolist())]
+    )

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from vepcore.cli.options import command
-from vepcore.cli.output import Output, Table, show_progress
+from vepcore.cli.output import Output, show_progress
 from vepcore.resources import read_bundled
+from vepcore.tables import Table
 
 if TYPE_CHECKING:
     from vepcore.experiments import Result
@@ -63,4 +64,4 @@ def _blocks(result: "Result") -> list[str | Table]:
 
 
 def _table(rows: list[dict[str, Any]]) -> Table:
-    return Table(list(rows[0]), [list(row.values()) for row in rows])
+    return Table.labelled(list(rows[0]), [list(row.values()) for row in rows])

@@ -6,10 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from vepcore.cli.options import command, parse_assignments
-from vepcore.cli.output import Output, Table
+from vepcore.cli.output import Output
 from vepcore.cli.study import simulated_study
 from vepcore.resources import read_bundled
 from vepcore.settings.checks import require
+from vepcore.tables import Table
 
 _NAMES = ", ".join([*read_bundled("demos.toml"), "study"])
 
@@ -53,5 +54,5 @@ def simulate(
     }
     peaks = [recording.channels[index] for index in abs(truth.patterns).argmax(axis=0)]
     rows = list(zip(truth.labels, truth.evoked, peaks, strict=True))
-    table = Table(["Planted source", "Evoked", "Strongest channel"], rows)
+    table = Table.labelled(["Planted source", "Evoked", "Strongest channel"], rows)
     return Output(payload, [f"Wrote the simulated recording {out}.", table])

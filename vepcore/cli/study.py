@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from vepcore.cli.options import command
-from vepcore.cli.output import Output, Table, show_progress
+from vepcore.cli.output import Output, show_progress
 from vepcore.errors import InputError
 from vepcore.settings.toml import parse_section
+from vepcore.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +52,9 @@ def study(
     rows = [{name: getattr(entry, name) for name in names} for entry in plan.entries]
     if dry_run:
         cells = [[", ".join(v) if isinstance(v, tuple) else v for v in r.values()] for r in rows]
-        return Output({"recordings": rows}, [Table([name.title() for name in names], cells)])
+        return Output(
+            {"recordings": rows}, [Table.labelled([name.title() for name in names], cells)]
+        )
     results = run_study(plan, out, jobs, scheduler, show_progress)
     tables, tally, folder = study_tables(results), results.tally, out or plan.out
     for row, outcome in zip(rows, results.outcomes, strict=True):
@@ -90,14 +93,16 @@ def _findings(tables: "Tables") -> list[str | Table]:
             shown = paper_table(sessions).drop(columns="Group")
             blocks += [
                 f"Strategy {strategy}, group {group}:",
-                Table(list(shown), shown.to_numpy().tolist()),
+                Table.labelled(list(shown), shown.to_numpy().tolist()),
             ]
     return blocks
 
 
 def _table(frame: "pd.DataFrame", headers: dict[str, str]) -> Table:
     headers = ({"group": "Group"} if frame["group"].nunique() > 1 else {}) | headers
-    return Table(list(headers.values()), frame[list(headers)].astype(object).to_numpy().tolist())
+    return Table.labelled(
+        list(headers.values()), frame[list(headers)].astype(object).to_numpy().tolist()
+    )
 
 
 def simulated_study(out: Path, seed: int, changes: dict[str, Any]) -> Output:
@@ -121,5 +126,7 @@ def simulated_study(out: Path, seed: int, changes: dict[str, Any]) -> Output:
         ]
         for t in truths
     ]
-    table = Table(["Recording", "Planted sources", "Evoked", "Alpha (Hz)", "P3b (ms)"], rows)
+    table = Table.labelled(
+        ["Recording", "Planted sources", "Evoked", "Alpha (Hz)", "P3b (ms)"], rows
+    )
     return Output(payload, [f"Wrote a simulated study. Run it with: vepcore study {file}", table])

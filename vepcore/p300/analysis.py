@@ -1,63 +1,28 @@
-"""The P300 analysis of one session, wired once for the page, the command line and Python."""
+"""The P300 analysis behind the shared interface."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
-from vepcore.arrays import FloatArray
-from vepcore.design.oddball import Codes, choose_codes
-from vepcore.erp.averages import Erp, erp_of
-from vepcore.erp.epochs import Epochs, find_epochs, peak_to_peak, reject_abnormal
-from vepcore.erp.peaks import Measures, Site, measure
-from vepcore.errors import InputError
-from vepcore.io import read_runs
-from vepcore.p300 import sentences as wording
-from vepcore.p300 import summary
-from vepcore.p300.components import (
-    Components,
-    MethodComparison,
-    cleaning_matrix,
-    compare_methods,
-    decompose,
-)
-from vepcore.p300.detection import Detection, detect_targets
-from vepcore.p300.profiles import Card, Profiles, card_of, profile_components
-from vepcore.p300.proposals import Proposal, Proposals, propose
-from vepcore.p300.sites import choose_site
-from vepcore.prepare import filter_recording, pass_band
+from vepcore.analysis.components import matrix_tables
+from vepcore.p300 import result_tables, sentences
+from vepcore.p300.steps import P300Steps
+from vepcore.p300.summary import p300_summary
 from vepcore.recording import Recording
-from vepcore.settings import FilterSettings, Settings
-from vepcore.settings.p300 import P300Method, Strategy
+from vepcore.settings import Settings
 from vepcore.steps import Progress, StepCache, silent
+from vepcore.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["P300Analysis", "Stage"]
-
-T = TypeVar("T")
-
-STRATEGIES: tuple[Strategy, ...] = ("remove", "keep")
-# Slower drifts spoil ICA, so it is fitted on a copy without them.
-_ICA_HIGH_PASS = 1.0
+__all__ = ["P300Analysis"]
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """Before or after ICA: averages over the measuring channels and their scores, in µV and ms."""
+class P300Analysis(P300Steps):
+    """The P300 before and after ICA; see `Analysis` for the parameters.
 
-    erp: Erp
-    measures: Measures
-
-
-class P300Analysis:
-    """Epochs → rejection → ICA → labels → proposals → back-projection → peak.
-
-    Each step runs when first asked for, and is cached under only the settings that affect it.
-    Components count from 0 here, and from 1 in settings, tables and the summary.
+    Its extras are `classify` and `compare`. Components count from 0 in its steps, and from 1 in
+    settings, tables and the summary.
 
     Examples
     --------
@@ -67,223 +32,61 @@ class P300Analysis:
     """
 
     def __init__(
-        self, recording: Recording, settings: Settings = Settings(), cache: StepCache | None = None
+        self,
+        recording: Recording,
+        settings: Settings = Settings(),
+        cache: StepCache | None = None,
+        rest: Recording | None = None,
+        progress: Progress = silent,
     ) -> None:
-        self.recording = recording
-        self.settings = settings
-        self.cache = StepCache() if cache is None else cache
-        p300 = self._p300 = settings.p300
-        self._cut_key = (p300.target, p300.nontarget, p300.epoch, p300.filter)
-        self._epoch_key = (self._cut_key, p300.reject_ratio, p300.reject_uv)
-        self._fit_key = (self._epoch_key, p300.n_components, settings.seed)
-        self._site_key = replace(p300.peak, waveform="target")
-        self._judging = (p300.artifact_probability, p300.baseline)
-        self._proposal_key = (self._fit_key, p300.method, self._site_key, self._judging)
+        super().__init__(recording, settings, rest, cache, progress)
 
     @classmethod
-    def of(cls, runs: Any, settings: Settings = Settings()) -> "P300Analysis":
+    def of(
+        cls,
+        runs: Any,
+        settings: Settings = Settings(),
+        rest: Any = None,
+        progress: Progress = silent,
+    ) -> Self:
         """From a path, MNE `Raw` or `Epochs`, or a list of them that are one session's runs."""
-        sources = runs if isinstance(runs, list | tuple) else [runs]
-        return cls(read_runs(sources, settings.read), settings)
-
-    @property
-    def ica_key(self) -> Hashable:
-        """Equal for two analyses whose component numbers mean the same."""
-        return self.recording.digest, self._fit_key, self._p300.method
-
-    def updated(self, changes: dict[str, Any]) -> "P300Analysis":
-        """The analysis under other settings, such as {"p300.keep": [1]}, on the same cache."""
-        return P300Analysis(self.recording, self.settings.updated(changes), self.cache)
-
-    def _step(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
-        return self.cache.get((f"p300 {name}", self.recording.digest, key), compute)
-
-    def _filtered_by(self, band: FilterSettings) -> Recording:
-        return self._step("filtered", band, lambda: filter_recording(self.recording, band))
-
-    @property
-    def filtered(self) -> Recording:
-        return self._filtered_by(self._p300.filter)
-
-    @property
-    def codes(self) -> Codes:
-        return choose_codes(self.recording.events, self._p300.target, self._p300.nontarget)
-
-    @property
-    def all_epochs(self) -> Epochs:
-        """Before rejection."""
-        limits = self._p300.epoch
-        return self._step(
-            "cut", self._cut_key, lambda: find_epochs(self.recording, self.codes, limits)
-        )
-
-    @property
-    def epochs(self) -> Epochs:
-        """After rejection."""
-        return self._step("epochs", self._epoch_key, self._reject)
-
-    def _reject(self) -> Epochs:
-        epochs, limit = self.all_epochs, self._p300.reject_uv
-        if limit and self.recording.unit != "V":
-            raise InputError(
-                "A limit in µV needs EEG of a known unit. State the unit, or use the ratio instead."
-            )
-        swings = self._step("ptp", self._cut_key, lambda: peak_to_peak(self.filtered.data, epochs))
-        return reject_abnormal(epochs, swings, self._p300.reject_ratio, 1e-6 * limit)
-
-    @property
-    def site(self) -> Site:
-        key, peak = (self._epoch_key, self._site_key), self._p300.peak
-        return self._step("site", key, lambda: choose_site(self.filtered, self.epochs, peak))
-
-    @property
-    def _ica_filter(self) -> FilterSettings:
-        low, high = self._p300.filter.band
-        low = max(low, _ICA_HIGH_PASS) if high > 2 * _ICA_HIGH_PASS else low
-        return replace(self._p300.filter, band=(low, high))
-
-    @property
-    def components(self) -> Components:
-        return self._components(self._p300.method)
-
-    def _components(self, method: P300Method) -> Components:
-        def compute() -> Components:
-            fitted, epochs = self._filtered_by(self._ica_filter), self.epochs
-            with self.cache.queue():
-                return self._fit(fitted, epochs, method)
-
-        return self._step("ica", (self._fit_key, method), compute)
-
-    def _fit(self, fitted: Recording, epochs: Epochs, method: P300Method) -> Components:
-        top = pass_band(self._ica_filter, fitted.sfreq)[1]
-        return decompose(fitted, epochs, top, method, self._p300.n_components, self.settings.seed)
-
-    def compare_methods(self) -> MethodComparison:
-        """Picard beside Infomax; fits whichever has not been fitted yet."""
-        return compare_methods(self._components("picard"), self._components("infomax"))
-
-    @property
-    def profiles(self) -> Profiles:
-        def compute() -> Profiles:
-            band, fit = self._ica_filter, self.components.decomposition
-            fitted = self._filtered_by(band)
-            return profile_components(self.recording, fitted, self.epochs, fit, band)
-
-        return self._step("profiles", self.ica_key, compute)
-
-    @property
-    def proposals(self) -> Proposals:
-        """For both strategies."""
-
-        def compute() -> Proposals:
-            facts = (self.site, self.components.decomposition, self.profiles)
-            return propose(self.filtered.data, self.epochs, *facts, *self._judging)
-
-        return self._step("proposals", self._proposal_key, compute)
-
-    @property
-    def proposal(self) -> Proposal:
-        """For the strategy in the settings."""
-        return self.proposals.of(self._p300.strategy)
-
-    @property
-    def chosen(self) -> tuple[int, ...]:
-        """The components that the strategy keeps or removes: the user's, else the proposed."""
-        own = self._p300.keep if self._p300.strategy == "keep" else self._p300.remove
-        if own is None:
-            return self.proposal.chosen
-        n = self.components.decomposition.n_components
-        if max(own, default=0) > n:
-            raise InputError(f"There is no component {max(own)}. Choose from 1 to {n}.")
-        return tuple(sorted({number - 1 for number in own}))
-
-    @property
-    def kept(self) -> tuple[int, ...]:
-        """The components left in the data, under either strategy."""
-        chosen, everything = self.chosen, range(self.components.decomposition.n_components)
-        return tuple(i for i in everything if (i in chosen) == (self._p300.strategy == "keep"))
-
-    @property
-    def cleaning(self) -> FloatArray:
-        """From filtered to cleaned channels, shape (n_channels, n_channels)."""
-        if not self.kept:
-            raise InputError("No component is left to measure. Keep at least one.")
-        return cleaning_matrix(self.components.decomposition, self._p300.strategy, self.chosen)
-
-    def cleaned(self) -> Recording:
-        """The whole filtered recording after the strategy; rejected epochs are not cut out."""
-        filtered, matrix = self.filtered, self.cleaning
-        return replace(
-            filtered,
-            data=matrix @ filtered.data,
-            header_rank=int(np.linalg.matrix_rank(matrix, rtol=1e-8)),
-            notes=(*filtered.notes, f"ICA: {wording.choice_in_words(self)}."),
-        )
-
-    @property
-    def before(self) -> Stage:
-        return self._stage((), lambda: np.eye(len(self.recording.channels)))
-
-    @property
-    def after(self) -> Stage:
-        choice = (self.ica_key, self._p300.strategy, self.chosen)
-        return self._stage(choice, lambda: self.cleaning)
-
-    def _stage(self, choice: Hashable, matrix: Callable[[], FloatArray]) -> Stage:
-        peak, baseline, seed = self._p300.peak, self._p300.baseline, self.settings.seed
-
-        def compute() -> Stage:
-            epochs, site = self.epochs, self.site
-            weights = self.recording.display_unit[0] * matrix()[list(site.rows)]
-            trials = epochs.take(weights @ self.filtered.data, baseline)
-            erp = erp_of(trials.mean(axis=1), epochs.is_target)
-            return Stage(erp, measure(trials, epochs, site, peak.waveform, seed))
-
-        return self._step("stage", (self._epoch_key, choice, peak, baseline, seed), compute)
-
-    def card(self, component: int) -> Card:
-        """One component's map, averages, ERP image and spectrum."""
-
-        def compute() -> Card:
-            facts = (self.components.decomposition, self.profiles, self._p300.baseline)
-            return card_of(component, self.filtered, self.epochs, self.site, *facts)
-
-        return self._step("card", (self._proposal_key, component), compute)
-
-    def detection(self, progress: Progress = silent) -> Detection:
-        """Cross-validated detection of targets, which refits ICA and the proposals in each fold.
-
-        The user's own ticks belong to the whole session's ICA, and play no part.
-        """
-
-        def compute() -> Detection:
-            filtered, epochs = self.filtered, self.epochs
-            cleaners = partial(self._cleaners, filtered, self._filtered_by(self._ica_filter))
-            with self.cache.queue(progress):
-                return detect_targets(filtered, epochs, cleaners, self._p300.folds, progress)
-
-        return self._step("detection", (self._proposal_key, self._p300.folds), compute)
-
-    def _cleaners(
-        self, filtered: Recording, fitted: Recording, train: Epochs
-    ) -> dict[str, FloatArray]:
-        """The steps from ICA to the proposals again, on `train` alone and without the cache."""
-        fit = self._fit(fitted, train, self._p300.method).decomposition
-        site = choose_site(filtered, train, self._p300.peak)
-        profiles = profile_components(self.recording, fitted, train, fit, self._ica_filter)
-        proposals = propose(filtered.data, train, site, fit, profiles, *self._judging)
-        return {"untouched": np.eye(len(filtered.channels))} | {
-            key: cleaning_matrix(fit, key, proposals.of(key).chosen) for key in STRATEGIES
-        }
+        return super().of(runs, settings, rest, progress)
 
     def headline(self) -> str:
-        """The answer in one sentence."""
-        return wording.headline(self)
+        return sentences.headline(self)
+
+    def details(self) -> list[str]:
+        details = [sentences.basis_in_words(self)]
+        if "compare" in self.extras:
+            details.append(sentences.comparison_in_words(self.compare_methods()))
+        if "classify" in self.extras:
+            details.append(sentences.detection_in_words(self.detection()))
+        return details
+
+    def cautions(self) -> list[str]:
+        return [*sentences.peak_flags(self), *sentences.cautions(self)]
+
+    def result_tables(self) -> Iterator[Table]:
+        yield result_tables.score_table(self)
+        yield from result_tables.measure_tables(self)
+        yield result_tables.component_table(self)
+        if "classify" in self.extras:
+            yield result_tables.auc_table(self.detection())
+            yield result_tables.detection_table(self.detection())
+        if "compare" in self.extras:
+            yield result_tables.fit_table(self.compare_methods())
+            yield result_tables.match_table(self.compare_methods())
+        yield from matrix_tables(self.components.decomposition, self.recording)
 
     def summary(self, classify: bool = False, compare: bool = False) -> dict[str, Any]:
         """Everything found, as values that JSON can hold; the two options add the slow steps."""
-        return summary.summarise(self, classify, compare)
+        return p300_summary(self.including(classify=classify, compare=compare))
 
     def tables(self, classify: bool = False, compare: bool = False) -> dict[str, "pd.DataFrame"]:
         """Measures, channels, components and waveforms, and any of the slow steps, by name."""
-        return summary.tabulate(self, classify, compare)
+        tables = self.including(classify=classify, compare=compare).result_tables()
+        return {
+            table.name.removeprefix("p300_"): table.frame()
+            for table in tables
+            if table.name.startswith("p300_")
+        }

@@ -1,50 +1,24 @@
-"""An analysis in sentences and tables of text, the same on the page and on the command line."""
-
-from typing import TYPE_CHECKING
+"""A P300 analysis in sentences, the same for every front end."""
 
 import numpy as np
 
-from vepcore.ica import METHOD_NAMES
-from vepcore.p300.classifiers import CLASSIFIERS
 from vepcore.p300.components import MethodComparison
 from vepcore.p300.detection import DATA_NAMES, Detection
-
-if TYPE_CHECKING:
-    from vepcore.p300.analysis import P300Analysis
+from vepcore.p300.steps import P300Steps
 
 __all__ = [
-    "SCORES",
-    "auc_table",
     "basis_in_words",
     "cautions",
-    "choice_in_words",
     "comparison_in_words",
     "detection_in_words",
-    "fit_table",
     "headline",
-    "label_in_words",
     "peak_flags",
-    "score_table",
 ]
 
-# A field of `Measures`, the unit in its key, and its name in words.
-SCORES = (
-    ("amplitude", "uv", "Peak amplitude"),
-    ("latency", "ms", "Peak latency"),
-    ("mean_amplitude", "uv", "Mean amplitude"),
-    ("area_latency", "ms", "50 % area latency"),
-)
 _MANY_REJECTED = 0.25
 
 
-def choice_in_words(analysis: "P300Analysis") -> str:
-    """Such as "keeping IC 1, 3"."""
-    verb = "keeping" if analysis.settings.p300.strategy == "keep" else "removing"
-    listed = ", ".join(str(index + 1) for index in analysis.chosen)
-    return f"{verb} IC {listed}" if listed else f"{verb} no component"
-
-
-def headline(analysis: "P300Analysis") -> str:
+def headline(analysis: P300Steps) -> str:
     unit = analysis.recording.display_unit[1]
     before, after = analysis.before.measures, analysis.after.measures
     first, second = (
@@ -52,10 +26,10 @@ def headline(analysis: "P300Analysis") -> str:
         for each in (before, after)
     )
     subject = "No clear P300: the largest deflection" if before.within_noise else "The P300"
-    return f"{subject} is {first} before ICA, and {second} after {choice_in_words(analysis)}."
+    return f"{subject} is {first} before ICA, and {second} after {analysis.choice_in_words}."
 
 
-def cautions(analysis: "P300Analysis") -> list[str]:
+def cautions(analysis: P300Steps) -> list[str]:
     """What could make the result wrong, beyond the flags of each peak and ICLabel's own notes."""
     codes, n_found = analysis.codes, len(analysis.all_epochs)
     decomposition, epochs = analysis.components.decomposition, analysis.epochs
@@ -77,20 +51,7 @@ def cautions(analysis: "P300Analysis") -> list[str]:
     return doubts
 
 
-def score_table(analysis: "P300Analysis") -> dict[str, list[str]]:
-    """Columns of text for people to read: each score ± its SME, before and after."""
-    units = {"uv": (analysis.recording.display_unit[1], 2), "ms": ("ms", 0)}
-    table = {"Measure": [f"{words} ({units[unit][0]})" for _, unit, words in SCORES]}
-    for title, stage in (("Before ± SME", analysis.before), ("After ± SME", analysis.after)):
-        scores = [(getattr(stage.measures, name), units[unit][1]) for name, unit, _ in SCORES]
-        table[title] = [
-            f"{score.value:z.{digits}f} ± {score.sme:.{digits}f}" if score.sme >= 0 else "–"
-            for score, digits in scores
-        ]
-    return table
-
-
-def basis_in_words(analysis: "P300Analysis") -> str:
+def basis_in_words(analysis: P300Steps) -> str:
     """What was measured, and on how many epochs."""
     epochs, site, found = analysis.epochs, analysis.site, analysis.all_epochs
     difference = analysis.settings.p300.peak.waveform == "difference"
@@ -103,16 +64,10 @@ def basis_in_words(analysis: "P300Analysis") -> str:
     )
 
 
-def peak_flags(analysis: "P300Analysis") -> list[str]:
+def peak_flags(analysis: P300Steps) -> list[str]:
     before, after = analysis.before.measures.flags, analysis.after.measures.flags
     flags = [f"Before{' and after' * (flag in after)} ICA: {flag}" for flag in before]
     return flags + [f"After ICA: {flag}" for flag in after if flag not in before]
-
-
-def label_in_words(analysis: "P300Analysis", component: int) -> str | None:
-    """Such as "brain 97%"; None without ICLabel."""
-    label = analysis.profiles.labels.likeliest(component)
-    return label and f"{label[0]} {label[1]:.0%}"
 
 
 def comparison_in_words(comparison: MethodComparison) -> str:
@@ -124,17 +79,6 @@ def comparison_in_words(comparison: MethodComparison) -> str:
     )
 
 
-def fit_table(comparison: MethodComparison) -> dict[str, list[str]]:
-    fits = (comparison.picard, comparison.infomax)
-    return {
-        "Algorithm": [METHOD_NAMES[fit.method] for fit in fits],
-        "Iterations": [str(fit.n_iter) for fit in fits],
-        "Time (s)": [f"{fit.seconds:.2f}" for fit in fits],
-        "Per iteration (ms)": [f"{1000 * fit.seconds / max(fit.n_iter, 1):.1f}" for fit in fits],
-        "Converged": ["yes" if fit.converged else "no" for fit in fits],
-    }
-
-
 def detection_in_words(detection: Detection) -> str:
     best = {data: max(s.auc for s in detection.scores if s.data == data) for data in DATA_NAMES}
     return (
@@ -142,12 +86,3 @@ def detection_in_words(detection: Detection) -> str:
         f"{best['remove']:.2f} with artifacts removed and {best['keep']:.2f} with only the P300 "
         "components kept."
     )
-
-
-def auc_table(detection: Detection) -> dict[str, list[str]]:
-    """Mean ± SD over folds."""
-    table = {"AUC ± SD": list(CLASSIFIERS.values())}
-    for data, title in DATA_NAMES.items():
-        scores = (detection.of(data, classifier) for classifier in CLASSIFIERS)
-        table[title] = [f"{score.auc:.3f} ± {score.sd:.3f}" for score in scores]
-    return table

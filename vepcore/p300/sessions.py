@@ -6,9 +6,10 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from vepcore.errors import InputError
-from vepcore.p300.analysis import STRATEGIES, P300Analysis
+from vepcore.p300.analysis import P300Analysis
 from vepcore.p300.group import GrandAverage, SessionWaves, grand_averages
 from vepcore.p300.sentences import peak_flags
+from vepcore.p300.steps import STRATEGIES
 from vepcore.recording import Recording
 from vepcore.settings import Settings
 from vepcore.settings.p300 import Strategy

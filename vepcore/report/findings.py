@@ -1,19 +1,20 @@
 """What an analysis hands to a report: sentences, figures, tables and signals."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any
 
 import pandas as pd
 
+from vepcore.analysis.base import Analysis
 from vepcore.plots.style import Figure
 from vepcore.recording import Recording
+from vepcore.registry import ANALYSES
 from vepcore.report.signals import Signals
 from vepcore.settings import Settings
+from vepcore.tables import Table
 
-__all__ = ["Chart", "Findings", "Kind", "Section", "Table"]
-
-Kind = Literal["info", "count", "ica", "vep", "sweep", "p300", "p300-group"]
+__all__ = ["Block", "Chart", "Findings", "Section"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +27,7 @@ class Chart:
     half: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    title: str
-    frame: pd.DataFrame
-    caption: str = ""
+Block = str | Chart | Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +35,7 @@ class Section:
     """A heading over paragraphs, figures and tables."""
 
     title: str
-    blocks: Sequence[str | Chart | Table]
+    blocks: Iterable[Block]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +44,8 @@ class Findings:
 
     Attributes
     ----------
+    kind : str
+        The command that makes it.
     answer : str
         One sentence.
     sections : callable
@@ -61,11 +60,11 @@ class Findings:
         The optional steps that were run, such as {"icasso": True}; the script repeats them.
     """
 
-    kind: Kind
+    kind: str
     title: str
     answer: str
     settings: Settings
-    sections: Callable[[], Sequence[Section]]
+    sections: Callable[[], Iterable[Section]]
     tables: Mapping[str, pd.DataFrame]
     methods: Sequence[str]
     recording: Recording | None
@@ -73,4 +72,32 @@ class Findings:
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()
     signals: Signals | None = None
-    extras: Mapping[str, bool | str | None] = field(default_factory=dict)
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        kind: str,
+        analysis: Analysis,
+        sections: Callable[[], Iterable[Section]],
+        methods: Iterable[str],
+        signals: Signals | None = None,
+        more_tables: Iterable[Table] = (),
+    ) -> "Findings":
+        """What the analysis's interface gives, with the parts that only a report has."""
+        tables = (*analysis.result_tables(), *more_tables)
+        return cls(
+            kind,
+            ANALYSES[kind].title,
+            analysis.headline(),
+            analysis.settings,
+            sections,
+            {table.name: table.frame() for table in tables if table.name},
+            list(methods),
+            analysis.recording,
+            analysis.recording.simulated,
+            analysis.notes,
+            analysis.cautions(),
+            signals,
+            analysis.extras,
+        )

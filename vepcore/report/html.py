@@ -8,17 +8,15 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from vepcore import __version__
 from vepcore.io import describe
 from vepcore.plots.standalone import drawing_library, figure_data
 from vepcore.report.checksum import file_checksum
-from vepcore.report.findings import Chart, Findings, Table
+from vepcore.report.findings import Block, Chart, Findings
 from vepcore.report.inputs import Inputs
 from vepcore.report.methods import software
 from vepcore.report.templating import render
+from vepcore.tables import Column
 
 __all__ = ["html_text", "methods_paragraph"]
 
@@ -64,25 +62,33 @@ def _versions() -> Iterator[tuple[str, str]]:
             yield name, metadata.version(name)
 
 
-def _block(block: str | Chart | Table) -> dict[str, Any]:
+def _block(block: Block) -> dict[str, Any]:
     if isinstance(block, str):
         return {"kind": "text", "text": block}
     if isinstance(block, Chart):
         return {"kind": "chart", "chart": block, "data": figure_data(block.figure)}
-    frame = block.frame
-    styles = [{"b": "mark", "O": "text"}.get(dtype.kind, "number") for dtype in frame.dtypes]
-    rows = [list(zip(map(_cell, row), styles, strict=True)) for row in frame.itertuples(False)]
-    heads = list(zip(frame.columns, styles, strict=True))
-    return {"kind": "table", "table": block, "heads": heads, "rows": rows}
+    table = block.fitting("wide")
+    columns = table.columns
+    styles = [_style([row[column.key] for row in table.rows]) for column in columns]
+    cells = ([_cell(column, row[column.key]) for column in columns] for row in table.rows)
+    legend = [f"{column.label}: {column.help}" for column in columns if column.help]
+    return {
+        "kind": "table",
+        "title": table.title,
+        "heads": list(zip((column.header for column in columns), styles, strict=True)),
+        "rows": [list(zip(row, styles, strict=True)) for row in cells],
+        "caption": " ".join([table.caption, *legend]).strip(),
+    }
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, bool | np.bool_):
+def _style(values: list[Any]) -> str:
+    kinds = {type(value) for value in values if value is not None}
+    if kinds == {bool}:
+        return "mark"
+    return "number" if kinds <= {int, float} else "text"
+
+
+def _cell(column: Column, value: Any) -> str:
+    if isinstance(value, bool):
         return "✔" if value else ""
-    if pd.isna(value):
-        return "–"
-    if not isinstance(value, float):
-        return str(value)
-    if value and abs(value) < 0.01:
-        return f"{value:.1e}" if abs(value) < 0.001 else f"{value:.4f}"
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.2f}"
+    return column.text(value)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from vepcore import __version__
+from vepcore.analysis.sources import SourceSteps
 from vepcore.ica import METHOD_NAMES, Decomposition
 from vepcore.order import Estimate
 from vepcore.prepare import pass_band
@@ -15,8 +16,8 @@ from vepcore.prepare.filtering import is_notched
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, VepSettings
 from vepcore.text import SENSORS, in_words
-from vepcore.vep import SourceAnalysis, VepAnalysis
-from vepcore.vep.sweep import Sweep
+from vepcore.vep import VepAnalysis
+from vepcore.vep.sweep import SweepAnalysis
 
 __all__ = [
     "algorithm",
@@ -73,13 +74,13 @@ def filtering(settings: FilterSettings, sfreq: float | None) -> str:
     return f"They were {band}{notch} with a zero-phase FIR filter of MNE-Python's design."
 
 
-def preparing(analysis: SourceAnalysis) -> Iterator[str]:
+def preparing(analysis: SourceSteps) -> Iterator[str]:
     yield recorded(analysis.recording)
     yield filtering(analysis.settings.filter, analysis.recording.sfreq)
     yield analysis.conditions.description
 
 
-def counting(analysis: SourceAnalysis, estimates: Sequence[Estimate] = ()) -> Iterator[str]:
+def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Iterator[str]:
     """The recommended count and, given `estimates`, the published ones beside it."""
     counts, settings = analysis.counts, analysis.settings.count
     found = counts.recommended
@@ -118,7 +119,7 @@ def algorithm(fit: Decomposition) -> str:
     return _ALGORITHMS[fit.method]
 
 
-def decomposing(analysis: SourceAnalysis) -> Iterator[str]:
+def decomposing(analysis: SourceSteps) -> Iterator[str]:
     fit, settings = analysis.decomposition, analysis.settings.ica
     whose = "a number set by the user" if settings.n_components else "vepcore's default here"
     yield (
@@ -131,7 +132,7 @@ def decomposing(analysis: SourceAnalysis) -> Iterator[str]:
         yield fit.outcome
 
 
-def icasso(analysis: SourceAnalysis) -> Iterator[str]:
+def icasso(analysis: SourceSteps) -> Iterator[str]:
     stability, settings = analysis.stability(), analysis.settings.stability
     fit, counts = stability.centrotypes, stability.counts(settings)
     yield (
@@ -211,7 +212,8 @@ def _carrying(settings: VepSettings, responded: bool) -> str:
     return f"A component was called VEP if it responded and carried {share}."
 
 
-def sweeping(analysis: VepAnalysis, sweep: Sweep) -> Iterator[str]:
+def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
+    sweep = analysis.sweep
     settings, failed = analysis.settings, sum(bool(block.problem) for block in sweep.blocks)
     yield recorded(analysis.recording)
     yield filtering(settings.filter, analysis.recording.sfreq)

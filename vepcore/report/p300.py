@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from vepcore.erp.peaks import N_BOOTSTRAPS
-from vepcore.p300 import P300Analysis
-from vepcore.p300 import sentences as wording
+from vepcore.p300 import P300Analysis, result_tables, sentences
 from vepcore.p300.classifiers import CLASSIFIERS
 from vepcore.plots import erp
 from vepcore.report import methods, sources
-from vepcore.report.findings import Chart, Findings, Section, Table
+from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.signals import Signals
 from vepcore.settings import P300Settings
 from vepcore.text import in_words
@@ -21,73 +18,42 @@ _MOST_IN_DETAIL = 4
 _PUBLISHED_WINDOW = (0.2, 0.55)
 
 
-def p300_findings(
-    analysis: P300Analysis, classify: bool = False, compare: bool = False
-) -> Findings:
-    """The P300 before and after ICA; the options add target detection and the other algorithm."""
-    recording, components = analysis.recording, analysis.components
-    fit, answer = components.decomposition, analysis.headline()
-    tables = {f"p300_{name}": table for name, table in analysis.tables(classify, compare).items()}
+def p300_findings(analysis: P300Analysis) -> Findings:
+    """The P300 before and after ICA, and those of the extras that the analysis includes."""
 
-    def sections() -> list[Section]:
-        found = [_measures(analysis), Section("Components", list(_components(analysis)))]
-        if classify:
-            found.append(_detection(analysis))
-        if compare:
+    def sections() -> Iterator[Section]:
+        averages = Chart(
+            "erp", "Averages with 95 % confidence bands", erp.erp_before_after(analysis)
+        )
+        measures: list[Block] = [
+            sentences.basis_in_words(analysis),
+            averages,
+            result_tables.score_table(analysis),
+        ]
+        yield Section("Before and after ICA", measures)
+        yield Section("Components", _components(analysis))
+        if "classify" in analysis.extras:
+            yield Section("Target detection", _detection(analysis))
+        if "compare" in analysis.extras:
             comparison = analysis.compare_methods()
-            fits = Table("The two fits", pd.DataFrame(wording.fit_table(comparison)))
-            words = wording.comparison_in_words(comparison)
-            found.append(Section("Infomax and Picard", [words, fits]))
-        return found
+            words = sentences.comparison_in_words(comparison)
+            yield Section("Infomax and Picard", [words, result_tables.fit_table(comparison)])
 
+    fit, spectrum = analysis.components.decomposition, analysis.components.spectrum
     excluded = tuple(index for index in range(fit.n_components) if index not in analysis.kept)
     removing = analysis.settings.p300.strategy == "remove"
-    return Findings(
-        "p300",
-        "P300",
-        answer,
-        analysis.settings,
-        sections,
-        tables | sources.matrix_tables(fit, recording),
-        list(_methods(analysis, classify, compare)),
-        recording,
-        recording.simulated,
-        [*analysis.filtered.notes, *analysis.epochs.notes],
-        [*wording.peak_flags(analysis), *wording.cautions(analysis)],
-        Signals(analysis.filtered, fit, components.spectrum, excluded, removing, "cleaned"),
-        {"classify": classify, "compare": compare},
-    )
+    signals = Signals(analysis.filtered, fit, spectrum, excluded, removing, "cleaned")
+    return Findings.of("p300", analysis, sections, _methods(analysis), signals)
 
 
-def _measures(analysis: P300Analysis) -> Section:
-    optimistic = " Kept components were chosen on these epochs, so their errors are optimistic."
-    caption = "SME is a score's standard error." + optimistic * (
-        analysis.settings.p300.strategy == "keep"
-    )
-    return Section(
-        "Before and after ICA",
-        [
-            wording.basis_in_words(analysis),
-            Chart("erp", "Averages with 95 % confidence bands", erp.erp_before_after(analysis)),
-            Table("Measures", pd.DataFrame(wording.score_table(analysis)), caption),
-        ],
-    )
-
-
-def _components(analysis: P300Analysis) -> Iterator[str | Chart | Table]:
-    fit, kept, proposal = analysis.components.decomposition, analysis.kept, analysis.proposal
-    indices, verb = range(fit.n_components), analysis.settings.p300.strategy
-    titles = [f"<b>IC {i + 1} kept</b>" if i in kept else f"IC {i + 1} out" for i in indices]
-    yield from sources.map_blocks(fit, analysis.recording, titles)
-    columns = {
-        "IC": [index + 1 for index in indices],
-        "Kept": [index in kept for index in indices],
-        "Proposal": [verb if index in proposal.chosen else "" for index in indices],
-        "Variance (%)": 100 * analysis.components.variance_shares,
-        "ICLabel": [wording.label_in_words(analysis, index) for index in indices],
-        "Reason": proposal.reasons,
-    }
-    yield Table("Every component", pd.DataFrame(columns), " ".join(analysis.profiles.labels.notes))
+def _components(analysis: P300Analysis) -> Iterator[Block]:
+    fit, kept = analysis.components.decomposition, analysis.kept
+    titles = [
+        f"<b>IC {i + 1} kept</b>" if i in kept else f"IC {i + 1} out"
+        for i in range(fit.n_components)
+    ]
+    yield sources.map_block(fit, analysis.recording, titles)
+    yield result_tables.component_table(analysis)
     unit = analysis.recording.display_unit[1]
     for index in analysis.chosen[:_MOST_IN_DETAIL]:
         card, n = analysis.card(index), index + 1
@@ -96,21 +62,15 @@ def _components(analysis: P300Analysis) -> Iterator[str | Chart | Table]:
         yield Chart(f"image_{n}", f"IC {n}: ERP image", erp.component_image(card, unit), half=True)
 
 
-def _detection(analysis: P300Analysis) -> Section:
+def _detection(analysis: P300Analysis) -> Iterator[Block]:
     detection = analysis.detection()
     best = detection.best.classifier
-    caption = f"Mean ± SD over {analysis.settings.p300.folds} folds; 0.5 is chance."
-    return Section(
-        "Target detection",
-        [
-            wording.detection_in_words(detection),
-            Table("AUC", pd.DataFrame(wording.auc_table(detection)), caption),
-            Chart("roc", f"ROC curves of {CLASSIFIERS[best]}", erp.roc_curves(detection, best)),
-        ],
-    )
+    yield sentences.detection_in_words(detection)
+    yield result_tables.auc_table(detection)
+    yield Chart("roc", f"ROC curves of {CLASSIFIERS[best]}", erp.roc_curves(detection, best))
 
 
-def _methods(analysis: P300Analysis, classify: bool, compare: bool) -> Iterator[str]:
+def _methods(analysis: P300Analysis) -> Iterator[str]:
     settings, epochs, codes = analysis.settings.p300, analysis.epochs, analysis.codes
     fit, times = analysis.components.decomposition, 1000 * epochs.times
     yield methods.recorded(analysis.recording)
@@ -143,9 +103,9 @@ def _methods(analysis: P300Analysis, classify: bool, compare: bool) -> Iterator[
         "Mean amplitude and 50 % area latency were taken in the same window, and each score's "
         f"standardised measurement error from {N_BOOTSTRAPS:,} bootstraps."
     )
-    if compare:
+    if "compare" in analysis.extras:
         yield "Picard and Infomax were both fitted, and their components paired by correlation."
-    if classify:
+    if "classify" in analysis.extras:
         yield (
             "Beyond the published procedure, targets were detected in single epochs by shrinkage "
             "LDA, a linear SVM, and xDAWN with tangent-space logistic regression (published "

@@ -7,9 +7,10 @@ import pandas as pd
 from vepcore.p300 import GroupResult, group
 from vepcore.plots import erp
 from vepcore.report import methods
-from vepcore.report.findings import Chart, Findings, Section, Table
+from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.p300 import rejection
 from vepcore.settings import P300Settings, Settings
+from vepcore.tables import Table
 
 __all__ = ["group_findings"]
 
@@ -26,7 +27,8 @@ def group_findings(
 
     def sections() -> Iterator[Section]:
         for number, (name, part) in enumerate(group.paper_table(rows).groupby("Group", sort=False)):
-            blocks: list[Chart | Table] = [Table("Subjects", part.drop(columns="Group"))]
+            shown = part.drop(columns="Group")
+            blocks: list[Block] = [Table.labelled(list(shown), shown.to_numpy(), "Subjects")]
             if own := [each for each in averages if each.group == name]:
                 grid = erp.grand_average_grid(own, settings.p300.peak.window)
                 blocks.insert(0, Chart(f"grand_{number}", "Grand average of each session", grid))

@@ -19,7 +19,7 @@ def script_text(findings: Findings, inputs: Inputs) -> str:
     }
     needed = [] if inputs.folder else list(inputs.files())
     return render(
-        "repeat.py.jinja",
+        "repeat.py.jinja" if findings.recording else "repeat_group.py.jinja",
         {
             "findings": findings,
             "extras": findings.extras,

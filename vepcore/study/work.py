@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from threadpoolctl import threadpool_limits
 
 from vepcore import __version__
-from vepcore.analysis.sources import rest_read_settings
+from vepcore.analysis.base import rest_read_settings
 from vepcore.errors import InputError
 from vepcore.io import read_recording, read_runs
-from vepcore.p300.analysis import STRATEGIES, P300Analysis
+from vepcore.p300.analysis import P300Analysis
 from vepcore.p300.sentences import cautions
 from vepcore.p300.sessions import session_row, session_waves
+from vepcore.p300.steps import STRATEGIES
 from vepcore.recording import Recording
 from vepcore.steps import StepCache
 from vepcore.study.entry import Analysis, Entry

@@ -1,6 +1,6 @@
 """Flicker recordings: conditions, components, spectra and verdicts."""
 
-from vepcore.analysis.sources import SourceAnalysis
+from vepcore.analysis.components import SourceAnalysis
 from vepcore.vep.analysis import VepAnalysis
 from vepcore.vep.sweep import analyse_sweep
 

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from vepcore.analysis.sources import SourceAnalysis
-from vepcore.ica import METHOD_NAMES, Decomposition
+from vepcore.analysis.components import SourceAnalysis, fit_summary
 from vepcore.text import in_words
-from vepcore.vep.analysis import VepAnalysis
+from vepcore.vep.steps import VepSteps
 from vepcore.vep.verdicts import RULE_NAMES
 
 __all__ = [
@@ -15,9 +14,7 @@ __all__ = [
     "evidence",
     "gain_sentence",
     "ica_answer",
-    "ica_summary",
     "nothing_marks_flicker",
-    "stability_answer",
     "vep_answer",
     "vep_summary",
 ]
@@ -30,41 +27,11 @@ _ORIGINS = {
 
 
 def ica_answer(analysis: SourceAnalysis) -> str:
-    fit = analysis.decomposition
-    if analysis.settings.ica.centrotypes:
-        return stability_answer(analysis)
-    return f"{fit.n_components} components. {fit.outcome}"
+    """Scripts exported by release 0.1.0 import this."""
+    return SourceAnalysis.like(analysis).headline()
 
 
-def stability_answer(analysis: SourceAnalysis) -> str:
-    stability = analysis.stability()
-    fit = stability.centrotypes
-    counts = stability.counts(analysis.settings.stability)
-    low, high = counts.range
-    return (
-        f"{counts.le} of {fit.n_components} components come back in {len(stability.stops)} runs of "
-        f"{METHOD_NAMES[fit.method]} and {counts.ld} more overlap{'s' * (counts.ld == 1)}: "
-        f"ICASSO allows {low if low == high else f'{low} to {high}'} sources."
-    )
-
-
-def ica_summary(analysis: SourceAnalysis) -> dict[str, Any]:
-    """What `vepcore ica --json` prints."""
-    fit = analysis.decomposition
-    summary = _fit_summary(analysis, fit)
-    if analysis.settings.ica.centrotypes:
-        stability = analysis.stability()
-        counts = stability.counts(analysis.settings.stability)
-        for component, iq, kind in zip(
-            summary["components"], stability.iq, counts.kinds, strict=True
-        ):
-            component |= {"iq": float(iq), "cluster": kind}
-        runs = {"runs": len(stability.stops), "runs_converged": stability.stops.count("converged")}
-        summary |= runs | {"le": counts.le, "ld": counts.ld, "range": list(counts.range)}
-    return summary
-
-
-def vep_answer(analysis: VepAnalysis) -> str:
+def vep_answer(analysis: VepSteps) -> str:
     """Which components respond, in one sentence."""
     numbers = [str(index + 1) for index in np.flatnonzero(analysis.is_vep)]
     total, rule = analysis.components.n_components, analysis.settings.vep.rule
@@ -87,7 +54,7 @@ def vep_answer(analysis: VepAnalysis) -> str:
     return f"{subject} of {total} {verb} to the {frequency:.2f} Hz flicker."
 
 
-def evidence(analysis: VepAnalysis) -> str:
+def evidence(analysis: VepSteps) -> str:
     """What the recommended test compared."""
     response = analysis.response
     during, before = response.n_trials
@@ -97,7 +64,7 @@ def evidence(analysis: VepAnalysis) -> str:
     return f"{compared} {_ORIGINS[response.origin]}" if refined else compared
 
 
-def gain_sentence(analysis: VepAnalysis) -> str:
+def gain_sentence(analysis: VepSteps) -> str:
     """What projecting the VEP components back does for the SNR; empty if there are none."""
     gain, channels = analysis.gain, analysis.recording.channels
     if gain is None:
@@ -109,12 +76,12 @@ def gain_sentence(analysis: VepAnalysis) -> str:
     )
 
 
-def nothing_marks_flicker(analysis: VepAnalysis) -> bool:
+def nothing_marks_flicker(analysis: VepSteps) -> bool:
     named = analysis.settings.conditions.stim_event or analysis.rest
     return analysis.response.origin == "search" and not named
 
 
-def cautions(analysis: VepAnalysis) -> list[str]:
+def cautions(analysis: VepSteps) -> list[str]:
     """What weakens the verdict."""
     found = []
     if nothing_marks_flicker(analysis):
@@ -134,10 +101,10 @@ def cautions(analysis: VepAnalysis) -> list[str]:
     return found
 
 
-def vep_summary(analysis: VepAnalysis) -> dict[str, Any]:
+def vep_summary(analysis: VepSteps) -> dict[str, Any]:
     """What `vepcore vep --json` prints."""
     verdicts, response, gain = analysis.verdicts, analysis.response, analysis.gain
-    summary = _fit_summary(analysis, analysis.components)
+    summary = fit_summary(analysis, analysis.components)
     calls = verdicts.by_rule()
     for index, component in enumerate(summary["components"]):
         component |= {
@@ -167,34 +134,4 @@ def vep_summary(analysis: VepAnalysis) -> dict[str, Any]:
         "tau_stable": verdicts.tau("angular_stable"),
         "snr_gain_db": gain.decibels if gain else None,
         "notes": [*cautions(analysis), *analysis.notes],
-    }
-
-
-def _fit_summary(analysis: SourceAnalysis, fit: Decomposition) -> dict[str, Any]:
-    channels = analysis.recording.channels
-    shares = fit.variance_shares(analysis.spectrum)
-    return {
-        "channels": list(channels),
-        "unit": analysis.recording.unit,
-        "simulated": analysis.recording.simulated,
-        "conditions": analysis.conditions.description,
-        "rank": analysis.spectrum.rank,
-        "method": fit.method,
-        "converged": fit.converged,
-        "stop": fit.stop,
-        "n_iter": fit.n_iter,
-        "seconds": fit.seconds,
-        "components": [
-            {
-                "number": number,
-                "pattern": pattern.tolist(),
-                "unmixing": unmixing.tolist(),
-                "variance_share": float(share),
-                "peak_channel": channels[int(np.abs(pattern).argmax())],
-            }
-            for number, (pattern, unmixing, share) in enumerate(
-                zip(fit.patterns.T, fit.unmixing, shares, strict=True), start=1
-            )
-        ],
-        "notes": list(analysis.notes),
     }

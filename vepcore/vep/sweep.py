@@ -1,17 +1,21 @@
 """The photic-driving experiment: every frequency block of a recording, analysed alike."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from vepcore.analysis.base import Analysis
 from vepcore.arrays import FloatArray
 from vepcore.design.conditions import flash_blocks
 from vepcore.errors import InputError
 from vepcore.prepare import Segments
 from vepcore.recording import Recording
 from vepcore.settings import Settings
+from vepcore.tables import Column, Table
 from vepcore.vep.alpha import Alpha, find_alpha, mean_power
 from vepcore.vep.analysis import VepAnalysis
 from vepcore.vep.focus import evoked_covariances
@@ -20,6 +24,7 @@ from vepcore.vep.published.visual_checks import back_of_head
 __all__ = [
     "BlockResult",
     "Sweep",
+    "SweepAnalysis",
     "analyse_block",
     "analyse_sweep",
     "resting_alpha",
@@ -114,6 +119,53 @@ class Sweep:
             for block in self.blocks
         ]
         return {"alpha_frequency": alpha, "blocks": blocks}
+
+    def table(self, unit: tuple[float, str]) -> Table:
+        """A row per block; `unit` is the recording's `display_unit`."""
+        scale, symbol = unit
+        rows = self.summary()["blocks"]
+        for row in rows:
+            row["amplitude"] = row["amplitude"] and scale * row["amplitude"]
+        columns = (
+            Column("label", "Block"),
+            Column("frequency", "Hz", format="%.2f"),
+            Column("times_alpha", "× alpha", format="%.2f"),
+            Column("n_vep", "VEP components"),
+            Column("p_value", "p", format="%.1e", help="That of the block's best component."),
+            Column("snr", "SNR", format="%.3g", help="That of the block's best component."),
+            Column("amplitude", "RMS", symbol, "%.3g"),
+            Column("problem", "Problem", needs="wide"),
+        )
+        filled = [c for c in columns if any(row[c.key] is not None for row in rows)]
+        return Table.of_rows(filled, rows, "Blocks", "sweep_blocks")
+
+
+class SweepAnalysis(Analysis):
+    """Every flicker frequency of a recording; see `Analysis` for the parameters."""
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return analyse_sweep(VepAnalysis.like(self))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.filtered_by(self.settings.filter).notes
+
+    def headline(self) -> str:
+        return self.sweep.answer
+
+    def cautions(self) -> list[str]:
+        return [f"Left out, {b.label}: {b.problem}" for b in self.sweep.blocks if b.problem]
+
+    def result_tables(self) -> Iterator[Table]:
+        yield self.sweep.table(self.recording.display_unit)
+
+    def summary(self) -> dict[str, Any]:
+        return self.sweep.summary() | {
+            "unit": self.recording.unit,
+            "simulated": self.recording.simulated,
+            "notes": list(self.notes),
+        }
 
 
 def sweep_blocks(recording: Recording, settings: Settings) -> dict[str, dict[str, Any]]:

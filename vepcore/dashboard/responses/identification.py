@@ -4,34 +4,14 @@ import streamlit as st
 
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import chart_config
+from vepcore.dashboard.shell.tables import show_table
 from vepcore.dashboard.sources.components import select_component
 from vepcore.plots.verdicts import snr_bars
 from vepcore.vep import VepAnalysis
-from vepcore.vep.tables import verdict_table
+from vepcore.vep.result_tables import verdict_table
 from vepcore.vep.verdicts import Verdicts
 
 __all__ = ["bars", "tau_slider", "test_controls", "ticks", "verdicts_table"]
-
-_COLUMNS = {
-    "#": ("%d", "The component."),
-    "p": ("%.2g", "Of the recommended test, corrected for all components and frequencies tried."),
-    "SNR": ("%.1f", "Power at the best harmonic over that beside it, as ICA found the component."),
-    "Share": ("%.0f %%", "Of the evoked power, with every component scaled to unit variance."),
-    "φ_min": ("%.2f", "Distance from the map to its nearest at rest: 0 parallel, 1 orthogonal."),
-    "φ stable": ("%.2f", "Distance to the nearest stable map at rest."),
-    "Occipital": ("%.2f", "0.5 is as strong at the back of the head as elsewhere; 1 only there."),
-    "Stability": ("%.2f", "Mean correlation with its match in refits to resampled data."),
-}
-_CHECKS = {
-    "VEP": "The final verdict.",
-    "Angular": "The published rule: φ_min > τ.",
-    "Ang. stable": "The same among stable components, with a τ of their own.",
-    "Peak": "The paper's first visual check: a spectral peak at a harmonic.",
-    "Back": "Its second: a map at the back of the head.",
-    "Both": "Both visual checks: the paper's reference.",
-    "Planted": "The simulation's truth.",
-    "Yours": "Your own verdict.",
-}
 
 
 def tau_slider(verdicts: Verdicts, rule: str) -> None:
@@ -69,30 +49,8 @@ def bars(verdicts: Verdicts, selected: int) -> None:
 
 def verdicts_table(analysis: VepAnalysis) -> None:
     """VEP components first; selecting a row selects its component."""
-    frame = verdict_table(analysis).sort_values(["VEP", "Share"], ascending=False, kind="stable")
-
-    def select() -> None:
-        for row in st.session_state["verdicts"].selection.rows:
-            select_component(int(frame["#"].iloc[row]))
-
-    config = {
-        name: st.column_config.NumberColumn(format=pattern, help=text, pinned=name == "#")
-        for name, (pattern, text) in _COLUMNS.items()
-    }
-    config |= {
-        name: st.column_config.TextColumn(help=text, alignment="center")
-        for name, text in _CHECKS.items()
-    }
-    marks = {name: frame[name].map({True: "✔", False: ""}) for name in frame.select_dtypes(bool)}
-    st.dataframe(
-        frame.assign(**marks),
-        key="verdicts",
-        hide_index=True,
-        height=min(len(frame), 8) * 35 + 38,
-        column_config=config,
-        on_select=select,
-        selection_mode="single-row",
-    )
+    table = verdict_table(analysis).largest_first("is_vep", "share")
+    show_table(table, "verdicts", 8, lambda row: select_component(row["number"]))
 
 
 def ticks(analysis: VepAnalysis) -> None:

@@ -1,24 +1,23 @@
 """The P300 page's views of one session."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
 
 from vepcore.dashboard.responses.p300_controls import component_ticks
-from vepcore.dashboard.shell.display import answer, chart, notes, plain, table
-from vepcore.ica.labels import CLASSES
-from vepcore.p300 import P300Analysis
-from vepcore.p300 import sentences as wording
+from vepcore.dashboard.shell.display import answer, chart, notes, plain
+from vepcore.dashboard.shell.tables import show_table
+from vepcore.p300 import P300Analysis, result_tables, sentences
 from vepcore.p300.classifiers import CLASSIFIERS
 from vepcore.plots import erp
 from vepcore.plots.scalp import can_map, scalp_maps
 from vepcore.report.spreadsheet import csv_bytes
 from vepcore.steps import Progress
+from vepcore.tables import Table
 
 __all__ = ["algorithms_view", "detection_view", "session_view", "warn"]
-
-_PERCENT = st.column_config.NumberColumn(format="%.0f %%")
 
 
 def warn(sentences: Sequence[str]) -> None:
@@ -36,7 +35,7 @@ def session_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerator)
     with top:
         answer(analysis.headline())
     with results:
-        warn([*wording.peak_flags(analysis), *wording.cautions(analysis)])
+        warn(analysis.cautions())
         left, right = st.columns([3, 2])
         with left:
             chart(erp.erp_before_after(analysis), "p300-erp")
@@ -44,15 +43,14 @@ def session_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerator)
             _scores(analysis)
     _components(analysis)
     _card(analysis)
-    notes([*analysis.filtered.notes, *analysis.epochs.notes])
+    notes(analysis.notes)
 
 
 def _scores(analysis: P300Analysis) -> None:
-    table(wording.score_table(analysis))
+    show_table(result_tables.score_table(analysis))
     st.caption(
-        f"{plain(wording.basis_in_words(analysis))} Bands are 95 % confidence intervals. A diamond "
-        "is the mean of the channels' own peaks, so it can lie off their mean curve. SME is a "
-        "score's standard error."
+        f"{plain(sentences.basis_in_words(analysis))} Bands are 95 % confidence intervals. A "
+        "diamond is the mean of the channels' own peaks, so it can lie off their mean curve."
     )
     truth = analysis.recording.truth
     if truth and "p3b_latency_ms" in truth.details:
@@ -82,26 +80,7 @@ def _components(analysis: P300Analysis) -> None:
             decomposition.patterns, recording.positions, recording.channels, titles, 8
         )
         chart(maps, "p300-maps")
-    rows = [
-        {
-            "IC": index + 1,
-            "Proposal": verb if index in analysis.proposal.chosen else "",
-            "Variance": 100 * analysis.components.variance_shares[index],
-            "ICLabel": wording.label_in_words(analysis, index),
-            "Reason": analysis.proposal.reasons[index],
-        }
-        for index in indices
-    ]
-    rows.sort(key=lambda row: not row["Proposal"])
-    reason = st.column_config.TextColumn(width=700)
-    st.dataframe(
-        rows,
-        hide_index=True,
-        column_config={"Variance": _PERCENT, "Reason": reason},
-        placeholder="–",
-    )
-    if doubts := analysis.profiles.labels.notes:
-        st.caption(f":material/warning: {plain(' '.join(doubts))}")
+    show_table(result_tables.component_table(analysis).largest_first("proposed"), most_rows=10)
 
 
 def _card(analysis: P300Analysis) -> None:
@@ -133,16 +112,17 @@ def _card(analysis: P300Analysis) -> None:
         with spectrum:
             chart(erp.component_spectrum(card, unit), "p300-spectrum", "Spectrum, mains notched")
         if labels.probabilities is not None:
-            chances = dict(zip(CLASSES, 100 * labels.probabilities[index], strict=True))
-            table([{"ICLabel": options[index]} | chances], dict.fromkeys(CLASSES, _PERCENT))
+            row = result_tables.component_table(analysis).rows[index]
+            columns = (replace(column, needs="wide") for column in result_tables.ICLABEL_COLUMNS)
+            show_table(Table.of_rows(columns, [row]).captioned("ICLabel's probabilities."))
 
 
 def algorithms_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerator) -> None:
     with st.spinner("Fitting Picard and Infomax; Infomax is the slow one", show_time=True):
         comparison = analysis.compare_methods()
     with top:
-        answer(wording.comparison_in_words(comparison))
-    table(wording.fit_table(comparison))
+        answer(sentences.comparison_in_words(comparison))
+    show_table(result_tables.fit_table(comparison))
     recording, partners = analysis.recording, comparison.partners
     if can_map(recording.positions):
         first, second = comparison.picard.patterns, comparison.infomax.patterns[:, partners]
@@ -154,14 +134,7 @@ def algorithms_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerat
             titles = [f"IC {number + 1}" for number in numbers]
             maps = scalp_maps(patterns, recording.positions, recording.channels, titles, 8)
             chart(maps, f"p300-{name[:6]}", name)
-    columns = {
-        "Picard IC": range(1, len(partners) + 1),
-        "Infomax IC": partners + 1,
-        "Correlation of time courses": comparison.correlations.round(3),
-        "Cosine of maps": comparison.map_cosines.round(3),
-    }
-    table(columns)
-    st.caption("Components that are nearly Gaussian have no one solution, and need not match.")
+    show_table(result_tables.match_table(comparison))
 
 
 def detection_view(
@@ -169,16 +142,15 @@ def detection_view(
 ) -> None:
     detection = analysis.detection(progress)
     with top:
-        answer(wording.detection_in_words(detection))
+        answer(sentences.detection_in_words(detection))
     left, right = st.columns(2)
     with left:
         names = {title: key for key, title in CLASSIFIERS.items()}
         shown = st.radio("ROC curves of", list(names), key="p300 classifier", horizontal=True)
         chart(erp.roc_curves(detection, names[shown]), "p300-roc")
     with right:
-        table(wording.auc_table(detection))
+        show_table(result_tables.auc_table(detection))
         st.caption(
-            f"Mean ± SD over {analysis.settings.p300.folds} consecutive folds; 0.5 is chance. ICA "
-            "and the choice of components are redone on each training set, so your own ticks play "
-            "no part, and training epochs that overlap a test epoch are left out."
+            "ICA and the choice of components are redone on each training set, so your own ticks "
+            "play no part, and training epochs that overlap a test epoch are left out."
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from vepcore.analysis.sources import rest_read_settings
+from vepcore.analysis.base import rest_read_settings
 from vepcore.dashboard.server.caches import CACHE, demo_recording
 from vepcore.dashboard.server.files import side_files
 from vepcore.dashboard.shell.state import Source

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from vepcore.analysis.counts import method_table
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import chart, plain
 from vepcore.dashboard.shell.frame import View
 from vepcore.errors import InputError
 from vepcore.order import ESTIMATORS, Estimate, SourceCounts
-from vepcore.order.summary import count_rows
 from vepcore.plots import counts as plots
 from vepcore.vep import VepAnalysis
 
 __all__ = [
     "count_controls",
     "icasso_range",
-    "method_table",
+    "methods",
     "mixing_estimates",
     "over_time_section",
     "spike_section",
@@ -59,15 +59,16 @@ def _pressed(label: str, key: str) -> bool:
     return pressed
 
 
-def method_table(
+def methods(
     estimates: Sequence[Estimate], accepted: tuple[int, int] | None, truth: int | None
 ) -> None:
     """Static, because a data grid would cut the caveats short."""
-    rows = count_rows(estimates, accepted, truth)
+    table = method_table(estimates, accepted, truth, timed=True).without("key")
+    headers = [column.header for column in table.columns]
+    rows = [dict(zip(headers, cells, strict=True)) for cells in table.cells()]
     for row in rows:
         row["Method"] = row["Method"].replace(" ", "\u00a0")
-        row["Sources"] = "–" if row["Sources"] is None else f"**{row['Sources']}**"
-        row["Time (ms)"] = f"{row['Time (ms)']:.{2 if row['Time (ms)'] < 10 else 0}f}"
+        row["Sources"] = f"**{row['Sources']}**"
     st.table(rows, border="horizontal", hide_index=True)
     st.caption("Times leave out the covariance and its eigenvalues, which all methods share.")
 

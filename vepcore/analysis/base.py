@@ -1,0 +1,154 @@
+"""The interface through which the command line, reports, studies and pages use any analysis."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from vepcore.io import as_recording, read_runs
+from vepcore.prepare import filter_recording
+from vepcore.recording import Recording
+from vepcore.settings import FilterSettings, ReadSettings, Settings
+from vepcore.steps import Progress, StepCache, silent
+from vepcore.tables import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Analysis", "rest_read_settings"]
+
+T = TypeVar("T")
+
+
+def rest_read_settings(settings: ReadSettings) -> ReadSettings:
+    """A rest file is read like the stimulation file, apart from what concerns that one's events."""
+    return replace(
+        settings,
+        events=None,
+        member=None,
+        lock_to=None,
+        cycle_code=None,
+        cycle_labels=None,
+        lock_codes=None,
+        markers=settings.markers and "none",
+        marker_codes=None,
+    )
+
+
+class Analysis(ABC):
+    """One analysis of one recording.
+
+    Nothing is computed until it is asked for. Each step is stored in `cache` under the data and
+    the settings it depends on, so another analysis with the same cache redoes only what differs.
+
+    Parameters
+    ----------
+    recording : Recording
+    settings : Settings
+    rest : Recording or None
+        Rest, or an empty room, recorded apart.
+    cache : StepCache or None
+    progress : callable
+        Told of each long step that is not in the cache.
+
+    Attributes
+    ----------
+    extras : dict
+        The slow, optional steps that the results include, such as {"icasso": True}.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        settings: Settings = Settings(),
+        rest: Recording | None = None,
+        cache: StepCache | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        self.recording, self.settings, self.rest_recording = recording, settings, rest
+        self.cache = StepCache() if cache is None else cache
+        self.progress = progress
+        self.extras: dict[str, Any] = {}
+
+    @classmethod
+    def of(
+        cls,
+        source: Any,
+        settings: Settings = Settings(),
+        rest: Any = None,
+        progress: Progress = silent,
+    ) -> Self:
+        """Analyse a path, an MNE `Raw` or `Epochs`, or an array (with `settings.read.sfreq`).
+
+        A list of them is taken as the runs of one session.
+        """
+        runs = source if isinstance(source, list | tuple) else [source]
+        recording = read_runs(runs, settings.read)
+        if rest is not None:
+            rest = as_recording(rest, rest_read_settings(settings.read))
+        return cls(recording, settings, rest=rest, progress=progress)
+
+    @classmethod
+    def like(cls, other: "Analysis", settings: Settings | None = None) -> Self:
+        """This analysis of the data of another, sharing its steps."""
+        return cls(
+            other.recording,
+            settings or other.settings,
+            rest=other.rest_recording,
+            cache=other.cache,
+            progress=other.progress,
+        )
+
+    def updated(self, changes: dict[str, Any]) -> Self:
+        """The same data under changed settings; only the steps that they affect are redone."""
+        changed = self.like(self, self.settings.updated(changes))
+        changed.extras = self.extras
+        return changed
+
+    def including(self, **extras: Any) -> Self:
+        """The same analysis, with these optional steps in its results."""
+        fuller = self.like(self)
+        fuller.extras = self.extras | {name: value for name, value in extras.items() if value}
+        return fuller
+
+    def step(self, key: Hashable, compute: Callable[[], T], announce: str = "") -> T:
+        """The cached result of `compute`. The `key` must hold all that the result depends on."""
+        if announce and key not in self.cache:
+            self.progress(0.0, announce)
+        return self.cache.get(key, compute)
+
+    def filtered_by(self, band: FilterSettings) -> Recording:
+        return self.step(
+            ("filtered", self.recording.digest, band),
+            lambda: filter_recording(self.recording, band),
+            "Filtering",
+        )
+
+    @abstractmethod
+    def headline(self) -> str:
+        """The answer in one sentence."""
+
+    def details(self) -> list[str]:
+        """Sentences on what the answer rests on."""
+        return []
+
+    def cautions(self) -> list[str]:
+        """What could make the answer wrong."""
+        return []
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was guessed, changed or left out on the way."""
+        return self.recording.notes
+
+    @abstractmethod
+    def result_tables(self) -> Iterator[Table]:
+        """Every table. Those with a title are shown, and those with a name are exported."""
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """Everything found, as values that JSON can hold: what `--json` prints."""
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """The exported tables, by the stem of their CSV file."""
+        return {table.name: table.frame() for table in self.result_tables() if table.name}

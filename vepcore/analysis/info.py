@@ -1,0 +1,82 @@
+"""What a recording holds."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from vepcore.analysis.base import Analysis
+from vepcore.io import describe
+from vepcore.prepare import Segments, eigenspectrum
+from vepcore.recording import Recording
+from vepcore.tables import Column, Table
+
+__all__ = ["InfoAnalysis"]
+
+_CHANNELS = (Column("channel", "Channel"), *(Column(axis, axis, "m") for axis in "xyz"))
+_EVENTS = (
+    Column("onset", "Onset", "s"),
+    Column("duration", "Duration", "s"),
+    Column("code", "Code"),
+)
+_CODES = (Column("code", "Event code"), Column("count", "Count"))
+
+
+class InfoAnalysis(Analysis):
+    """The channels, events and rank of a recording."""
+
+    @property
+    def filtered(self) -> Recording:
+        return self.filtered_by(self.settings.filter)
+
+    @property
+    def rank(self) -> int:
+        """Of the filtered data."""
+        return self.step(
+            ("rank", self.recording.digest, self.settings.filter),
+            lambda: eigenspectrum(Segments.of(self.filtered), self.recording.header_rank).rank,
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.filtered.notes
+
+    def headline(self) -> str:
+        return describe(self.recording)
+
+    def details(self) -> list[str]:
+        recording, usable = self.recording, Segments.of(self.filtered).n_samples
+        return [
+            f"Channels: {', '.join(recording.channels)}.",
+            f"{recording.placed.sum()} of {len(recording.channels)} channels have a position. "
+            f"The unit is {recording.display_unit[1]} and the rank {self.rank}. Of "
+            f"{recording.n_samples:,} samples, {usable:,} are usable.",
+        ]
+
+    def result_tables(self) -> Iterator[Table]:
+        recording, events = self.recording, self.recording.events
+        channels = (recording.channels, *recording.positions.T)
+        yield Table.of(dict(zip(_CHANNELS, channels, strict=True)), name="info_channels")
+        timing = (events.onsets / recording.sfreq, events.durations / recording.sfreq, events.codes)
+        yield Table.of(dict(zip(_EVENTS, timing, strict=True)), name="info_events")
+        if counts := events.counts():
+            yield Table.of(dict(zip(_CODES, (counts, counts.values()), strict=True)), "Events")
+
+    def summary(self) -> dict[str, Any]:
+        recording, segments = self.recording, Segments.of(self.filtered)
+        placed = dict(zip(recording.channels, recording.placed, strict=True))
+        return {
+            "name": recording.name,
+            "sfreq": recording.sfreq,
+            "channels": list(recording.channels),
+            "kind": recording.kind,
+            "unit": recording.unit,
+            "display_unit": recording.display_unit[1],
+            "n_samples": recording.n_samples,
+            "usable_seconds": segments.duration,
+            "n_epochs": None if recording.epoch_tmin is None else len(segments),
+            "epoch_tmin": recording.epoch_tmin,
+            "rank": self.rank,
+            "events": recording.events.counts(),
+            "unplaced": [name for name, has_position in placed.items() if not has_position],
+            "simulated": recording.simulated,
+            "notes": list(self.notes),
+        }
