@@ -150,12 +150,6 @@ class Table:
         """The rows as people read them."""
         return [[column.text(row[column.key]) for column in self.columns] for row in self.rows]
 
-    def __str__(self) -> str:
-        lines = [[column.header for column in self.columns], *self.cells()]
-        widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
-        aligned = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-        return "\n".join([self.title, *aligned])
-
 
 def _plain(value: Any) -> Any:
     """NumPy's numbers and arrays as Python's."""

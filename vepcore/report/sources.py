@@ -81,6 +81,7 @@ def count_findings(analysis: CountAnalysis) -> Findings:
 
 def ica_findings(analysis: SourceAnalysis) -> Findings:
     """The decomposition, with no verdict on its components."""
+    analysis = SourceAnalysis.like(analysis)
     fit, icasso = analysis.decomposition, analysis.settings.ica.centrotypes
     sentences = [*methods.preparing(analysis), *methods.decomposing(analysis)]
     if icasso:
