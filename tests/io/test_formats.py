@@ -399,3 +399,18 @@ def test_the_next_part_of_a_fif_file_is_another_file_in_its_folder(epoched, tmp_
         read(inner / "a.fif")
     with pytest.raises(InputError, match="its own next part"):
         read(first.rename(inner / second.name))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text"),
+    [
+        (".json", '{"eeg": {"SamplingFrequency": 2.5e2, "ch_names": ["Oz", "a, b]", "Yes", "1"]}}'),
+        (".yml", "# fs: 9\nfs: 250 Hz\nsensors:\n- Oz  # back\n- 'a, b]'\n- Yes\n- 1\n"),
+    ],
+)
+def test_a_side_file_is_parsed_as_json_or_yaml(suffix, text, tmp_path):
+    np.save(path := tmp_path / "a.npy", DATA)
+    path.with_suffix(suffix).write_text(text)
+    assert_signals(read(path), ("Oz", "a, b]", "Yes", "1"))
+    path.with_suffix(suffix).write_text('{"fs": [250')
+    assert noted(read(path, sfreq=250), f"a{suffix} cannot be parsed")

@@ -7,12 +7,12 @@ positions, events and usable spans in the same way for every format.
 from vepcore.io.channels.names import standard_name
 from vepcore.io.combine import align, join_recordings
 from vepcore.io.export import to_mne, write_fif
-from vepcore.io.files.side_files import named_files
 from vepcore.io.interpret import Reading
 from vepcore.io.reader import (
     Preview,
     as_recording,
     list_members,
+    named_files,
     preview_file,
     read_file,
     read_recording,

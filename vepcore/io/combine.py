@@ -7,7 +7,8 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.recording import Events, Recording
+from vepcore.io.events.relabel import merge_events
+from vepcore.recording import Recording
 from vepcore.text import listed
 
 __all__ = ["align", "join_recordings", "without_channels"]
@@ -112,11 +113,7 @@ def join_recordings(recordings: Sequence[Recording]) -> Recording:
         first,
         name=f"{first.name} and {len(runs) - 1} more",
         data=np.concatenate([run.data for run in runs], axis=1),
-        events=Events.of(
-            np.concatenate([run.events.onsets + start for run, start in shifted]),
-            np.concatenate([run.events.codes for run in runs]),
-            np.concatenate([run.events.durations for run in runs]),
-        ),
+        events=merge_events(*(replace(r.events, onsets=r.events.onsets + at) for r, at in shifted)),
         spans=np.concatenate([run.spans + start for run, start in shifted]),
         header_rank=min(ranks, default=None),
         notes=(f"{len(runs)} runs were joined: {listed([r.name for r in runs])}.", *_notes(runs)),

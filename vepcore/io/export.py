@@ -19,7 +19,10 @@ _STIM = "STI 014"
 
 
 def make_info(channels: tuple[str, ...], sfreq: float, kind: Kind, positions: FloatArray) -> Any:
-    """An `mne.Info` of channels that have nothing but names and positions in head coordinates."""
+    """An `mne.Info` of channels that have nothing but names and positions in head coordinates.
+
+    `positions` is (len(channels), 3), in metres.
+    """
     info = mne.create_info(list(channels), sfreq, kind, verbose="error")
     placed = {n: p for n, p in zip(channels, positions, strict=True) if np.isfinite(p).all()}
     if kind == "eeg" and placed:

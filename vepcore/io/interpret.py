@@ -3,20 +3,24 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from vepcore.errors import InputError
-from vepcore.io.channels.info import chosen_info, header_rank
+from vepcore.io.channels.info import header_rank, picked_info
 from vepcore.io.channels.montage import find_positions
-from vepcore.io.channels.selection import REASONS, Selection, renamed, roles_of, select_channels
-from vepcore.io.channels.units import amplitudes, choose_scaling
-from vepcore.io.events.relabel import relabelled, subset
+from vepcore.io.channels.selection import (
+    REASONS,
+    channel_roles,
+    rename_channels,
+    select_channels,
+)
+from vepcore.io.channels.units import to_si
+from vepcore.io.events.collect import continuous_events, epoch_events
+from vepcore.io.events.relabel import pick_events, relabel_events
 from vepcore.io.events.stim_channels import named_markers
 from vepcore.io.export import ARBITRARY_MARK, SIMULATED_MARK
 from vepcore.io.source import Source, StoredIca
 from vepcore.io.spans import blank_missing, usable_epochs, usable_spans
-from vepcore.io.timing import continuous_events, epoch_events, find_timing
-from vepcore.recording import Recording, Unit
+from vepcore.io.timing import find_timing
+from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 
 __all__ = ["Reading", "interpret"]
@@ -44,9 +48,9 @@ class Reading:
 def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -> Reading:
     if source.n_samples < 2:
         raise InputError(f"{source.name} has no samples. Copy or export it again.")
-    source = renamed(source, settings.ch_names)
-    roles = roles_of(source)
-    timing = find_timing(source, roles, settings)
+    source = rename_channels(source, settings.ch_names)
+    roles = channel_roles(source)
+    timing, timing_notes = find_timing(source, roles, settings)
     sfreq = timing.sfreq
     for number in named_markers(source, settings):
         roles[number] = "stim"
@@ -54,7 +58,10 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
         roles[timing.column] = "time"
     chosen = select_channels(source, roles, settings, sfreq)
     channels = tuple(source.names[number] for number in chosen.numbers)
-    unit, unit_notes = _to_si(chosen, source, sfreq, settings)
+    description = "" if source.info is None else source.info["description"] or ""
+    given = settings.unit or ("a.u." if ARBITRARY_MARK in description else None)
+    columns = [source.columns[number] for number in chosen.numbers]
+    unit, unit_notes = to_si(chosen.data, columns, sfreq, chosen.kind, given)
     missing = blank_missing(chosen.data)
 
     if source.epochs is None:
@@ -62,13 +69,13 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
         events, marks, event_notes = continuous_events(
             source, chosen.roles, timing, event_file, settings
         )
-        events, relabel_notes = relabelled(events, sfreq, settings)
+        events, relabel_notes = relabel_events(events, sfreq, settings)
         spans, span_notes = usable_spans(chosen.data, sfreq, missing, marks, gaps, settings)
     else:
         events, tmin, event_notes = epoch_events(source, source.epochs, sfreq, event_file, settings)
-        events, relabel_notes = relabelled(events, sfreq, replace(settings, lock_to=None))
+        events, relabel_notes = relabel_events(events, sfreq, replace(settings, lock_to=None))
         whole, span_notes = usable_epochs(source.epochs, missing)
-        events, spans = subset(events, whole), source.epochs[whole]
+        events, spans = pick_events(events, whole), source.epochs[whole]
 
     stored = None if source.positions is None else source.positions[chosen.numbers]
     positions, position_notes = find_positions(
@@ -76,7 +83,7 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
     )
     rank, rank_notes = header_rank(source.info, chosen.numbers, chosen.kind)
     notes = (
-        *(*source.notes, *timing.notes, *chosen.notes, *unit_notes, *position_notes),
+        *(*source.notes, *timing_notes, *chosen.notes, *unit_notes, *position_notes),
         *(*rank_notes, *event_notes, *relabel_notes, *span_notes),
     )
     recording = Recording(
@@ -92,33 +99,9 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
         epoch_tmin=tmin,
         header_rank=rank,
         notes=notes,
-        info=chosen_info(source.info, chosen.numbers, channels, sfreq, chosen.kind, positions),
-        simulated=SIMULATED_MARK in _description(source),
+        info=picked_info(source.info, chosen.numbers, channels, sfreq, chosen.kind, positions),
+        simulated=SIMULATED_MARK in description,
     )
     unused = zip(source.names, chosen.roles, strict=True)
     left_out = {name: REASONS.get(role, role) for name, role in unused if name not in channels}
     return Reading(recording, source.format, left_out, source.variables, source.stored_ica)
-
-
-def _description(source: Source) -> str:
-    return "" if source.info is None else source.info["description"] or ""
-
-
-def _to_si(
-    chosen: Selection, source: Source, sfreq: float, settings: ReadSettings
-) -> tuple[Unit, tuple[str, ...]]:
-    """Bring the freshly loaded data to their unit, in place."""
-    columns = [source.columns[number] for number in chosen.numbers]
-    scales = np.array([column.scale for column in columns])
-    some = chosen.data[:, :1000] / scales[:, None]
-    scaling = choose_scaling(
-        amplitudes(chosen.data, sfreq),
-        scales,
-        calibrated=all(column.calibrated for column in columns),
-        whole=bool(np.all(some == np.round(some))),
-        kind=chosen.kind,
-        unit=settings.unit or ("a.u." if ARBITRARY_MARK in _description(source) else None),
-    )
-    if np.any(scaling.factors != 1):
-        chosen.data[...] *= scaling.factors[:, None]
-    return scaling.unit, scaling.notes

@@ -13,7 +13,8 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.channels.selection import renamed, roles_of
+from vepcore.io.channels.montage import builtin_montage
+from vepcore.io.channels.selection import channel_roles, rename_channels
 from vepcore.io.combine import join_recordings, without_channels
 from vepcore.io.events.event_files import EVENT_FILE, event_file_for
 from vepcore.io.files.archives import unpack
@@ -30,6 +31,7 @@ __all__ = [
     "Preview",
     "as_recording",
     "list_members",
+    "named_files",
     "preview_file",
     "read_file",
     "read_recording",
@@ -53,6 +55,13 @@ class Preview:
     rows: dict[str, list[float] | list[str]]
     roles: tuple[str, ...]
     variables: tuple[str, ...]
+
+
+def named_files(read: ReadSettings) -> dict[str, str]:
+    """The names of the files of events and positions, by their field in the settings."""
+    montage = None if builtin_montage(read.montage) else read.montage
+    given = {"events": read.events, "montage": montage}
+    return {field: name for field, name in given.items() if name and name.lower() != "none"}
 
 
 def read_recording(path: str | Path, settings: ReadSettings = ReadSettings()) -> Recording:
@@ -103,7 +112,7 @@ def preview_file(
         member = chosen_members(members, settings.member)[0]
         source = open_source(member, settings)
         with suppress(InputError):
-            source = renamed(source, settings.ch_names)
+            source = rename_channels(source, settings.ch_names)
         rows: dict[str, Any] = {name: [] for name in source.names}
         # Formats with a header of their own need no preview, and may be long to load.
         with explained(member, source.format):
@@ -111,7 +120,7 @@ def preview_file(
                 values = source.stored(number)[:n_rows].tolist()
                 words = ("", *column.labels)
                 rows[column.name] = [words[int(v)] for v in values] if column.labels else values
-    return Preview(source.format, rows, tuple(roles_of(source)), source.variables)
+    return Preview(source.format, rows, tuple(channel_roles(source)), source.variables)
 
 
 def as_recording(source: Any, settings: ReadSettings = ReadSettings()) -> Recording:
@@ -175,8 +184,8 @@ def _in_folder(folder: Path) -> tuple[dict[str, Path], Path | None]:
 def _read_one(path: Path, settings: ReadSettings, lone_events: Path | None) -> Reading:
     source = open_source(path, settings)
     beside = None if source.epochs is not None and source.epoch_codes else path
-    events = event_file_for(beside, settings) or (
-        None if settings.events or not beside else lone_events
-    )
+    events = event_file_for(beside, settings)
+    if events is None and beside and not settings.events:
+        events = lone_events
     with explained(path, source.format):
         return interpret(source, settings, events)

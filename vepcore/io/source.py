@@ -1,17 +1,17 @@
 """What a file holds, before any choice is made: the common ground of all formats."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from vepcore.arrays import FloatArray, IntArray
-from vepcore.io.tabular.table import Table
+from vepcore.arrays import FloatArray, IntArray, StrArray
+from vepcore.io.tabular.table import Table, as_codes
 from vepcore.recording import Events
 
-__all__ = ["Column", "Source", "StoredIca", "distinct", "end_to_end", "rows_of"]
+__all__ = ["Column", "Source", "StoredIca", "epoch_bounds", "loader", "unique_names"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,14 @@ class Column:
     labels: tuple[str, ...] = ()
     mask: int | None = None
     problem: str | None = None
+
+    def codes(self, values: FloatArray) -> StrArray:
+        """The event code that each of this column's stored values stands for.
+
+        Both are (n_values,).
+        """
+        words = np.array(["0", *self.labels])
+        return as_codes(words[values.astype(int)] if self.labels else values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,30 +122,34 @@ class Source:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    def noting(self, *notes: str) -> "Source":
+        return replace(self, notes=(*self.notes, *notes))
+
     def stored(self, number: int) -> FloatArray:
         """One column, in the numbers that the file stores."""
         return np.asarray(self.load([number])[0] / self.columns[number].scale)
 
 
-def rows_of(rows: Sequence[Any] | Mapping[int, Any]) -> Callable[[Sequence[int]], FloatArray]:
-    """A `Source.load` for columns that are already in memory, or mapped to it."""
+def loader(rows: Sequence[Any], columns: Sequence[Column]) -> Callable[[Sequence[int]], FloatArray]:
+    """A `Source.load` for stored values that are in memory, each of n_samples in any shape."""
 
     def load(numbers: Sequence[int]) -> FloatArray:
         data = np.empty((len(numbers), np.size(rows[numbers[0]])))
         for target, number in zip(data, numbers, strict=True):
             target[:] = np.ravel(rows[number])
+            target *= columns[number].scale
         return data
 
     return load
 
 
-def end_to_end(lengths: Iterable[int]) -> IntArray:
+def epoch_bounds(lengths: Iterable[int]) -> IntArray:
     """Start and stop of epochs with these lengths, shape (n_epochs, 2)."""
     edges = np.cumsum([0, *lengths], dtype=np.int64)
     return np.column_stack([edges[:-1], edges[1:]])
 
 
-def distinct(names: Iterable[str]) -> list[str]:
+def unique_names(names: Iterable[str]) -> list[str]:
     """The names made unique: a blank one becomes its number, a repeated "Cz" becomes "Cz (2)"."""
     taken: dict[str, None] = {}
     repeats: Counter[str] = Counter()

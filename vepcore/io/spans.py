@@ -11,15 +11,7 @@ from vepcore.recording import Events, Recording
 from vepcore.settings import ReadSettings
 from vepcore.text import counted, listed
 
-__all__ = [
-    "blank_missing",
-    "gaps_of",
-    "is_span_mark",
-    "runs_of",
-    "start_up_length",
-    "usable_epochs",
-    "usable_spans",
-]
+__all__ = ["blank_missing", "gaps_of", "is_span_mark", "runs_of", "usable_epochs", "usable_spans"]
 
 _BREAK = re.compile(r"(edge([ _].*)?|boundary|bad boundary|new segment(/.*)?)$", re.IGNORECASE)
 _BLOCK_SECONDS = 0.25
@@ -31,7 +23,10 @@ def is_span_mark(code: str) -> bool:
 
 
 def runs_of(mask: BoolArray) -> IntArray:
-    """Start and stop of each run of True, shape (n_runs, 2)."""
+    """Start and stop of each run of True, shape (n_runs, 2).
+
+    `mask` is (n_samples,).
+    """
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
@@ -42,7 +37,10 @@ def gaps_of(recording: Recording) -> IntArray:
 
 
 def blank_missing(data: FloatArray) -> BoolArray:
-    """Set what is not finite to zero, in place, and say at which samples that was."""
+    """Set what is not finite to zero, in place, and say at which samples that was.
+
+    `data` is (n_channels, n_samples) and the result (n_samples,).
+    """
     missing = np.zeros(data.shape[1], dtype=bool)
     for row in data:
         if (gone := ~np.isfinite(row)).any():
@@ -52,7 +50,10 @@ def blank_missing(data: FloatArray) -> BoolArray:
 
 
 def usable_epochs(epochs: IntArray, missing: BoolArray) -> tuple[BoolArray, list[str]]:
-    """Which epochs have all their samples."""
+    """Which epochs have all their samples.
+
+    `epochs` is (n_epochs, 2), in samples; `missing` is (n_samples,).
+    """
     whole = ~np.logical_or.reduceat(missing, epochs[:, 0])
     if not whole.any():
         raise InputError(
@@ -70,7 +71,11 @@ def usable_spans(
     gaps: Iterable[int],
     settings: ReadSettings,
 ) -> tuple[IntArray, list[str]]:
-    """What lies between missing values, bad marks, breaks, dropouts and a start-up transient."""
+    """What lies between missing values, bad marks, breaks, dropouts and a start-up transient.
+
+    `data` is (n_channels, n_samples), in any unit, and `missing` (n_samples,). `gaps` are the
+    first samples after jumps of the clock. The result is (n_spans, 2), in samples.
+    """
     causes = {"missing values": missing}
     is_break = np.array([_BREAK.match(code) is not None for code in marks.codes], dtype=bool)
     if not settings.keep_bad_spans:
@@ -81,7 +86,7 @@ def usable_spans(
             bad[max(onset, 0) : max(onset + duration, 0)] = True
         causes[f"the mark {listed(np.unique(marks.codes[~is_break]), 4)} (--keep-bad-spans)"] = bad
         causes["being flat on every channel (--keep-bad-spans)"] = (
-            _frozen(data, sfreq) & ~missing & ~bad
+            _flat_samples(data, sfreq) & ~missing & ~bad
         )
     notes = [
         f"Left out for {cause}: {mask.sum() / sfreq:.3g} s in "
@@ -111,8 +116,11 @@ def usable_spans(
     return spans, notes
 
 
-def _frozen(data: FloatArray, sfreq: float) -> BoolArray:
-    """Where no channel changes for half a second or more, as in padding or a lost link."""
+def _flat_samples(data: FloatArray, sfreq: float) -> BoolArray:
+    """Where no channel changes for half a second or more, as in padding or a lost link.
+
+    `data` is (n_channels, n_samples) and the result (n_samples,).
+    """
     frozen = np.zeros(data.shape[1], dtype=bool)
     still = np.ones(data.shape[1] - 1, dtype=bool)
     for row in data:
@@ -130,6 +138,8 @@ def start_up_length(data: FloatArray, sfreq: float, usable: BoolArray) -> int:
 
     A transient begins in the first second, is on most channels, is 20 times their usual range
     and dwarfs what follows. Blinks, which recur, and single bad channels are none of that.
+
+    `data` is (n_channels, n_samples), in any unit, and `usable` is (n_samples,).
     """
     length = max(round(_BLOCK_SECONDS * sfreq), 4)
     first = int(np.argmax(usable))

@@ -39,7 +39,10 @@ class Clock:
     gaps: IntArray
 
     def samples_at(self, times: FloatArray) -> FloatArray:
-        """The sample at each time; NaN in a gap, or outside the recording."""
+        """The sample at each time; NaN in a gap, or outside the recording.
+
+        Both are (n_times,); `times` is in seconds.
+        """
         between = np.interp(times, self.times, np.arange(len(self.times)))
         nearest = np.nan_to_num(np.round(between)).astype(int)
         return np.where(np.abs(self.times[nearest] - times) <= 2 / self.rate, nearest, np.nan)
@@ -55,7 +58,10 @@ def time_unit(name: str) -> str | None:
 
 
 def read_clock(stamps: FloatArray, unit: str | None) -> Clock | None:
-    """The clock behind a column; None if it does not advance or merely counts samples."""
+    """The clock behind a column; None if it does not advance or merely counts samples.
+
+    `stamps` is (n_samples,), in `unit`, which is guessed if None. It may hold NaN.
+    """
     known = np.flatnonzero(np.isfinite(stamps))
     if len(known) < 3:
         return None
@@ -80,7 +86,10 @@ def read_clock(stamps: FloatArray, unit: str | None) -> Clock | None:
 
 
 def _gaps(times: FloatArray, steps: FloatArray) -> IntArray:
-    """Jumps that stand out from rounding and jitter, and after which the clock stays shifted."""
+    """Jumps that stand out from rounding and jitter, and after which the clock stays shifted.
+
+    `times` is (n_samples,) and `steps` its differences, in any unit.
+    """
     usual = np.quantile(steps[steps > 0], 0.9, method="lower")
     plain = np.abs(steps) <= 20 * usual
     if _comes_in_bursts(steps, plain):
@@ -103,13 +112,19 @@ def _gaps(times: FloatArray, steps: FloatArray) -> IntArray:
 
 
 def _comes_in_bursts(steps: FloatArray, plain: BoolArray) -> bool:
-    """Whether samples were stamped on arrival, a buffer at a time: then jumps are no gaps."""
+    """Whether samples were stamped on arrival, a buffer at a time: then jumps are no gaps.
+
+    Both are (n_samples - 1,); `plain` marks the steps of ordinary size.
+    """
     often = (~plain).sum() >= max(5, len(steps) / 300)
     return bool(often and steps[plain].sum() < 0.1 * steps[~plain].sum())
 
 
 def _fit(times: FloatArray, gaps: IntArray) -> tuple[float, FloatArray]:
-    """One slope through all the unbroken pieces, each with its own offset."""
+    """One slope through all the unbroken pieces, each with its own offset.
+
+    The step and the fitted times, shape (n_samples,), are in the unit of `times`.
+    """
     index, level = np.empty_like(times), np.empty_like(times)
     for start, stop in pairwise([0, *gaps, len(times)]):
         index[start:stop] = np.arange(stop - start) - (stop - start - 1) / 2

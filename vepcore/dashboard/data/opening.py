@@ -19,6 +19,7 @@ from vepcore.dashboard.shell.state import (
 from vepcore.errors import InputError
 from vepcore.io import list_members
 from vepcore.io.catalogue import PublicRecording, catalogue, download
+from vepcore.io.formats.registry import FORMAT_NAMES
 from vepcore.simulate import demos
 
 __all__ = ["opening_tabs", "refusing", "rest_uploader"]
@@ -26,8 +27,8 @@ __all__ = ["opening_tabs", "refusing", "rest_uploader"]
 P = ParamSpec("P")
 
 _FORMATS = (
-    "FIF, EDF, BDF, GDF, BrainVision, EEGLAB, FieldTrip, CTF, KIT, EGI, CNT, XDF, BIDS, CSV, MAT "
-    "or NumPy. Drop all the files of a recording together, with any event file, or a zip of them."
+    f"{FORMAT_NAMES} or BIDS. Drop all the files of a recording together, with any event file, or "
+    "a zip of them."
 )
 
 

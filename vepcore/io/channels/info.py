@@ -9,7 +9,7 @@ from vepcore.arrays import FloatArray
 from vepcore.io.export import make_info
 from vepcore.recording import Kind
 
-__all__ = ["chosen_info", "header_rank"]
+__all__ = ["header_rank", "picked_info"]
 
 
 def header_rank(info: Any, numbers: list[int], kind: Kind) -> tuple[int | None, list[str]]:
@@ -38,7 +38,7 @@ def header_rank(info: Any, numbers: list[int], kind: Kind) -> tuple[int | None, 
     return (max(1, min(*bounds, len(names))) if bounds else None), notes
 
 
-def chosen_info(
+def picked_info(
     info: Any,
     numbers: list[int],
     channels: tuple[str, ...],
@@ -46,7 +46,10 @@ def chosen_info(
     kind: Kind,
     positions: FloatArray,
 ) -> Any:
-    """A new `mne.Info` of the chosen channels, keeping what of the file's own still holds."""
+    """A new `mne.Info` of the chosen channels, keeping what of the file's own still holds.
+
+    `positions` is (len(channels), 3), in metres and head coordinates.
+    """
     fresh = make_info(channels, sfreq, kind, positions)
     if info is None:
         return fresh

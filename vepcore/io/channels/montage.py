@@ -23,7 +23,10 @@ _LENGTHS = {"metres": 1.0, "centimetres": 1e-2, "millimetres": 1e-3}
 def find_positions(
     names: list[str], stored: FloatArray | None, kind: Kind, montage: str | None
 ) -> tuple[FloatArray, list[str]]:
-    """Positions in metres and head coordinates, shape (n_channels, 3), and notes on them."""
+    """Positions in metres and head coordinates, shape (n_channels, 3), and notes on them.
+
+    `stored` has the same shape, in any unit of length, with NaN where the file has none.
+    """
     nowhere = np.full((len(names), 3), np.nan)
     if montage and montage.lower() == "none":
         return nowhere, []
@@ -32,7 +35,7 @@ def find_positions(
     else:
         positions, notes = _in_metres(nowhere if stored is None else stored)
         if kind == "eeg" and np.isnan(positions).any():
-            positions, guessed = _completed(names, positions)
+            positions, guessed = _fill_from_template(names, positions)
             notes += guessed
     unplaced = [name for name, xyz in zip(names, positions, strict=True) if np.isnan(xyz).any()]
     if len(unplaced) == len(names):
@@ -46,6 +49,7 @@ def find_positions(
 
 
 def _in_metres(stored: FloatArray) -> tuple[FloatArray, list[str]]:
+    """Positions of shape (n_channels, 3), from any unit to metres; NaN where unplaced."""
     placed = np.asarray(np.isfinite(stored).all(axis=1) & (np.abs(stored).sum(axis=1) > 0))
     if placed.sum() > 1 and not np.ptp(stored[placed], axis=0).any():
         placed[:] = False
@@ -61,8 +65,11 @@ def _in_metres(stored: FloatArray) -> tuple[FloatArray, list[str]]:
     return positions * _HEAD_RADIUS / radius, [note]
 
 
-def _completed(names: list[str], stored: FloatArray) -> tuple[FloatArray, list[str]]:
-    """`stored`, with its blanks filled from the template that the names suggest."""
+def _fill_from_template(names: list[str], stored: FloatArray) -> tuple[FloatArray, list[str]]:
+    """`stored`, with its blanks filled from the template that the names suggest.
+
+    Both are (len(names), 3), in metres.
+    """
     template = _template_for(names)
     if template is None:
         return stored, []
@@ -103,7 +110,10 @@ def _on_head(montage: Any) -> dict[str, FloatArray]:
 
 
 def _look_up(names: list[str], known: dict[str, FloatArray]) -> FloatArray:
-    """A derivation such as O1-Pz lies at its first electrode, or midway if others share that."""
+    """A derivation such as O1-Pz lies at its first electrode, or midway if others share that.
+
+    `known` holds points of shape (3,); the result is (len(names), 3), in their unit.
+    """
     parts = [electrodes_in(name) for name in names]
     firsts = [part[0] for part in parts]
     positions = np.full((len(names), 3), np.nan)

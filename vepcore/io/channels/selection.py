@@ -10,12 +10,19 @@ from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, find_names, role_by_name
 from vepcore.io.channels.units import KIND_OF_UNIT, amplitudes, require_unit
 from vepcore.io.files.limits import check_values
-from vepcore.io.source import Source, distinct
+from vepcore.io.source import Source, unique_names
 from vepcore.recording import Kind
 from vepcore.settings import ReadSettings
 from vepcore.text import counted, listed
 
-__all__ = ["REASONS", "Selection", "renamed", "role_by_content", "roles_of", "select_channels"]
+__all__ = [
+    "REASONS",
+    "Selection",
+    "channel_roles",
+    "rename_channels",
+    "role_by_values",
+    "select_channels",
+]
 
 _KINDS: tuple[Kind, ...] = ("mag", "grad", "eeg")
 REASONS = {
@@ -66,8 +73,11 @@ class Selection:
     notes: list[str]
 
 
-def role_by_content(values: FloatArray) -> str | None:
-    """Why no electrode could have made a row: it is "flat", "missing", a "counter" or "steps"."""
+def role_by_values(values: FloatArray) -> str | None:
+    """Why no electrode could have made a row: it is "flat", "missing", a "counter" or "steps".
+
+    `values` is (n_samples,), in any unit, and may hold NaN.
+    """
     finite = np.isfinite(values)
     values = values if finite.all() else values[finite]
     if len(values) < 2:
@@ -75,7 +85,7 @@ def role_by_content(values: FloatArray) -> str | None:
     if values.min() == values.max():
         return "flat"
     probe = values[len(values) // 2 :][:2000]
-    if len(values) < 50 or (len(np.unique(probe)) > 32 and _wanders(probe)):
+    if len(values) < 50 or (len(np.unique(probe)) > 32 and _rises_and_falls(probe)):
         return None
     steps = np.diff(values)
     moves = steps[steps != 0]
@@ -89,11 +99,12 @@ def role_by_content(values: FloatArray) -> str | None:
     return "steps" if held or idle or len(levels) == 2 else None
 
 
-def _wanders(values: FloatArray) -> bool:
+def _rises_and_falls(values: FloatArray) -> bool:
+    """Whether `values`, shape (n_samples,), move both ways, as a signal does."""
     return bool(0.1 < np.mean(np.diff(values) > 0) < 0.9)
 
 
-def roles_of(source: Source) -> list[str]:
+def channel_roles(source: Source) -> list[str]:
     """What each column is, by the file's word and then by its name."""
     roles = [
         role_by_name(column.name) or column.role
@@ -116,19 +127,19 @@ def roles_of(source: Source) -> list[str]:
     return roles
 
 
-def renamed(source: Source, names: tuple[str, ...] | None) -> Source:
+def rename_channels(source: Source, names: tuple[str, ...] | None) -> Source:
     """The source with the user's names, given for every column or for the signals alone."""
     if not names:
         return source
     everything = list(range(len(source.columns)))
-    roles = roles_of(source)
+    roles = channel_roles(source)
     stored = [i for i in everything if source.columns[i].role not in ("extra", "text", "stim")]
     signals = [i for i in stored if roles[i] not in ("time", "counter", "stim")]
     brain = [i for i in signals if roles[i] == "eeg"]
     groups = [everything, stored, signals, brain]
     if brain and len(names) not in map(len, groups):
         check_values(len(brain) * source.n_samples)
-        content = dict(zip(brain, map(role_by_content, source.load(brain)), strict=True))
+        content = dict(zip(brain, map(role_by_values, source.load(brain)), strict=True))
         groups.append([i for i in brain if content[i] in (None, "flat", "missing")])
         groups.append([i for i in brain if content[i] is None])
     group = next((group for group in groups if len(group) == len(names)), None)
@@ -141,7 +152,7 @@ def renamed(source: Source, names: tuple[str, ...] | None) -> Source:
         repeated = sorted({name for name in names if names.count(name) > 1})
         raise InputError(f"{listed(repeated)} is among the names twice. Mend --ch-names.")
     new = dict(zip(group, names, strict=True))
-    unique = distinct(new.get(i, name) for i, name in enumerate(source.names))
+    unique = unique_names(new.get(i, name) for i, name in enumerate(source.names))
     columns = (replace(c, name=name) for c, name in zip(source.columns, unique, strict=True))
     return replace(source, columns=tuple(columns))
 
@@ -160,7 +171,7 @@ def select_channels(
             )
     check_values(len(numbers) * source.n_samples)
     data = source.load(numbers)
-    verdicts, notes = _judge(
+    verdicts, notes = _roles_by_values(
         data, [source.names[i] for i in numbers], [roles[i] for i in numbers], sfreq
     )
     if not by_name and (stated := source.columns[numbers[0]].role) not in _KINDS:
@@ -169,7 +180,9 @@ def select_channels(
         )
     if by_name:
         doubts = [(n, v) for n, v in zip(numbers, verdicts, strict=True) if v]
-        notes += [f"{source.names[n]} looks {_like(v)}, but was picked." for n, v in doubts]
+        notes += [
+            f"{source.names[n]} looks {_describe_role(v)}, but was picked." for n, v in doubts
+        ]
         verdicts = [None] * len(numbers)
     for number, verdict in zip(numbers, verdicts, strict=True):
         roles[number] = verdict or kind
@@ -184,7 +197,7 @@ def select_channels(
     return Selection(chosen, data[: len(rows)], kind, roles, left_out + notes)
 
 
-def _like(role: str) -> str:
+def _describe_role(role: str) -> str:
     return REASONS[role] if role in ("flat", "missing", "huge", "tiny") else f"like {REASONS[role]}"
 
 
@@ -233,11 +246,14 @@ def _none_of_kind(source: Source, roles: list[str], picks: str, present: list[Ki
     return InputError(f"No EEG or MEG channel was found. {left_out}{''.join(texts[:1])}")
 
 
-def _judge(
+def _roles_by_values(
     data: FloatArray, names: list[str], roles: list[str], sfreq: float
 ) -> tuple[list[str | None], list[str]]:
-    """Why each row is no brain channel (None if it is one), and notes on odd sizes."""
-    verdicts = [role_by_content(row) for row in data]
+    """Why each row is no brain channel (None if it is one), and notes on odd sizes.
+
+    `data` is (len(names), n_samples), in any one unit.
+    """
+    verdicts = [role_by_values(row) for row in data]
     missing = np.array([1 - np.isfinite(row).mean() for row in data])
     for row in np.flatnonzero(missing > missing.min() + 0.2).tolist():
         sparse_markers = (
@@ -255,7 +271,7 @@ def _judge(
         verdicts[row] = "huge" if ratio > _HUGE else "tiny" if ratio < _TINY else None
     electrodes = [row for row in live if verdicts[row] is None and roles[row] != "aux"]
     for row in (row for row in live if roles[row] == "aux" and electrodes and not verdicts[row]):
-        if _resembles(data, row, electrodes, sfreq):
+        if _is_correlated(data, row, electrodes, sfreq):
             notes.append(
                 f"{names[row]} varies with the electrodes, so it was taken as one (--bads)."
             )
@@ -264,8 +280,11 @@ def _judge(
     return verdicts, notes
 
 
-def _resembles(data: FloatArray, row: int, electrodes: list[int], sfreq: float) -> bool:
-    """Whether a row shares 2–40 Hz activity with an electrode, as anything on the scalp does."""
+def _is_correlated(data: FloatArray, row: int, electrodes: list[int], sfreq: float) -> bool:
+    """Whether a row shares 2–40 Hz activity with an electrode, as anything on the scalp does.
+
+    `data` is (n_channels, n_samples), in any unit.
+    """
     length = min(round(sfreq), data.shape[1])
     count = min(data.shape[1] // length, 120)
     blocks = data[[row, *electrodes], : count * length].reshape(-1, count, length)

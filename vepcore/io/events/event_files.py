@@ -7,12 +7,13 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.events.event_tables import Timeline, code_column, table_events
-from vepcore.io.events.triggers import decode_line
+from vepcore.io.events.event_tables import code_column, table_events
+from vepcore.io.events.triggers import decode_triggers
 from vepcore.io.files.failures import explained, require_file
 from vepcore.io.formats.variables import event_table_in, read_variables
 from vepcore.io.source import Column
 from vepcore.io.tabular.table import Table, as_codes, read_table
+from vepcore.io.timing import Timeline
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 
@@ -53,7 +54,7 @@ def read_event_file(
             table = _table(path, settings)
         if len(table.columns[0]) == timeline.n_samples and table.columns[-1].dtype.kind == "f":
             line = np.asarray(table.columns[-1], dtype=np.float64)
-            events, notes = decode_line(line, Column(path.name), timeline.sfreq, settings)
+            events, notes = decode_triggers(line, Column(path.name), timeline.sfreq, settings)
             return events, [f"Events come from {path.name}, with a row for each sample.", *notes]
         return table_events(table, path.name, timeline, settings)
 

@@ -1,21 +1,21 @@
 """Events from a table: which column is which, and in what unit the onsets are."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name
-from vepcore.io.source import distinct
+from vepcore.io.source import unique_names
 from vepcore.io.tabular.table import Table, as_codes, as_seconds
-from vepcore.io.timestamps import Clock, time_unit
+from vepcore.io.timestamps import time_unit
+from vepcore.io.timing import Timeline
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 from vepcore.text import counted, listed
 
-__all__ = ["Timeline", "code_column", "table_events"]
+__all__ = ["code_column", "table_events"]
 
 # In order of preference.
 _ONSETS = (
@@ -31,29 +31,19 @@ _ENDS = ("end|stop|offset",)
 _IN_WORDS = {"s": "seconds", "ms": "milliseconds", "samples": "samples"}
 
 
-@dataclass(frozen=True, eq=False)
-class Timeline:
-    """What is needed to turn a time in an event file into a sample of the recording."""
-
-    sfreq: float
-    n_samples: int
-    first_sample: int = 0
-    start_time: float = 0.0
-    clock: Clock | None = None
-
-
 def table_events(
     table: Table, title: str, timeline: Timeline, settings: ReadSettings
 ) -> tuple[Events, list[str]]:
     """The events in a table, and a note on how it was read."""
-    names = distinct(table.header or [""] * len(table.columns))
+    names = unique_names(table.header or [""] * len(table.columns))
     onset, from_mne = _onset_column(table, names, title, settings.event_onset)
     times = _numbers(table, onset, title)
     if table.columns[onset].dtype.kind != "f" and np.nanmin(times) >= timeline.start_time:
         times = times - (timeline.start_time if timeline.clock is None else 0)
     label = f"{names[onset]} {table.units[onset] if table.units else ''}"
-    if table.columns[onset].dtype.kind != "f" or title.endswith("_events.tsv"):
-        label += " s" * (not re.search("sample", label, re.IGNORECASE))
+    in_seconds = table.columns[onset].dtype.kind != "f" or title.endswith("_events.tsv")
+    if in_seconds and "sample" not in label.lower():
+        label += " s"
     unit = settings.event_time or ("samples" if from_mne else _unit(label, times, title, timeline))
     samples, origin = _to_samples(times, unit, label, from_mne, timeline)
     lengths = _lengths(table, onset, times, unit, title, timeline.sfreq, from_mne)
@@ -68,14 +58,15 @@ def table_events(
             f"{timeline.n_samples / timeline.sfreq:g} s. Check the file, or --event-time."
         )
     coded = "all with code 1" if code is None else f"codes from column {names[code]}"
-    note = (
+    notes = [
         f"Events come from {title}: onsets from column {names[onset]} in {_IN_WORDS[unit]}{origin} "
         f"(--event-time), {coded} (--event-code)."
-    )
+    ]
     blank = int((~np.isfinite(times) | (codes == "")).sum())
-    skipped = [f"Left out for having no onset or no code: {counted(blank, 'row')}."] * bool(blank)
+    if blank:
+        notes.append(f"Left out for having no onset or no code: {counted(blank, 'row')}.")
     events = Events.of(np.round(samples[keep]), codes[keep], np.round(lengths[keep]))
-    return events, [note, *skipped, *table.notes]
+    return events, notes + table.notes
 
 
 def _find(table: Table, patterns: tuple[str, ...], besides: int | None = None) -> int | None:
@@ -90,9 +81,9 @@ def _find(table: Table, patterns: tuple[str, ...], besides: int | None = None) -
 
 def _chosen(table: Table, column: str) -> int:
     """A column by its name, or by its number from 1."""
-    numbers = distinct([""] * len(table.columns))
+    numbers = unique_names([""] * len(table.columns))
     named = table.header and (column in table.header or column not in numbers)
-    return find_name(column, distinct(table.header) if named else numbers, "column")
+    return find_name(column, unique_names(table.header) if named else numbers, "column")
 
 
 def _is_filled(column: FloatArray | StrArray) -> bool:
@@ -153,7 +144,10 @@ def _numbers(table: Table, column: int, title: str) -> FloatArray:
 
 
 def _unit(label: str, times: FloatArray, title: str, timeline: Timeline) -> str:
-    """The unit that the column's name states, else the only one in which the events fit."""
+    """The unit that the column's name states, else the only one in which the events fit.
+
+    `times` is (n_events,).
+    """
     if re.search("sample|index", label, re.IGNORECASE):
         return "samples"
     if (stated := time_unit(label)) in ("s", "ms"):
@@ -184,7 +178,10 @@ def _unit(label: str, times: FloatArray, title: str, timeline: Timeline) -> str:
 def _to_samples(
     times: FloatArray, unit: str, label: str, from_mne: bool, timeline: Timeline
 ) -> tuple[FloatArray, str]:
-    """Samples from the recording's first, and words for an origin that is not simply that."""
+    """Samples from the recording's first, and words for an origin that is not simply that.
+
+    Both arrays are (n_events,); `times` is in `unit`.
+    """
     if unit == "samples":
         if from_mne and timeline.first_sample:
             return times - timeline.first_sample, f" from {timeline.first_sample}, as in MNE"
@@ -204,7 +201,10 @@ def _to_samples(
 def _lengths(
     table: Table, onset: int, times: FloatArray, unit: str, title: str, sfreq: float, from_mne: bool
 ) -> FloatArray:
-    """Durations in samples; they are in the onsets' unit unless their name states another."""
+    """Durations in samples; they are in the onsets' unit unless their name states another.
+
+    `times` and the result are (n_events,).
+    """
     column, end = _find(table, _DURATIONS, onset), _find(table, _ENDS, onset)
     if not table.header and not from_mne and len(table.columns) == 3 and onset == 0:
         column = 1 if table.columns[1].dtype.kind == "f" else None

@@ -7,22 +7,31 @@ import numpy as np
 
 from vepcore.arrays import BoolArray
 from vepcore.errors import InputError
-from vepcore.io.events.stim_channels import merged
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 from vepcore.text import counted, listed
 
-__all__ = ["relabelled", "subset", "tidied"]
+__all__ = ["clean_events", "merge_events", "pick_events", "relabel_events"]
 
 # OpenViBE's code for the start of a visual stimulus, which its scenarios announce beforehand.
 _OPENVIBE_START = "32779"
 
 
-def subset(events: Events, keep: BoolArray) -> Events:
+def merge_events(*parts: Events) -> Events:
+    parts = (Events.of(), *parts)
+    return Events.of(
+        np.concatenate([part.onsets for part in parts]),
+        np.concatenate([part.codes for part in parts]),
+        np.concatenate([part.durations for part in parts]),
+    )
+
+
+def pick_events(events: Events, keep: BoolArray) -> Events:
+    """The events at which `keep`, shape (n_events,), is true."""
     return Events(events.onsets[keep], events.codes[keep], events.durations[keep])
 
 
-def tidied(events: Events, n_samples: int) -> tuple[Events, list[str]]:
+def clean_events(events: Events, n_samples: int) -> tuple[Events, list[str]]:
     """The events that lie in the recording, each once."""
     inside = (events.onsets >= 0) & (events.onsets < n_samples)
     notes = []
@@ -30,7 +39,7 @@ def tidied(events: Events, n_samples: int) -> tuple[Events, list[str]]:
         notes.append(
             f"Left out for lying outside the recording: {counted((~inside).sum(), 'event')}."
         )
-    events = _with_instants(subset(events, inside))
+    events = _with_instants(pick_events(events, inside))
     order = np.lexsort((-events.durations, events.onsets, events.codes))
     onsets, codes = events.onsets[order], events.codes[order]
     doubled = np.zeros(len(events), dtype=bool)
@@ -40,25 +49,28 @@ def tidied(events: Events, n_samples: int) -> tuple[Events, list[str]]:
             f"Counted once: {counted(doubled.sum(), 'doubled marker')} "
             f"({listed(np.unique(events.codes[doubled]))})."
         )
-    return subset(events, ~doubled), notes + _near_twins(list(events.counts()))
+    return pick_events(events, ~doubled), notes + _similar_codes(list(events.counts()))
 
 
 def _with_instants(events: Events) -> Events:
-    """BrainVision, and what is converted from it, gives an instant the length of one sample."""
+    """BrainVision, EEGLAB and GDF give an instant the length of one sample."""
     lasting = np.isin(events.codes, events.codes[events.durations > 1])
     return Events(events.onsets, events.codes, events.durations * lasting)
 
 
-def _near_twins(codes: list[str]) -> list[str]:
+def _similar_codes(codes: list[str]) -> list[str]:
     """A note on codes such as "Target" and "target.", which may be one code typed twice."""
     spellings = defaultdict(list)
     for code in codes:
         spellings[normalize("NFKC", code).casefold().strip(" .")].append(code)
     twins = [" and ".join(group) for group in spellings.values() if len(group) > 1]
-    return [f"These codes are spelled almost alike but kept apart: {listed(twins)}."] * bool(twins)
+    note = f"These codes are spelled almost alike but kept apart: {listed(twins)}."
+    return [note] if twins else []
 
 
-def relabelled(events: Events, sfreq: float, settings: ReadSettings) -> tuple[Events, list[str]]:
+def relabel_events(
+    events: Events, sfreq: float, settings: ReadSettings
+) -> tuple[Events, list[str]]:
     """The events after the locking and the cycle of labels that the settings ask for."""
     notes: list[str] = []
     if settings.lock_to:
@@ -93,7 +105,7 @@ def _locked(events: Events, to: str, codes: str | None, sfreq: float) -> tuple[E
     delay = 1000 * np.median([d for d in delays if d > 1] or [0]) / sfreq
     note = f"{counted(len(delays), 'event')} moved to the next {to}, typically by {delay:.0f} ms"
     note += f"; {lost} with no {to} of their own left out." if lost else "."
-    return merged(subset(events, ~np.isin(events.codes, list(moving))), *parts), [note]
+    return merge_events(pick_events(events, ~np.isin(events.codes, list(moving))), *parts), [note]
 
 
 def _cycled(events: Events, code: str | None, labels: tuple[str, ...]) -> tuple[Events, list[str]]:
@@ -103,7 +115,9 @@ def _cycled(events: Events, code: str | None, labels: tuple[str, ...]) -> tuple[
             raise InputError("Say which events take the cycle of labels (--cycle-code).")
         code = codes[0]
     own = events.select(code)
-    others = subset(events, ~np.isin(events.codes, own.codes))
+    others = pick_events(events, ~np.isin(events.codes, own.codes))
     note = f"The {len(own)} events {code} were labelled {listed(labels)} in turn"
     note += "; the last round is incomplete." if len(own) % len(labels) else "."
-    return merged(others, Events.of(own.onsets, np.resize(labels, len(own)), own.durations)), [note]
+    return merge_events(
+        others, Events.of(own.onsets, np.resize(labels, len(own)), own.durations)
+    ), [note]

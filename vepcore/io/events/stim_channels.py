@@ -6,14 +6,14 @@ import numpy as np
 
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, find_names
-from vepcore.io.events.triggers import decode_line, is_analog, levels_of
+from vepcore.io.events.relabel import merge_events
+from vepcore.io.events.triggers import decode_triggers, is_analog, trigger_values
 from vepcore.io.source import Source
-from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 from vepcore.text import listed
 
-__all__ = ["marker_events", "merged", "named_markers"]
+__all__ = ["marker_events", "named_markers"]
 
 # The channels on which Neuromag, CTF and BioSemi systems sum their trigger lines.
 _SUMMED = ("STI101", "STI 014", "STI014", "UPPT001", "Status")
@@ -24,15 +24,6 @@ def named_markers(source: Source, settings: ReadSettings) -> list[int]:
     """The columns that the settings name as holding markers or their codes."""
     names = (n for n in (settings.markers, settings.marker_codes) if n and n.lower() != "none")
     return [number for name in names for number in find_names(name, source.names)]
-
-
-def merged(*parts: Events) -> Events:
-    parts = (Events.of(), *parts)
-    return Events.of(
-        np.concatenate([part.onsets for part in parts]),
-        np.concatenate([part.codes for part in parts]),
-        np.concatenate([part.durations for part in parts]),
-    )
 
 
 def marker_events(
@@ -62,7 +53,7 @@ def marker_events(
 def _decoded(
     source: Source, number: int, sfreq: float, settings: ReadSettings
 ) -> tuple[Events, list[str]]:
-    return decode_line(source.stored(number), source.columns[number], sfreq, settings)
+    return decode_triggers(source.stored(number), source.columns[number], sfreq, settings)
 
 
 def _from_named(
@@ -77,7 +68,7 @@ def _from_named(
         notes += said
     if not sum(map(len, parts)):
         raise InputError(f"{names} never changes, so it holds no markers. Change --markers.")
-    return merged(*parts), notes
+    return merge_events(*parts), notes
 
 
 def _from_likeliest(
@@ -95,20 +86,19 @@ def _from_likeliest(
     candidates = (stim + unnamed)[:32]
     lines = dict(zip(candidates, source.load(candidates), strict=True)) if candidates else {}
     lines = {i: line / source.columns[i].scale for i, line in lines.items()}
-    live = [i for i in lines if np.ptp(levels_of(lines[i], source.columns[i].mask))]
+    live = [i for i in lines if np.ptp(trigger_values(lines[i], source.columns[i].mask))]
     digital = [i for i in live if not is_analog(lines[i])]
     if not digital:
         analog = listed(names[i] for i in live if i in stim)
-        return Events.of(), [f"{analog} is analogue: name it to get events (--markers)."][
-            : bool(analog)
-        ]
+        note = f"{analog} is analogue: name it to get events (--markers)."
+        return Events.of(), [note] if analog else []
     bits = [i for i in digital if _ONE_BIT.fullmatch(names[i])]
     if len(bits) > 1:
         line = np.sum([(lines[i] > 0) * 2.0 ** (int(names[i][-2:]) - 1) for i in bits], axis=0)
         used, origin = bits, f"the bits {listed(names[i] for i in bits)}"
     else:
         line, used, origin = lines[digital[0]], digital[:1], f"channel {names[digital[0]]}"
-    events, notes = decode_line(line, source.columns[used[0]], sfreq, settings)
+    events, notes = decode_triggers(line, source.columns[used[0]], sfreq, settings)
     others = listed(names[i] for i in digital if i not in used)
     also = f"; {others} could hold markers too" if others else ""
     return events, [f"Events come from {origin}{also} (--markers).", *notes]
@@ -117,6 +107,5 @@ def _from_likeliest(
 def _recoded(events: Events, source: Source, number: int) -> Events:
     column = source.columns[number]
     on = events.codes != "0"
-    values = levels_of(source.stored(number), column.mask)[events.onsets[on]]
-    codes = np.array(["0", *column.labels])[values.astype(int)] if column.labels else values
-    return Events.of(events.onsets[on], as_codes(codes), events.durations[on])
+    values = trigger_values(source.stored(number), column.mask)[events.onsets[on]]
+    return Events.of(events.onsets[on], column.codes(values), events.durations[on])

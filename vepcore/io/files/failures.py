@@ -11,8 +11,9 @@ import mne
 from vepcore.errors import InputError
 from vepcore.text import one_line
 
-__all__ = ["companion", "explained", "require_file", "require_inside"]
+__all__ = ["KEEP_TOGETHER", "companion", "data_file", "explained", "require_file", "require_inside"]
 
+KEEP_TOGETHER = "Put it in the same folder, or upload them together."
 _SIGNATURES = {
     b"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with git lfs pull",
     b"/annex/objects": "a git-annex pointer, not the data. Fetch it with datalad get",
@@ -76,9 +77,19 @@ def require_inside(header: Path, named: str | Path) -> None:
         )
 
 
-def companion(header: Path, named: str, suffix: str) -> Path | None:
+def companion(header: Path, named: str, *suffixes: str) -> Path | None:
     """The file that a header names or, if the set was renamed, the one named like the header."""
     require_inside(header, named)
     options = [header.with_name(name) for name in [PureWindowsPath(named).name] if name.strip(".")]
-    options += [header.with_suffix(suffix), header.with_suffix(suffix.upper())]
+    options += [header.with_suffix(s) for suffix in suffixes for s in (suffix, suffix.upper())]
     return next((option for option in options if option.is_file()), None)
+
+
+def data_file(header: Path, named: str, *suffixes: str) -> Path:
+    """The companion that holds a header's samples."""
+    if (found := companion(header, named, *suffixes)) is None:
+        name = named or header.stem + suffixes[0]
+        raise InputError(
+            f"{header.name} is only a header: its data file {name} is missing. {KEEP_TOGETHER}"
+        )
+    return found

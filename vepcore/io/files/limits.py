@@ -4,15 +4,7 @@ import os
 
 from vepcore.errors import InputError
 
-__all__ = [
-    "MAX_CHANNELS",
-    "MAX_ENTRIES",
-    "MAX_TEXT_BYTES",
-    "MAX_UNPACKED_BYTES",
-    "MAX_VALUES",
-    "check_channels",
-    "check_values",
-]
+__all__ = ["MAX_ENTRIES", "MAX_TEXT_BYTES", "MAX_UNPACKED_BYTES", "check_channels", "check_values"]
 
 MAX_CHANNELS = 4096
 MAX_VALUES = 2_000_000_000

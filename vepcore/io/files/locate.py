@@ -11,41 +11,20 @@ from pathlib import Path
 
 from vepcore.errors import InputError
 from vepcore.io.events.event_files import EVENT_FILE
-from vepcore.io.files.failures import explained, require_file
+from vepcore.io.files.failures import KEEP_TOGETHER, explained, require_file
 from vepcore.io.files.limits import MAX_ENTRIES
-from vepcore.io.formats.arrays import open_arrays
 from vepcore.io.formats.bciaut import open_bciaut, session_of
 from vepcore.io.formats.bids import with_sidecars
-from vepcore.io.formats.brainvision import open_brainvision
-from vepcore.io.formats.delimited import open_delimited
-from vepcore.io.formats.edf import open_edf
-from vepcore.io.formats.eeglab import open_eeglab
-from vepcore.io.formats.fif import open_fif
-from vepcore.io.formats.vendors import VENDORS, open_vendor
-from vepcore.io.formats.xdf import open_xdf
+from vepcore.io.formats.registry import BY_SUFFIX, FORMAT_NAMES, FORMATS, TABLE, Format, suffix_of
 from vepcore.io.source import Source
 from vepcore.settings import ReadSettings
 from vepcore.text import listed
 
 __all__ = ["chosen_members", "header_of", "members_of", "open_source"]
 
-_FOLDERS = (".ds", ".mff", ".mefd")
-_FORMATS = {
-    **VENDORS,
-    **dict.fromkeys((".fif", ".fif.gz"), "FIF"),
-    **dict.fromkeys((".edf", ".bdf", ".gdf"), "EDF, BDF or GDF"),
-    **dict.fromkeys((".vhdr", ".ahdr"), "BrainVision"),
-    **dict.fromkeys((".mat", ".npy", ".npz"), "arrays"),
-    **dict.fromkeys((".csv", ".tsv", ".txt", ".tab", ".asc"), "a table"),
-    **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "XDF"),
-    ".set": "EEGLAB",
-}
-_HEADERS = {
-    ".fdt": (".set",),
-    ".vmrk": (".vhdr",),
-    ".eeg": (".vhdr", ".ahdr"),
-    ".dat": (".vhdr", ".lay", ".dap"),
-}
+_FOLDERS = [suffix for suffix, format in BY_SUFFIX.items() if format.is_folder]
+_GENERIC = [suffix for suffix, format in BY_SUFFIX.items() if format.generic]
+_PARTS = [part for format in FORMATS for part in format.parts]
 _NOT_RECORDINGS = re.compile(
     r"(^|[-_])(readme|licen[cs]e|changes|notes|participants|sessions|scans|channels|electrodes)\."
     r"(txt|[ct]sv)$|[-_](ica|ave|cov|trans|fwd|proj|annot)\.fif$|_split-(?!0*1_)\d+_",
@@ -54,19 +33,19 @@ _NOT_RECORDINGS = re.compile(
 _NOT_SEARCHED = ("__MACOSX", "derivatives", "sourcedata", "stimuli", "code")
 
 
-def _suffix(path: Path) -> str:
-    return "".join(path.suffixes[-2:] if path.suffix == ".gz" else path.suffixes[-1:]).lower()
+def _header_suffixes(part: str) -> list[str]:
+    return [suffix for suffix, format in BY_SUFFIX.items() if part in format.parts]
 
 
 def header_of(path: Path) -> Path:
     """What to open when given any one file of a set: its header or its session, else itself."""
-    headers = (path.with_suffix(suffix) for suffix in _HEADERS.get(_suffix(path), ()))
+    headers = (path.with_suffix(suffix) for suffix in _header_suffixes(suffix_of(path)))
     return session_of(path) or next((header for header in headers if header.is_file()), path)
 
 
 def members_of(folder: Path) -> dict[str, Path]:
     """The recordings in a folder and below it, by their path from there."""
-    if _suffix(folder) in _FOLDERS:
+    if suffix_of(folder) in _FOLDERS:
         return {folder.name: folder}
     files = list(islice(_walk(folder), MAX_ENTRIES))
     found = {header_of(file) for file in files if _is_recording(file)}
@@ -75,11 +54,11 @@ def members_of(folder: Path) -> dict[str, Path]:
     found -= _side_files(found)
     if not found:
         # A name may mislead, and opening a stray part of a set says what is missing.
-        found = {file for file in files if _suffix(file) in {*_HEADERS, *_FORMATS}}
+        found = {file for file in files if suffix_of(file) in {*_PARTS, *BY_SUFFIX}}
     if not found:
         raise InputError(
             f"No recording was found among {listed(f.name for f in files) or 'no files'}. "
-            "Use FIF, EDF, BDF, GDF, BrainVision, EEGLAB, XDF, CSV, MAT or NumPy files."
+            f"These can be read: {FORMAT_NAMES}."
         )
     inside = (path if path.is_relative_to(folder) else folder for path in sorted(found))
     return {path.relative_to(folder).as_posix(): path for path in inside}
@@ -87,7 +66,7 @@ def members_of(folder: Path) -> dict[str, Path]:
 
 def _walk(folder: Path) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder):
-        whole = [name for name in folders if _suffix(Path(name)) in _FOLDERS]
+        whole = [name for name in folders if suffix_of(Path(name)) in _FOLDERS]
         folders[:] = sorted(
             set(folders) - {*whole, *_NOT_SEARCHED} - {f for f in folders if f[0] == "."}
         )
@@ -98,16 +77,16 @@ def _is_recording(file: Path) -> bool:
     if session_of(file):
         return True
     side = EVENT_FILE.search(file.name) or _NOT_RECORDINGS.search(file.name)
-    return _suffix(file) in _FORMATS and not side
+    return suffix_of(file) in BY_SUFFIX and not side
 
 
 def _side_files(found: set[Path]) -> set[Path]:
     """The small tables and arrays that lie beside a recording which dwarfs them."""
     # A header stands for a larger file, and a folder for many.
-    whole = {p for p in found if _suffix(p) in (".vhdr", ".set") or not p.is_file()}
+    whole = {p for p in found if suffix_of(p) in (".vhdr", ".set") or not p.is_file()}
     sizes = {path: math.inf if path in whole else path.stat().st_size for path in found}
     largest = {path.parent: sizes[path] for path in sorted(found, key=sizes.__getitem__)}
-    plain = (path for path in found if _FORMATS.get(_suffix(path)) in ("a table", "arrays"))
+    plain = (path for path in found if suffix_of(path) in _GENERIC)
     return {path for path in plain if sizes[path] < min(2**18, largest[path.parent] / 20)}
 
 
@@ -129,49 +108,37 @@ def chosen_members(members: dict[str, Path], choice: str | None) -> list[Path]:
     exact = [path for name, path in members.items() if choice in (name, path.name)]
     # Square brackets are common in file names, so only * and ? are special.
     pattern = choice.replace("[", "[[]")
-    if chosen := exact[:1] * (len(exact) == 1) or [
-        p for n, p in members.items() if fnmatchcase(n, pattern)
-    ]:
-        return chosen
+    if len(exact) == 1:
+        return exact
+    if matching := [path for name, path in members.items() if fnmatchcase(name, pattern)]:
+        return matching
     raise InputError(f"No one recording is named {choice!r}. Choose from {listed(members)}.")
 
 
 def open_source(path: Path, settings: ReadSettings) -> Source:
     """The source in one file, or in a folder that is one recording."""
-    suffix = _suffix(path)
+    suffix = suffix_of(path)
     if path.is_dir() and suffix not in _FOLDERS:
         with explained(path, "a BCIAUT-P300 session"):
             return open_bciaut(path, settings)
-    format = _FORMATS.get(suffix) if path.is_dir() else _format_of(require_file(path), suffix)
-    with explained(path, format or suffix):
-        if format == "a table":
-            return open_delimited(path, settings)
-        if format == "arrays":
-            return open_arrays(path, settings)
-        if format == "XDF":
-            return open_xdf(path, settings)
-        source = with_sidecars(_open_native(path, format, settings), path, settings)
-    return replace(source, name=path.name)
+    format = BY_SUFFIX[suffix] if path.is_dir() else _format_of(require_file(path), suffix)
+    with explained(path, format.name):
+        source = format.open(path, settings)
+        source = replace(source, format=source.format or format.name)
+        return source if source.info is None else with_sidecars(source, path, settings)
 
 
-def _open_native(path: Path, format: str | None, settings: ReadSettings) -> Source:
-    if format == "BrainVision":
-        return open_brainvision(path, settings)
-    readers = {"FIF": open_fif, "EDF, BDF or GDF": open_edf, "EEGLAB": open_eeglab}
-    return readers.get(format or "", open_vendor)(path)
-
-
-def _format_of(path: Path, suffix: str) -> str:
+def _format_of(path: Path, suffix: str) -> Format:
     with path.open("rb") as file:
         start = file.read(512)
     if suffix == ".dat" and b"\0" not in start and not start.startswith((b"BCI2000", b"HeaderLen")):
-        return "a table"
+        return TABLE
     if suffix in (".fdt", ".vmrk") or (
         suffix == ".eeg" and not start.startswith((b"EEG-", b"QI-", b"DAE-"))
     ):
         raise InputError(
-            f"{path.name} is one part of a recording: its header {path.stem}{_HEADERS[suffix][0]} "
-            "is missing. Put it in the same folder, or upload them together."
+            f"{path.name} is one part of a recording: its header "
+            f"{path.stem}{_header_suffixes(suffix)[0]} is missing. {KEEP_TOGETHER}"
         )
     if path.name.endswith(("-eve.fif", ".eve", "_events.tsv")):
         raise InputError(
@@ -180,9 +147,8 @@ def _format_of(path: Path, suffix: str) -> str:
         )
     if suffix in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{path.name} is a spreadsheet. Save the sheet as CSV.")
-    if suffix not in _FORMATS:
+    if suffix not in BY_SUFFIX:
         raise InputError(
-            f"{path.name} is not a kind of file that can be read. Use FIF, EDF, BDF, GDF, "
-            "BrainVision, EEGLAB, CTF, KIT, EGI, CNT, XDF, CSV, MAT or NumPy files, or a zip."
+            f"{path.name} is not a kind of file that can be read. These can: {FORMAT_NAMES}."
         )
-    return _FORMATS[suffix]
+    return BY_SUFFIX[suffix]

@@ -1,5 +1,6 @@
 """Signals in a bare array, with whatever the variables beside it say about them."""
 
+import json
 import math
 import re
 from dataclasses import replace
@@ -8,18 +9,25 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, role_by_name, standard_name
-from vepcore.io.channels.units import KIND_OF_UNIT, parse_unit
+from vepcore.io.channels.units import column_in
 from vepcore.io.files.limits import check_channels
 from vepcore.io.formats.fieldtrip import fieldtrip_structs, from_fieldtrip
-from vepcore.io.formats.variables import event_table_in, is_numeric, read_variables, texts_in
-from vepcore.io.source import Column, Source, distinct, end_to_end, rows_of
+from vepcore.io.formats.variables import (
+    event_table_in,
+    flattened,
+    is_numeric,
+    read_variables,
+    texts_in,
+)
+from vepcore.io.source import Column, Source, epoch_bounds, loader, unique_names
 from vepcore.io.tabular.table import as_codes
-from vepcore.io.tabular.text import read_text, stated_rate
+from vepcore.io.tabular.text import parse_unit, read_text, stated_rate
 from vepcore.settings import ReadSettings
-from vepcore.text import listed
+from vepcore.text import listed, one_line
 
 __all__ = ["from_variables", "open_arrays"]
 
@@ -34,26 +42,37 @@ def open_arrays(path: Path, settings: ReadSettings) -> Source:
     structs = fieldtrip_structs(variables)
     if structs and (settings.variable is None or settings.variable in structs):
         return from_fieldtrip(variables, settings.variable or structs[0], path.name)
-    described, origin = _side_file(path, settings)
+    described, notes = _side_file(path, settings)
     source = from_variables(described | variables, path.name, format, settings)
-    used = [f"{origin} describes the file and was read with it."] if described else []
-    return replace(source, notes=(*used, *source.notes))
+    return replace(source, notes=(*notes, *source.notes))
 
 
-def _side_file(path: Path, settings: ReadSettings) -> tuple[dict[str, Any], str]:
-    """The rate and the channel names in a YAML or JSON file of the same name."""
+def _side_file(path: Path, settings: ReadSettings) -> tuple[dict[str, Any], list[str]]:
+    """The rate and the channel names in a YAML or JSON file of the same name, and a note."""
     sides = (path.with_suffix(suffix) for suffix in (".yml", ".yaml", ".json"))
     if (side := next((s for s in sides if s.is_file() and s.stat().st_size < 2**20), None)) is None:
-        return {}, ""
+        return {}, []
     text = read_text(side, settings.encoding)[0]
-    found: dict[str, Any] = {"sampling_rate": rate} if (rate := stated_rate(text)) else {}
-    listing = r"(?:sensors|channels|ch_names)\"?:\s*(\[[^\]]*\]|(?:- .*\n?[ \t]*)+)"
-    if names := re.search(listing, text):
-        cells = re.split(r"[,\n]", names[1].strip("[] \n"))
-        found["sensors"] = [
-            cell.strip(" \t\"'").removeprefix("- ") for cell in cells if cell.strip()
-        ]
-    return found, side.name
+    try:
+        entries = dict(flattened({"": _parsed(text, side.suffix)}))
+    except (ValueError, RecursionError, yaml.YAMLError) as error:
+        return {}, [f"{side.name} cannot be parsed and was not used: {one_line(error)}."]
+    found: dict[str, Any] = {}
+    for key, value in entries.items():
+        if np.isscalar(value) and (rate := stated_rate(f"{key}: {value!s}")):
+            found.setdefault("sampling_rate", rate)
+        elif re.search(r"(sensors|channels|ch(annel)?_?names)$", key, re.I) and texts_in(value):
+            found.setdefault("sensors", value)
+    return found, [f"{side.name} describes the file and was read with it."] if found else []
+
+
+def _parsed(text: str, suffix: str) -> Any:
+    if suffix == ".json":
+        return json.loads(text)
+    if any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text)):
+        raise ValueError("it has aliases, which can make a short file unfold without end")
+    # This loader leaves every value as text, so that a channel named 1 or No keeps its name.
+    return yaml.load(text, yaml.BaseLoader)
 
 
 def from_variables(
@@ -62,11 +81,7 @@ def from_variables(
     """The chosen or the largest array as signals; vectors of its length join it as columns."""
     candidates = _candidates(variables, name)
     options = list(candidates)
-    chosen = (
-        options[find_name(settings.variable, options, "variable")]
-        if settings.variable
-        else options[0]
-    )
+    chosen = options[find_name(settings.variable, options, "variable") if settings.variable else 0]
     others = {key: value for key, value in variables.items() if key != chosen}
     array = candidates[chosen]
     alike = {key: value for key, value in candidates.items() if value.shape == array.shape}
@@ -147,6 +162,11 @@ def _named(variables: dict[str, Any], pattern: str) -> list[Any]:
     return [value for leaf, value in leaves if re.fullmatch(pattern, leaf, re.IGNORECASE)]
 
 
+def _scalars(variables: dict[str, Any], pattern: str) -> list[float]:
+    values = map(np.asarray, _named(variables, pattern))
+    return [float(value.item()) for value in values if is_numeric(value) and value.size == 1]
+
+
 def _axes(
     shape: tuple[int, ...],
     settings: ReadSettings,
@@ -205,25 +225,13 @@ def _plain_source(
 ) -> Source:
     n_samples = math.prod(cube.shape[1:])
     beside = {k.rpartition(".")[2]: v for k, v in vectors.items() if len(v) == n_samples}
-    labels = distinct([*(names or [""] * len(cube)), *beside])
-    stated = [parse_unit(str(np.ravel(v)[0])) for v in _named(others, r"units?") if np.size(v)]
-    factor, si = next((unit for unit in stated if unit), (1.0, "a.u."))
-    role = KIND_OF_UNIT.get(si, "eeg")
-    columns = [Column(label, role, factor, si != "a.u.") for label in labels[: len(cube)]]
+    labels = unique_names([*(names or [""] * len(cube)), *beside])
+    stated = [str(np.ravel(v)[0]) for v in _named(others, r"units?") if np.size(v)]
+    unit = next(filter(parse_unit, stated), "")
+    columns = [column_in(label, unit) for label in labels[: len(cube)]]
     columns += [Column(label, "extra") for label in labels[len(cube) :]]
-    stored = rows_of([*cube, *beside.values()])
-
-    def load(numbers: Any) -> Any:
-        data = stored(numbers)
-        data *= np.array([columns[number].scale for number in numbers])[:, None]
-        return data
-
-    rates = [
-        float(np.ravel(v)[0])
-        for v in _named(others, _RATE)
-        if is_numeric(np.asarray(v)) and np.size(v) == 1
-    ]
-    sfreq = next((rate for rate in rates if 1 <= rate <= 1e6), None)
+    load = loader([*cube, *beside.values()], columns)
+    sfreq = next((rate for rate in _scalars(others, _RATE) if 1 <= rate <= 1e6), None)
     return Source(name, format, tuple(columns), n_samples, load, sfreq)
 
 
@@ -241,19 +249,18 @@ def _epoched(
         (np.ravel(v) for v in _named(others, r"t|times?") if is_numeric(v) and v.size == length),
         None,
     )
-    starts = [
-        float(np.ravel(v)[0]) for v in _named(others, r"[tx]min") if is_numeric(np.asarray(v))
-    ]
+    starts = _scalars(others, r"[tx]min")
     sfreq = source.sfreq
     if times is not None and times[-1] > times[0]:
         step = float(times[-1] - times[0]) / (length - 1)
         per = 1e-3 if (step * sfreq > 30 if sfreq else step > 1 / 8) else 1.0
         sfreq = sfreq or float(f"{1 / (step * per):.6g}")
-        starts += [float(times[0]) * per] * math.isclose(step * per * sfreq, 1, rel_tol=0.02)
+        if math.isclose(step * per * sfreq, 1, rel_tol=0.02):
+            starts.append(float(times[0]) * per)
     return replace(
         source,
         sfreq=sfreq,
-        epochs=end_to_end([length] * count),
+        epochs=epoch_bounds([length] * count),
         epoch_codes=None if codes is None else tuple(codes.tolist()),
         epoch_tmin=next(iter(starts), None),
     )

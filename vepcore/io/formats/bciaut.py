@@ -8,7 +8,7 @@ import numpy as np
 from vepcore.errors import InputError
 from vepcore.io.files.failures import require_file
 from vepcore.io.formats.variables import is_numeric, read_variables
-from vepcore.io.source import Column, Source, end_to_end, rows_of
+from vepcore.io.source import Column, Source, epoch_bounds, loader
 from vepcore.io.tabular.table import as_codes, read_table
 from vepcore.settings import ReadSettings
 
@@ -55,14 +55,15 @@ def open_bciaut(session: Path, settings: ReadSettings) -> Source:
     notes += [
         f"{p}Data.mat has no {p}Targets.txt and was left out." for p in present if p not in labelled
     ]
+    columns = tuple(map(Column, _CHANNELS))
     return Source(
         session.absolute().name,
         "BCIAUT-P300 session",
-        tuple(map(Column, _CHANNELS)),
+        columns,
         cube[0].size,
-        rows_of(list(cube)),
+        loader(list(cube), columns),
         _SFREQ,
-        epochs=end_to_end([cube.shape[2]] * len(codes)),
+        epochs=epoch_bounds([cube.shape[2]] * len(codes)),
         epoch_codes=codes,
         epoch_tmin=_TMIN,
         notes=tuple(notes),

@@ -28,7 +28,7 @@ def with_sidecars(source: Source, path: Path, settings: ReadSettings) -> Source:
             return _through_mne_bids(source, path)
         except (ValueError, RuntimeError, OSError, KeyError, IndexError) as error:
             note = f"mne-bids cannot read the data set ({one_line(error, 100)}), only the file."
-            source = replace(source, notes=(*source.notes, note))
+            source = source.noting(note)
     listing = path.with_name(f"{stem}_channels.tsv")
     return _with_listing(source, listing, settings) if listing.is_file() else source
 
@@ -51,8 +51,7 @@ def _through_mne_bids(source: Source, path: Path) -> Source:
         columns=columns,
         positions=seen.positions,
         info=seen.info,
-        notes=(*source.notes, note),
-    )
+    ).noting(note)
 
 
 def _with_listing(source: Source, listing: Path, settings: ReadSettings) -> Source:
@@ -70,4 +69,4 @@ def _with_listing(source: Source, listing: Path, settings: ReadSettings) -> Sour
         role = column.role if brain else _ROLES.get(stated, "misc")
         columns.append(replace(column, role=role, bad=column.bad or column.name in bads))
     note = f"Channel types and bad channels come from {listing.name}."
-    return replace(source, columns=tuple(columns), notes=(*source.notes, note))
+    return replace(source, columns=tuple(columns)).noting(note)

@@ -8,11 +8,11 @@ from typing import Any
 import mne
 
 from vepcore.errors import InputError
-from vepcore.io.channels.units import parse_unit
-from vepcore.io.files.failures import companion
+from vepcore.io.files.failures import companion, data_file
 from vepcore.io.files.limits import check_channels
-from vepcore.io.formats.mne_objects import from_raw, scaled
+from vepcore.io.formats.mne_objects import from_raw, with_scales
 from vepcore.io.source import Source
+from vepcore.io.tabular.text import parse_unit
 from vepcore.settings import ReadSettings
 
 __all__ = ["open_brainvision"]
@@ -25,13 +25,7 @@ def open_brainvision(path: Path, settings: ReadSettings) -> Source:
         header = file.read(2**22).decode("utf-8", errors="replace")
     if not re.search(r"\[common infos\]", header, re.IGNORECASE):
         raise InputError(f"{path.name} is not a BrainVision header. Choose the .vhdr of the set.")
-    named = _entry(header, "DataFile")
-    data = companion(path, named, ".eeg") or companion(path, named, ".dat")
-    if data is None:
-        raise InputError(
-            f"{path.name} is only a header: its data file {named or path.stem + '.eeg'} is "
-            "missing. Put it in the same folder, or upload them together."
-        )
+    data = data_file(path, _entry(header, "DataFile"), ".eeg", ".dat")
     markers = companion(path, _entry(header, "MarkerFile"), ".vmrk")
     overrides, notes = _repairs(header, data, settings)
     if markers is None:
@@ -39,14 +33,13 @@ def open_brainvision(path: Path, settings: ReadSettings) -> Source:
     files = {"data_fname": data.name, "marker_fname": markers.name if markers else False}
     raw = mne.io.read_raw_brainvision(path, overrides=overrides | files)
     units = [parse_unit(raw._orig_units.get(name, "µV")) for name in raw.ch_names]
-    source = scaled(from_raw(raw, path.name, "BrainVision"), [u[0] if u else 1.0 for u in units])
+    source = with_scales(
+        from_raw(raw, path.name, "BrainVision"), [u[0] if u else 1.0 for u in units]
+    )
     # MNE calls a channel "misc" for having no position, or no unit of voltage.
-    untyped = [
-        c.role == "misc" and (u or not any(units))
-        for c, u in zip(source.columns, units, strict=True)
-    ]
     columns = (
-        replace(c, role="eeg") if u else c for c, u in zip(source.columns, untyped, strict=True)
+        replace(c, role="eeg") if c.role == "misc" and (unit or not any(units)) else c
+        for c, unit in zip(source.columns, units, strict=True)
     )
     return replace(source, columns=tuple(columns), notes=tuple(notes))
 

@@ -10,10 +10,10 @@ import numpy as np
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, role_by_name
-from vepcore.io.channels.units import KIND_OF_UNIT, parse_unit
-from vepcore.io.source import Column, Source, distinct, end_to_end, rows_of
+from vepcore.io.channels.units import column_in
+from vepcore.io.source import Column, Source, epoch_bounds, loader, unique_names
 from vepcore.io.tabular.table import as_codes, as_seconds, read_table
-from vepcore.io.tabular.text import is_number, stated_rate
+from vepcore.io.tabular.text import is_number, parse_unit, stated_rate
 from vepcore.io.timestamps import read_clock, time_unit
 from vepcore.settings import ReadSettings
 
@@ -30,22 +30,20 @@ def open_delimited(path: Path, settings: ReadSettings) -> Source:
     if not count or len(table.columns[0]) < 3:
         raise InputError(f"{path.name} has too few rows to be a recording. Check the file.")
     titled = _UNIT_IN_TITLE.search(table.preamble)
-    labels = [
-        _label(name, unit or (titled[1] if titled else ""))
-        for name, unit in zip(
-            table.header or [""] * count, table.units or [""] * count, strict=True
-        )
-    ]
+    header, units = table.header or [""] * count, table.units or [""] * count
+    common = titled[1] if titled else ""
+    labels = [_label(name, unit or common) for name, unit in zip(header, units, strict=True)]
     if not labels[0][0] and all(name for name, _ in labels[1:]) and count > 1:
         labels[0] = ("index", "")
-    names = distinct(name for name, _ in labels)
-    built = [
-        _column(name, unit, values, table.problems.get(i))
-        for i, (name, (_, unit), values) in enumerate(
-            zip(names, labels, table.columns, strict=True)
-        )
-    ]
-    if all(column.role == "text" for column, _ in built):
+    names = unique_names(name for name, _ in labels)
+    columns, rows = zip(
+        *(
+            _column(names[i], unit, table.columns[i], table.problems.get(i))
+            for i, (_, unit) in enumerate(labels)
+        ),
+        strict=True,
+    )
+    if all(column.role == "text" for column in columns):
         raise InputError(
             f"{path.name} has no column of numbers: {table.problems[0]}. "
             "Choose a table of samples, or save its numbers plainly."
@@ -54,20 +52,13 @@ def open_delimited(path: Path, settings: ReadSettings) -> Source:
     if repeated := [new for new, (old, _) in zip(names, labels, strict=True) if old and new != old]:
         notes.append(f"Repeated names were numbered: {', '.join(repeated[:12])}.")
     sfreq = stated_rate("\n".join([table.preamble, *table.header]))
-    for column, values in built:
+    for column, values in zip(columns, rows, strict=True):
         if _RATE_COLUMN.fullmatch(column.name) and 1 <= values[0] <= 1e6:
             sfreq = float(values[0])
     if sfreq and settings.sfreq is None:
         notes.append(f"The sampling rate, {sfreq:g} Hz, is stated in the file (--sfreq).")
-    source = Source(
-        path.name,
-        "Text table",
-        tuple(column for column, _ in built),
-        len(table.columns[0]),
-        rows_of([values for _, values in built]),
-        sfreq,
-        notes=tuple(notes),
-    )
+    load = loader(rows, columns)
+    source = Source(path.name, "Text table", columns, len(rows[0]), load, sfreq).noting(*notes)
     return source if settings.time_column else _cut_into_epochs(source, settings)
 
 
@@ -91,13 +82,12 @@ def _cut_into_epochs(source: Source, settings: ReadSettings) -> Source:
         number = find_name(named, source.names) if named else roles.index("stim")
         rows = np.nan_to_num(source.stored(number)).reshape(-1, length)
         values = rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)]
-        words = np.array(["0", *source.columns[number].labels])
-        codes = tuple(as_codes(words[values.astype(int)] if len(words) > 1 else values).tolist())
+        codes = tuple(source.columns[number].codes(values).tolist())
         notes.append(f"Their codes come from {source.names[number]} (--markers).")
     return replace(
         source,
         sfreq=source.sfreq or clock.rate,
-        epochs=end_to_end([length] * (len(times) // length)),
+        epochs=epoch_bounds([length] * (len(times) // length)),
         epoch_codes=codes,
         epoch_tmin=round(clock.times[0] * clock.rate) / clock.rate,
         notes=(*source.notes, *notes),
@@ -119,9 +109,7 @@ def _column(
 ) -> tuple[Column, Any]:
     """A column and its values as numbers."""
     if values.dtype.kind == "f":
-        factor, si = parse_unit(unit) or (1.0, "a.u.")
-        column = Column(name, KIND_OF_UNIT.get(si, "eeg"), factor, calibrated=si != "a.u.")
-        return column, np.asarray(values, dtype=np.float64) * factor if factor != 1 else values
+        return column_in(name, unit), values
     if (seconds := as_seconds(values)) is not None:
         return Column(name, "time"), seconds
     words, which = np.unique(as_codes(values), return_inverse=True)

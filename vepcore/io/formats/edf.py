@@ -9,12 +9,13 @@ import numpy as np
 
 from vepcore.errors import InputError
 from vepcore.io.channels.names import role_by_name, standard_name
-from vepcore.io.events.stim_channels import merged
+from vepcore.io.events.relabel import merge_events
 from vepcore.io.files.limits import check_channels
-from vepcore.io.formats.mne_objects import from_raw, scaled
+from vepcore.io.formats.mne_objects import from_raw, with_scales
 from vepcore.io.source import Source
 from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
+from vepcore.settings import ReadSettings
 
 __all__ = ["open_edf"]
 
@@ -22,7 +23,7 @@ __all__ = ["open_edf"]
 _BIOSEMI_TRIGGER_BITS = 0xFFFF
 
 
-def open_edf(path: Path) -> Source:
+def open_edf(path: Path, settings: ReadSettings) -> Source:
     with path.open("rb") as file:
         header = file.read(256)
     format = "GDF" if header[:3] == b"GDF" else "BDF" if header[1:8] == b"BIOSEMI" else "EDF"
@@ -32,7 +33,7 @@ def open_edf(path: Path) -> Source:
     # MNE offers no public view of the factors that it applies.
     scales = np.asarray(raw._raw_extras[0]["units"], dtype=np.float64)
     volts = [raw._orig_units.get(name) == "V" for name in raw.ch_names]
-    source = scaled(source, scales, (scales != 1) | np.array(volts))
+    source = with_scales(source, scales, (scales != 1) | np.array(volts))
     any_volts = any(column.calibrated for column in source.columns)
     columns = []
     for column in source.columns:
@@ -43,10 +44,6 @@ def open_edf(path: Path) -> Source:
         columns.append(column)
     paused = header[192:197] in (b"EDF+D", b"BDF+D")
     events = _across_pauses(path, header, source) if paused else source.events
-    # GDF gives an instant the length of one sample.
-    events = Events(
-        events.onsets, events.codes, np.where(events.durations > 1, events.durations, 0)
-    )
     return replace(source, columns=tuple(columns), events=events, notes=tuple(notes))
 
 
@@ -91,7 +88,7 @@ def _across_pauses(path: Path, header: bytes, source: Source) -> Events:
     # What was marked during a pause has no sample, and is reported as lying outside.
     onsets = np.where(into < length, records * length + into, -1)
     pauses = np.flatnonzero(np.diff(starts) > duration + 0.5 / rate) + 1
-    return merged(
+    return merge_events(
         Events.of(onsets, as_codes(marks.description.tolist()), np.round(marks.duration * rate)),
         Events.of(pauses * length, "boundary"),
     )

@@ -8,17 +8,18 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.io.files.failures import companion
+from vepcore.io.files.failures import data_file
 from vepcore.io.files.limits import check_channels, check_values
-from vepcore.io.formats.mne_objects import from_epochs, from_raw, scaled
+from vepcore.io.formats.mne_objects import from_epochs, from_raw, with_scales
 from vepcore.io.formats.variables import read_matlab
 from vepcore.io.source import Source, StoredIca
 from vepcore.io.tabular.table import as_codes
+from vepcore.settings import ReadSettings
 
 __all__ = ["open_eeglab"]
 
 
-def open_eeglab(path: Path) -> Source:
+def open_eeglab(path: Path, settings: ReadSettings) -> Source:
     header = read_matlab(path, skip=("chanlocs", "urchanlocs", "urevent", "epoch", "icaact", "etc"))
     header = header.get("EEG", header)
     if not isinstance(header, dict) or not {"data", "srate"} <= set(header):
@@ -39,21 +40,13 @@ def open_eeglab(path: Path) -> Source:
         source = replace(source, epoch_codes=_codes_at_zero(header, shape[1], shape[2]))
     else:
         source = from_raw(mne.io.read_raw_eeglab(path), path.name, "EEGLAB")
-        events = source.events
-        # A boundary's duration is how much was cut out, and EEGLAB's instants last one sample.
-        instant = (events.codes == "boundary") | (events.durations == 1)
-        source = replace(source, events=replace(events, durations=events.durations * ~instant))
     ica = _stored_ica(header, source.names)
     notes = [f"The file holds EEGLAB's ICA, with {len(ica.unmixing)} components."] if ica else []
-    return replace(scaled(source, 1e-6), stored_ica=ica, notes=tuple(notes))
+    return replace(with_scales(source, 1e-6), stored_ica=ica, notes=tuple(notes))
 
 
 def _check_data_file(path: Path, named: str, n_values: int) -> None:
-    if (data := companion(path, named, ".fdt")) is None:
-        raise InputError(
-            f"{path.name} is only a header: its data file {named} is missing. "
-            "Put the .fdt in the same folder, or upload them together."
-        )
+    data = data_file(path, named, ".fdt")
     if (size := data.stat().st_size) < 4 * n_values:
         raise InputError(
             f"{data.name} is cut off: it has {size:,} of {4 * n_values:,} bytes. Copy it again."

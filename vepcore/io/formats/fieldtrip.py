@@ -13,7 +13,7 @@ from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.io.files.limits import check_channels
 from vepcore.io.formats.variables import event_table_in, is_numeric, texts_in
-from vepcore.io.source import Column, Source, distinct, end_to_end
+from vepcore.io.source import Column, Source, epoch_bounds, unique_names
 from vepcore.io.tabular.table import Table, as_codes
 
 __all__ = ["fieldtrip_structs", "from_fieldtrip"]
@@ -72,12 +72,12 @@ def from_fieldtrip(variables: dict[str, Any], struct: str, name: str) -> Source:
         "FieldTrip",
         tuple(
             Column(unique, roles.get(label, "eeg"), calibrated=roles.get(label) in ("mag", "grad"))
-            for label, unique in zip(labels, distinct(labels), strict=True)
+            for label, unique in zip(labels, unique_names(labels), strict=True)
         ),
         sum(lengths),
         load,
         sfreq,
-        epochs=end_to_end(lengths) if epoched else None,
+        epochs=epoch_bounds(lengths) if epoched else None,
         epoch_codes=codes,
         epoch_tmin=float(times[0][0]) if epoched else None,
         event_table=None if epoched else _event_table(events, fields),

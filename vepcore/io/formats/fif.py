@@ -10,6 +10,7 @@ from vepcore.errors import InputError
 from vepcore.io.files.failures import require_inside
 from vepcore.io.formats.mne_objects import from_epochs, from_raw
 from vepcore.io.source import Source
+from vepcore.settings import ReadSettings
 
 __all__ = ["open_fif"]
 
@@ -20,7 +21,7 @@ _OTHER_CONTENTS = {
 }
 
 
-def open_fif(path: Path) -> Source:
+def open_fif(path: Path, settings: ReadSettings) -> Source:
     _check_parts(path)
     try:
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="raise")
@@ -30,7 +31,7 @@ def open_fif(path: Path) -> Source:
                 f"{path.name} is one part of a split recording and the next is missing. "
                 "Put all the parts in one folder."
             ) from error
-        return _not_continuous(path, error)
+        return _open_epochs(path, error)
     notes = []
     if not _is_complete(Path(raw.filenames[-1])):
         # The last buffer may be partly there, and MNE has no public word on its length.
@@ -60,7 +61,7 @@ def _check_parts(path: Path) -> None:
         part = following
 
 
-def _not_continuous(path: Path, error: ValueError) -> Source:
+def _open_epochs(path: Path, error: ValueError) -> Source:
     if "No raw data" in str(error):
         try:
             epochs = mne.read_epochs(path, proj=False, preload=False)

@@ -10,14 +10,14 @@ import numpy as np
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.io.files.limits import check_channels, check_values
-from vepcore.io.source import Column, Source, end_to_end
+from vepcore.io.source import Column, Source, epoch_bounds
 from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
 
-__all__ = ["from_epochs", "from_raw", "scaled"]
+__all__ = ["from_epochs", "from_raw", "with_scales"]
 
 
-def from_raw(raw: Any, name: str, format: str) -> Source:
+def from_raw(raw: Any, name: str, format: str = "") -> Source:
     marks, sfreq = raw.annotations, float(raw.info["sfreq"])
 
     def load(numbers: Sequence[int]) -> FloatArray:
@@ -30,7 +30,7 @@ def from_raw(raw: Any, name: str, format: str) -> Source:
     durations = np.round(np.nan_to_num(marks.duration) * sfreq)
     date = raw.info["meas_date"]
     return replace(
-        _described(raw.info, name, format, int(raw.n_times), load),
+        _from_info(raw.info, name, format, int(raw.n_times), load),
         events=Events.of(onsets, as_codes(marks.description.tolist()), durations),
         first_sample=int(raw.first_samp),
         start_time=(date.timestamp() if date else 0.0) + raw.first_time,
@@ -52,14 +52,14 @@ def from_epochs(epochs: Any, name: str, format: str) -> Source:
 
     labels = {number: str(label) for label, number in epochs.event_id.items()}
     return replace(
-        _described(epochs.info, name, format, n_epochs * length, load),
-        epochs=end_to_end([length] * n_epochs),
+        _from_info(epochs.info, name, format, n_epochs * length, load),
+        epochs=epoch_bounds([length] * n_epochs),
         epoch_codes=tuple(labels.get(number, str(number)) for number in epochs.events[:, 2]),
         epoch_tmin=float(epochs.tmin),
     )
 
 
-def _described(info: Any, name: str, format: str, n_samples: int, load: Any) -> Source:
+def _from_info(info: Any, name: str, format: str, n_samples: int, load: Any) -> Source:
     if not info["nchan"]:
         raise InputError(
             f"{name} holds annotations but no signals. Open the recording that it belongs to."
@@ -79,7 +79,7 @@ def _described(info: Any, name: str, format: str, n_samples: int, load: Any) -> 
     )
 
 
-def scaled(source: Source, scales: Any, calibrated: Any = True) -> Source:
+def with_scales(source: Source, scales: Any, calibrated: Any = True) -> Source:
     """The source, knowing what MNE multiplied each channel's stored numbers by."""
     count = len(source.columns)
     facts = zip(np.broadcast_to(scales, count), np.broadcast_to(calibrated, count), strict=True)

@@ -1,6 +1,6 @@
 """Lab Streaming Layer's XDF: one stream of signals, with the events of every marker stream."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,10 @@ import numpy as np
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, role_by_name
-from vepcore.io.channels.units import parse_unit
-from vepcore.io.events.stim_channels import merged
+from vepcore.io.channels.units import column_in
+from vepcore.io.events.relabel import merge_events
 from vepcore.io.files.limits import check_channels, check_values
-from vepcore.io.source import Column, Source, distinct
+from vepcore.io.source import Column, Source, loader, unique_names
 from vepcore.io.tabular.table import as_codes
 from vepcore.io.timestamps import read_clock
 from vepcore.recording import Events
@@ -30,7 +30,7 @@ def open_xdf(path: Path, settings: ReadSettings) -> Source:
     if not regular:
         raise InputError(f"{path.name} holds markers but no stream of signals. Record the EEG too.")
     regular.sort(key=lambda s: (str(s["type"]).upper() != "EEG", -s["channel_count"]))
-    titles = distinct(str(stream["name"]) for stream in regular)
+    titles = unique_names(str(stream["name"]) for stream in regular)
     at = find_name(settings.variable, titles, "stream") if settings.variable else 0
     check_channels(regular[at]["channel_count"])
     check_values(path.stat().st_size // 8)
@@ -41,11 +41,6 @@ def open_xdf(path: Path, settings: ReadSettings) -> Source:
     if len(times) < 3:
         raise InputError(f"The stream {titles[at]} is empty. Choose another (--variable).")
     columns = _columns(signals["info"], samples.shape[1])
-
-    def load(numbers: Sequence[int]) -> FloatArray:
-        scales = np.array([columns[number].scale for number in numbers])
-        return np.ascontiguousarray(samples[:, list(numbers)].T * scales[:, None])
-
     marked = [s for s in streams if s is not signals and len(s["time_stamps"])]
     notes = [f"The signals are the stream {titles[at]} (--variable)."]
     if marked:
@@ -55,9 +50,9 @@ def open_xdf(path: Path, settings: ReadSettings) -> Source:
         "XDF",
         columns,
         len(times),
-        load,
+        loader(samples.T, columns),
         float(regular[at]["nominal_srate"]),
-        events=merged(*(_events(stream, times) for stream in marked)),
+        events=merge_events(*(_events(stream, times) for stream in marked)),
         timestamps=times,
         variables=(titles[at], *titles[:at], *titles[at + 1 :]),
         notes=tuple(notes),
@@ -75,16 +70,18 @@ def _columns(info: dict[str, Any], count: int) -> tuple[Column, ...]:
         for key in ("label", "unit", "type")
     )
     columns = []
-    for name, unit, kind in zip(distinct(labels), units, types, strict=True):
-        factor, si = parse_unit(unit) or (1.0, "a.u.")
-        role = role_by_name(kind)
+    for name, unit, kind in zip(unique_names(labels), units, types, strict=True):
+        column, role = column_in(name, unit), role_by_name(kind)
         brain = role in (None, "aux", "external")
-        columns.append(Column(name, "eeg" if brain else str(role), factor, si == "V"))
+        columns.append(column if brain else replace(column, role=str(role)))
     return tuple(columns)
 
 
 def _events(stream: dict[str, Any], times: FloatArray) -> Events:
-    """Each marker at the sample nearest in time, on a clock freed of jitter."""
+    """Each marker at the sample nearest in time, on a clock freed of jitter.
+
+    `times` is (n_samples,), in seconds.
+    """
     clock = read_clock(times, "s")
     if clock is None:
         raise InputError(

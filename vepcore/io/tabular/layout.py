@@ -6,8 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from vepcore.errors import InputError
-from vepcore.io.channels.units import parse_unit
-from vepcore.io.tabular.text import MISSING, is_number
+from vepcore.io.tabular.text import MISSING, is_number, parse_unit
 
 __all__ = ["Layout", "Line", "find_delimiter", "find_layout", "is_comment", "sample", "split"]
 
@@ -99,7 +98,9 @@ def find_layout(lines: list[Line], delimiter: str, numbered_header: bool) -> Lay
     for i in range(first - 1, -1, -1):
         if _is_units(top[i], width) and i and _is_header(top[i - 1], width, body[0]):
             units, start = top[i], i + 1
-        elif _is_header(top[i], width, body[0]) and not _hidden(i, commented, top, width, body[0]):
+        elif _is_header(top[i], width, body[0]) and not _is_false_header(
+            i, commented, top, width, body[0]
+        ):
             return Layout(start or i + 1, width, top[i], units)
     _refuse_mismatched_header(lines, top, commented, first, width)
     while first and not commented[first - 1] and is_number(top[first - 1][0]):
@@ -107,7 +108,7 @@ def find_layout(lines: list[Line], delimiter: str, numbered_header: bool) -> Lay
     return Layout(first, width, [], [])
 
 
-def _hidden(
+def _is_false_header(
     i: int, commented: list[bool], top: list[list[str]], width: int, row: list[str]
 ) -> bool:
     """Whether line `i` is a comment that merely looks like a header, under the real one."""

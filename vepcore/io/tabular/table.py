@@ -76,7 +76,7 @@ def read_table(path: Path, settings: ReadSettings, signals: bool) -> Table:
     some = [*cells, *(cell for _, line in rows[:100] for cell in split(line, delimiter))]
     decimal = settings.decimal or find_decimal(some, delimiter)
     columns, problems = _parse(rows, delimiter, decimal, width)
-    header, units = (_fitted(cells, columns) for cells in (layout.header, layout.units))
+    header, units = (_one_per_column(cells, columns) for cells in (layout.header, layout.units))
     keep = [i for i, c in enumerate(columns) if (header and header[i]) or not _is_empty(c)]
     return Table(
         [columns[i] for i in keep],
@@ -201,7 +201,7 @@ def _convert(words: list[str], numbers: Any, decimal: str) -> tuple[Any, int | N
     return np.array(values)[numbers], None
 
 
-def _fitted(cells: list[str], columns: list[Any]) -> list[str]:
+def _one_per_column(cells: list[str], columns: list[Any]) -> list[str]:
     """One name per column. R leaves its first column, of row numbers, without one."""
     if not cells:
         return []
@@ -217,7 +217,10 @@ def _is_empty(column: Any) -> bool:
 
 
 def as_seconds(column: FloatArray | StrArray) -> FloatArray | None:
-    """A column of dates or times of day as POSIX or clock seconds; None for other text."""
+    """A column of dates or times of day as POSIX or clock seconds; None for other text.
+
+    Both are (n_rows,).
+    """
     if column.dtype.kind == "f":
         return np.asarray(column, dtype=np.float64)
     cells = [cell.replace(",", ".") for cell in column.tolist()]

@@ -8,8 +8,17 @@ from unicodedata import normalize
 
 from vepcore.errors import InputError
 from vepcore.io.files.limits import MAX_TEXT_BYTES
+from vepcore.recording import Unit
 
-__all__ = ["MISSING", "find_decimal", "is_number", "read_text", "stated_rate", "to_number"]
+__all__ = [
+    "MISSING",
+    "find_decimal",
+    "is_number",
+    "parse_unit",
+    "read_text",
+    "stated_rate",
+    "to_number",
+]
 
 MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"})
 
@@ -35,6 +44,19 @@ _RATE = re.compile(
     r"\s{0,2}(?P<after>k?hz)?",
     re.IGNORECASE,
 )
+_UNITS: dict[str, tuple[float, Unit]] = {
+    **dict.fromkeys(("v", "volt", "volts"), (1.0, "V")),
+    **dict.fromkeys(("mv", "millivolt", "millivolts"), (1e-3, "V")),
+    **dict.fromkeys(("uv", "microvolt", "microvolts", "muv"), (1e-6, "V")),
+    "nv": (1e-9, "V"),
+    "t": (1.0, "T"),
+    "pt": (1e-12, "T"),
+    "ft": (1e-15, "T"),
+    "t/m": (1.0, "T/m"),
+    "t/cm": (100.0, "T/m"),
+    "ft/cm": (1e-13, "T/m"),
+    **dict.fromkeys(("a.u.", "au", "a.u", "arbitrary", "counts"), (1.0, "a.u.")),
+}
 
 
 def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
@@ -130,3 +152,8 @@ def stated_rate(text: str) -> float | None:
         rate = to_number(found["value"].replace(",", "."), ".")
     rate = (rate or 0.0) * (1000 if kilo else 1)
     return rate if 1 <= rate <= 1e6 else None
+
+
+def parse_unit(text: str) -> tuple[float, Unit] | None:
+    """The factor to SI and the SI unit, for text such as "µV"; None if it names no unit."""
+    return _UNITS.get(text.strip().replace("µ", "u").replace("μ", "u").lower())
