@@ -132,7 +132,7 @@ def test_a_title_may_state_the_rate(text, rate):
 def test_without_times_the_rate_is_stated_or_asked_for(tmp_path):
     text = table(range(N), "sample,Oz,O1,Pz,marker")
     assert_clean(read(write(tmp_path, "# Sampling rate: 256 Hz\n" + text)))
-    with pytest.raises(InputError, match=r"no sampling rate.*--sfreq"):
+    with pytest.raises(InputError, match=r"no sampling rate.*`read.sfreq`"):
         read(path := write(tmp_path, text))
     assert preview_file(path).rows["Oz"] == DATA[0, :8].tolist()
 

@@ -64,12 +64,12 @@ def _require_alike(first: Recording, other: Recording) -> None:
     if first.kind != other.kind:
         raise InputError(
             f"{first.name} has {first.kind} channels and {other.name} has {other.kind} channels. "
-            "Pick the same kind in both (--picks)."
+            "Pick the same kind in both (`read.picks`)."
         )
     if first.unit != other.unit:
         raise InputError(
             f"The unit of {first.name} is {first.display_unit[1]} and that of {other.name} is "
-            f"{other.display_unit[1]}. Set the unit (--unit)."
+            f"{other.display_unit[1]}. Set the unit (`read.unit`)."
         )
 
 
@@ -87,7 +87,7 @@ def _channel_order(first: Recording, other: Recording) -> list[int]:
     if differences:
         raise InputError(
             f"The channels differ: {'; '.join(differences)}. "
-            "Mark those as bad (--bads), or pick the shared ones (--picks)."
+            "Mark those as bad (`read.bads`), or pick the shared ones (`read.picks`)."
         )
     return [given.index(key) for key in wanted]
 

@@ -57,7 +57,7 @@ def usable_epochs(epochs: IntArray, missing: BoolArray) -> tuple[BoolArray, list
     whole = ~np.logical_or.reduceat(missing, epochs[:, 0])
     if not whole.any():
         raise InputError(
-            "Every epoch has missing values. Leave out the channels at fault (--bads)."
+            "Every epoch has missing values. Leave out the channels at fault (`read.bads`)."
         )
     note = f"Left out for missing values: {counted(int((~whole).sum()), 'epoch')}."
     return whole, [] if whole.all() else [note]
@@ -84,8 +84,10 @@ def usable_spans(
             marks.onsets[~is_break], marks.durations[~is_break], strict=True
         ):
             bad[max(onset, 0) : max(onset + duration, 0)] = True
-        causes[f"the mark {listed(np.unique(marks.codes[~is_break]), 4)} (--keep-bad-spans)"] = bad
-        causes["being flat on every channel (--keep-bad-spans)"] = (
+        causes[
+            f"the mark {listed(np.unique(marks.codes[~is_break]), 4)} (`read.keep_bad_spans`)"
+        ] = bad
+        causes["being flat on every channel (`read.keep_bad_spans`)"] = (
             _flat_samples(data, sfreq) & ~missing & ~bad
         )
     notes = [
@@ -101,7 +103,7 @@ def usable_spans(
         usable[:length] = False
         notes.append(
             f"The first {length / sfreq:.3g} s hold a start-up transient and were left out "
-            "(--skip-start)."
+            "(`read.skip_start`)."
         )
     cuts = np.unique(np.array([*gaps, *marks.onsets[is_break]], dtype=np.int64))
     cuts = cuts[(cuts > 0) & (cuts < len(usable))]
@@ -111,7 +113,7 @@ def usable_spans(
     spans = np.sort(np.concatenate([runs_of(usable).ravel(), cuts, cuts])).reshape(-1, 2)
     spans = spans[spans[:, 1] - spans[:, 0] > 1]
     if not len(spans):
-        fix = " ".join(notes) or "Check its length, and --skip-start."
+        fix = " ".join(notes) or "Check its length, and `read.skip_start`."
         raise InputError(f"No usable stretch of the recording is left. {fix}")
     return spans, notes
 

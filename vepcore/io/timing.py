@@ -37,9 +37,11 @@ def find_timing(
     sfreq = settings.sfreq or source.sfreq or (clock.rate if clock else None)
     if sfreq is None:
         timed = " and its time column gives none" if "time" in roles else ""
-        raise InputError(f"{source.name} states no sampling rate{timed}. Give it (--sfreq).")
+        raise InputError(f"{source.name} states no sampling rate{timed}. Give it (`read.sfreq`).")
     if not 0 < sfreq <= 1e7:
-        raise InputError(f"{source.name} states a sampling rate of {sfreq:g} Hz. Set it (--sfreq).")
+        raise InputError(
+            f"{source.name} states a sampling rate of {sfreq:g} Hz. Set it (`read.sfreq`)."
+        )
     notes = []
     if settings.sfreq and source.sfreq and abs(settings.sfreq / source.sfreq - 1) > 1e-6:
         notes.append(
@@ -51,14 +53,14 @@ def find_timing(
         )
         notes.append(
             f"The sampling rate, {sfreq:g} Hz, comes from the times in column "
-            f"{source.names[column or 0]}{fitted} (--sfreq)."
+            f"{source.names[column or 0]}{fitted} (`read.sfreq`)."
         )
     elif clock and abs(clock.rate / sfreq - 1) > 0.002:
         notes.append(
-            f"The timestamps give {clock.rate:.5g} Hz, not the {sfreq:g} Hz in use (--sfreq)."
+            f"The timestamps give {clock.rate:.5g} Hz, not the {sfreq:g} Hz in use (`read.sfreq`)."
         )
     if clock and len(clock.gaps):
-        notes.append(f"The timestamps jump in {len(clock.gaps):,} places (--time-column).")
+        notes.append(f"The timestamps jump in {len(clock.gaps):,} places (`read.time_column`).")
     origin = (source.first_sample, source.start_time)
     return Timeline(float(sfreq), source.n_samples, *origin, clock, column), notes
 
@@ -92,5 +94,5 @@ def _find_clock(
         and (chosen or source.format == "Text table" or np.all(np.diff(clock.times) > 0))
     ]
     if chosen and not clocks:
-        raise InputError(f"{chosen} does not hold times that advance. Change --time-column.")
+        raise InputError(f"{chosen} does not hold times that advance. Change `read.time_column`.")
     return min(clocks, key=lambda found: len(found[0].gaps), default=(None, None))

@@ -41,7 +41,7 @@ def find_positions(
     if len(unplaced) == len(names):
         notes.append(
             "No channel has a position, so there are no scalp maps. "
-            "Give 10–20 names (--ch-names) or a montage (--montage)."
+            "Give 10–20 names (`read.ch_names`) or a montage (`read.montage`)."
         )
     elif unplaced:
         notes.append(f"No position, so not on the scalp maps: {listed(unplaced, 30)}.")
@@ -59,7 +59,7 @@ def _in_metres(stored: FloatArray) -> tuple[FloatArray, list[str]]:
     radius = float(np.median(np.linalg.norm(positions[placed], axis=1)))
     for unit, factor in _LENGTHS.items():
         if 0.04 <= radius * factor <= 0.25:
-            note = f"The positions are stored in {unit} and were converted (--montage)."
+            note = f"The positions are stored in {unit} and were converted (`read.montage`)."
             return positions * factor, [note] if factor != 1 else []
     note = f"The positions lie on a head of radius {radius:.3g}; it was scaled to 9.5 cm."
     return positions * _HEAD_RADIUS / radius, [note]
@@ -80,7 +80,7 @@ def _fill_from_template(names: list[str], stored: FloatArray) -> tuple[FloatArra
         return stored, []
     which = "Positions" if blank.all() else f"Positions of {listed(np.array(names)[filled])}"
     layout = "10–05 system" if template == "colin27_1005" else f"{template} cap"
-    note = f"{which} were taken from the channel names, in the {layout} (--montage)."
+    note = f"{which} were taken from the channel names, in the {layout} (`read.montage`)."
     return np.where(filled[:, None], guessed, stored), [note]
 
 
@@ -147,7 +147,8 @@ def _from_montage(names: list[str], montage: str) -> tuple[FloatArray, list[str]
         return positions, [f"The names are not those of {title}: positions go by order.", *notes]
     if not placed:
         raise InputError(
-            f"No channel is named as in {title} ({listed(known, 5)}). Rename them (--ch-names)."
+            f"No channel is named as in {title} ({listed(known, 5)}). "
+            "Rename them (`read.ch_names`)."
         )
     return _in_metres(positions)
 

@@ -146,11 +146,12 @@ def rename_channels(source: Source, names: tuple[str, ...] | None) -> Source:
     if group is None:
         raise InputError(
             f"{counted(len(names), 'name')} for {counted(len(groups[-1]), 'signal channel')} "
-            f"({counted(len(everything), 'column')} in all). Give one name for each (--ch-names)."
+            f"({counted(len(everything), 'column')} in all). "
+            "Give one name for each (`read.ch_names`)."
         )
     if len(set(names)) < len(names):
         repeated = sorted({name for name in names if names.count(name) > 1})
-        raise InputError(f"{listed(repeated)} is among the names twice. Mend --ch-names.")
+        raise InputError(f"{listed(repeated)} is among the names twice. Mend `read.ch_names`.")
     new = dict(zip(group, names, strict=True))
     unique = unique_names(new.get(i, name) for i, name in enumerate(source.names))
     columns = (replace(c, name=name) for c, name in zip(source.columns, unique, strict=True))
@@ -167,7 +168,7 @@ def select_channels(
         if problem := source.columns[number].problem:
             raise InputError(
                 f"{source.names[number]} should hold numbers, but {problem}. "
-                "Mend that cell, or leave the channel out (--bads)."
+                "Mend that cell, or leave the channel out (`read.bads`)."
             )
     check_values(len(numbers) * source.n_samples)
     data = source.load(numbers)
@@ -234,7 +235,7 @@ def _candidates(
         roles[number] = "bad"
     numbers = [number for number in numbers if number not in bads]
     if not numbers:
-        raise InputError("Every channel is marked bad. Name those to analyse (--picks).")
+        raise InputError("Every channel is marked bad. Name those to analyse (`read.picks`).")
     return numbers, kind, by_name
 
 
@@ -273,7 +274,7 @@ def _roles_by_values(
     for row in (row for row in live if roles[row] == "aux" and electrodes and not verdicts[row]):
         if _is_correlated(data, row, electrodes, sfreq):
             notes.append(
-                f"{names[row]} varies with the electrodes, so it was taken as one (--bads)."
+                f"{names[row]} varies with the electrodes, so it was taken as one (`read.bads`)."
             )
         else:
             verdicts[row] = "aux"
@@ -304,4 +305,4 @@ def _left_out(names: list[str], roles: list[str], chosen: list[int]) -> list[str
         f"{listed(group) if len(group) <= 8 else counted(len(group), 'channel')} ({reason})"
         for reason, group in groups.items()
     ]
-    return [f"Not analysed (--picks): {'; '.join(parts)}."] if parts else []
+    return [f"Not analysed (`read.picks`): {'; '.join(parts)}."] if parts else []

@@ -71,7 +71,9 @@ def to_si(
     if unit is not None:
         factor, si = require_unit(unit)
         if si not in ("a.u.", _SI[kind]):
-            raise InputError(f"{unit} is not a unit of {kind} channels. Change --unit or --picks.")
+            raise InputError(
+                f"{unit} is not a unit of {kind} channels. Change `read.unit` or `read.picks`."
+            )
         data *= factor / scales
         return si, []
     sizes = amplitudes(data, sfreq)[:, None]
@@ -89,9 +91,9 @@ def to_si(
     if kind == "eeg" and not (np.all(some == np.round(some)) and stored > 100):
         for factor, name in ((1e-6, "microvolts"), (1.0, "volts")):
             if _ORDINARY[0] <= stored * factor <= _ORDINARY[1]:
-                note = f"{cause}; values of about {stored:.2g} were taken as {name} (--unit)."
+                note = f"{cause}; values of about {stored:.2g} were taken as {name} (`read.unit`)."
                 data *= factor / scales
                 return "V", [note]
-    note = f"{cause}; values of about {stored:.3g} are shown in arbitrary units (--unit)."
+    note = f"{cause}; values of about {stored:.3g} are shown in arbitrary units (`read.unit`)."
     data *= 1 / scales
     return "a.u.", [note]

@@ -31,7 +31,9 @@ def continuous_events(
         adds = not settings.events and side.name.endswith((".fif", ".fif.gz"))
         kept = pick_events(events, ~np.isin(events.codes, listed.codes) & adds)
         if len(kept) < len(events):
-            notes.append(f"They replace {len(events) - len(kept):,} in the recording (--events).")
+            notes.append(
+                f"They replace {len(events) - len(kept):,} in the recording (`read.events`)."
+            )
         events, marks = merge_events(kept, listed), merge_events(marks, more_marks)
         if settings.markers:
             marked, said = marker_events(source, roles, line.sfreq, settings)
@@ -62,14 +64,14 @@ def epoch_events(
     notes = []
     if side is not None:
         source = replace(source, epoch_codes=epoch_labels(side, len(epochs), settings))
-        notes.append(f"The epochs' codes come from {side.name} (--events).")
+        notes.append(f"The epochs' codes come from {side.name} (`read.events`).")
     elif source.epoch_codes is None:
         notes.append(
-            "The epochs have no codes, so all have code 1. List them in a file (--events)."
+            "The epochs have no codes, so all have code 1. List them in a file (`read.events`)."
         )
     tmin = settings.epoch_tmin
     if tmin is None and source.epoch_tmin is None:
-        notes.append("Each epoch was taken to start at its event (--epoch-tmin).")
+        notes.append("Each epoch was taken to start at its event (`read.epoch_tmin`).")
     if tmin is None:
         tmin = (source.epoch_tmin or 0.0) * (source.sfreq or sfreq) / sfreq
     return Events.of(epochs[:, 0] - round(tmin * sfreq), source.epoch_codes or "1"), tmin, notes

@@ -65,9 +65,11 @@ def _from_fif(path: Path, timeline: Timeline) -> tuple[Events, list[str]]:
     if not ((onsets >= 0) & (onsets < timeline.n_samples)).any():
         raise InputError(
             f"No event of {path.name} lies in the recording. Choose the right file, "
-            "or none (--events)."
+            "or none (`read.events`)."
         )
-    return Events.of(onsets, as_codes(rows[:, 2])), [f"Events come from {path.name} (--events)."]
+    return Events.of(onsets, as_codes(rows[:, 2])), [
+        f"Events come from {path.name} (`read.events`)."
+    ]
 
 
 def _table(path: Path, settings: ReadSettings) -> Table:

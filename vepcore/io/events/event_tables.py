@@ -55,12 +55,12 @@ def table_events(
     if not ((samples >= 0) & (samples < timeline.n_samples) & keep).any():
         raise InputError(
             f"Read as {_IN_WORDS[unit]}, no event of {title} lies in the recording's "
-            f"{timeline.n_samples / timeline.sfreq:g} s. Check the file, or --event-time."
+            f"{timeline.n_samples / timeline.sfreq:g} s. Check the file, or `read.event_time`."
         )
     coded = "all with code 1" if code is None else f"codes from column {names[code]}"
     notes = [
         f"Events come from {title}: onsets from column {names[onset]} in {_IN_WORDS[unit]}{origin} "
-        f"(--event-time), {coded} (--event-code)."
+        f"(`read.event_time`), {coded} (`read.event_code`)."
     ]
     blank = int((~np.isfinite(times) | (codes == "")).sum())
     if blank:
@@ -100,7 +100,7 @@ def _onset_column(
         if (found := _find(table, _ONSETS)) is None:
             raise InputError(
                 f"No column of {title} is named onset, time, latency or sample; it has "
-                f"{listed(names)}. Name the one with the onsets (--event-onset)."
+                f"{listed(names)}. Name the one with the onsets (`read.event_onset`)."
             )
         return found, False
     numeric = [i for i, column in enumerate(table.columns) if as_seconds(column) is not None]
@@ -171,7 +171,7 @@ def _unit(label: str, times: FloatArray, title: str, timeline: Timeline) -> str:
         return fits[-1]
     raise InputError(
         f"The onsets in {title} run to {times.max():g}, which may be milliseconds or samples. "
-        "Say which (--event-time)."
+        "Say which (`read.event_time`)."
     )
 
 

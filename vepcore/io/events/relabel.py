@@ -78,7 +78,7 @@ def relabel_events(
     elif _OPENVIBE_START in events.codes:
         notes.append(
             f"In OpenViBE, {_OPENVIBE_START} starts the stimulus and its label comes earlier. "
-            f"To time labels from the stimulus, lock them to it (--lock-to {_OPENVIBE_START})."
+            f"To time labels from the stimulus, lock them to it (`read.lock_to={_OPENVIBE_START}`)."
         )
     if settings.cycle_labels:
         events, said = _cycled(events, settings.cycle_code, settings.cycle_labels)
@@ -101,7 +101,7 @@ def _locked(events: Events, to: str, codes: str | None, sfreq: float) -> tuple[E
         delays += (onsets - own.onsets[keep]).tolist()
         lost += int((~keep).sum())
     if not delays:
-        raise InputError(f"No other event is followed by {to}. Change --lock-to.")
+        raise InputError(f"No other event is followed by {to}. Change `read.lock_to`.")
     delay = 1000 * np.median([d for d in delays if d > 1] or [0]) / sfreq
     note = f"{counted(len(delays), 'event')} moved to the next {to}, typically by {delay:.0f} ms"
     note += f"; {lost} with no {to} of their own left out." if lost else "."
@@ -112,7 +112,7 @@ def _cycled(events: Events, code: str | None, labels: tuple[str, ...]) -> tuple[
     if code is None:
         codes = [known for known in events.counts() if known != "0"]
         if len(codes) != 1:
-            raise InputError("Say which events take the cycle of labels (--cycle-code).")
+            raise InputError("Say which events take the cycle of labels (`read.cycle_code`).")
         code = codes[0]
     own = events.select(code)
     others = pick_events(events, ~np.isin(events.codes, own.codes))

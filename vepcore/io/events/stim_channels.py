@@ -39,14 +39,16 @@ def marker_events(
         # BCI2000's states: one is on during a flash, and another says if it was the target.
         onsets = "Flashing" if "Flashing" in source.names else "StimulusCode"
         events, notes = _decoded(source, source.names.index(onsets), sfreq, settings)
-        notes.insert(0, f"Events come from channel {onsets} (--markers).")
+        notes.insert(0, f"Events come from channel {onsets} (`read.markers`).")
         if coded_by is None and source.stored(source.names.index("StimulusType")).any():
             coded_by = source.names.index("StimulusType")
     else:
         events, notes = _from_likeliest(source, roles, sfreq, settings)
     if coded_by is not None and len(events):
         events = _recoded(events, source, coded_by)
-        notes.append(f"Their codes are the values of {source.names[coded_by]} (--marker-codes).")
+        notes.append(
+            f"Their codes are the values of {source.names[coded_by]} (`read.marker_codes`)."
+        )
     return events, notes
 
 
@@ -67,7 +69,7 @@ def _from_named(
         parts.append(Events.of(events.onsets, np.char.add(prefix, events.codes), events.durations))
         notes += said
     if not sum(map(len, parts)):
-        raise InputError(f"{names} never changes, so it holds no markers. Change --markers.")
+        raise InputError(f"{names} never changes, so it holds no markers. Change `read.markers`.")
     return merge_events(*parts), notes
 
 
@@ -82,7 +84,7 @@ def _from_likeliest(
         # Reading one line of a long file is slow enough.
         events, notes = _decoded(source, stim[0], sfreq, settings)
         if len(events):
-            return events, [f"Events come from channel {names[stim[0]]} (--markers).", *notes]
+            return events, [f"Events come from channel {names[stim[0]]} (`read.markers`).", *notes]
     candidates = (stim + unnamed)[:32]
     lines = dict(zip(candidates, source.load(candidates), strict=True)) if candidates else {}
     lines = {i: line / source.columns[i].scale for i, line in lines.items()}
@@ -90,7 +92,7 @@ def _from_likeliest(
     digital = [i for i in live if not is_analog(lines[i])]
     if not digital:
         analog = listed(names[i] for i in live if i in stim)
-        note = f"{analog} is analogue: name it to get events (--markers)."
+        note = f"{analog} is analogue: name it to get events (`read.markers`)."
         return Events.of(), [note] if analog else []
     bits = [i for i in digital if _ONE_BIT.fullmatch(names[i])]
     if len(bits) > 1:
@@ -101,7 +103,7 @@ def _from_likeliest(
     events, notes = decode_triggers(line, source.columns[used[0]], sfreq, settings)
     others = listed(names[i] for i in digital if i not in used)
     also = f"; {others} could hold markers too" if others else ""
-    return events, [f"Events come from {origin}{also} (--markers).", *notes]
+    return events, [f"Events come from {origin}{also} (`read.markers`).", *notes]
 
 
 def _recoded(events: Events, source: Source, number: int) -> Events:

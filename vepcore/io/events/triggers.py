@@ -84,7 +84,7 @@ def decode_triggers(
     if states:
         notes.append(
             f"Channel {column.name} holds states: each value, 0 included, is an event that lasts "
-            "until the next (--marker-mode)."
+            "until the next (`read.marker_mode`)."
         )
     return Events.of(runs.starts[keep], codes, runs.lengths[keep] if states else 0), notes
 

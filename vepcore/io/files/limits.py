@@ -17,13 +17,13 @@ def check_channels(n_channels: int) -> None:
     if n_channels > MAX_CHANNELS:
         raise InputError(
             f"The file has {n_channels:,} channels and the limit is {MAX_CHANNELS:,}. "
-            "If its rows and columns were mixed up, say which is which (--axes)."
+            "If its rows and columns were mixed up, say which is which (`read.axes`)."
         )
 
 
 def check_values(n_values: int) -> None:
     """Refuse more samples, summed over channels, than the limit or this computer's memory."""
-    fix = "Pick fewer channels (--picks), or crop or downsample the recording."
+    fix = "Pick fewer channels (`read.picks`), or crop or downsample the recording."
     if n_values > MAX_VALUES:
         raise InputError(
             f"The file unpacks to {n_values:,} values and the limit is {MAX_VALUES:,}. {fix}"

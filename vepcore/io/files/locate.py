@@ -103,7 +103,7 @@ def chosen_members(members: dict[str, Path], choice: str | None) -> list[Path]:
     if choice is None:
         raise InputError(
             f"There are {len(members)} recordings: {listed(members, 6)}. "
-            "Choose one, or all to join the runs of a session (--member)."
+            "Choose one, or all to join the runs of a session (`read.member`)."
         )
     exact = [path for name, path in members.items() if choice in (name, path.name)]
     # Square brackets are common in file names, so only * and ? are special.
@@ -143,7 +143,7 @@ def _format_of(path: Path, suffix: str) -> Format:
     if path.name.endswith(("-eve.fif", ".eve", "_events.tsv")):
         raise InputError(
             f"{path.name} holds events but no signals. Open the recording, and give this "
-            "file with --events."
+            "file with `read.events`."
         )
     if suffix in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{path.name} is a spreadsheet. Save the sheet as CSV.")

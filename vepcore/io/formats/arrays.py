@@ -99,11 +99,11 @@ def from_variables(
     names = next((texts for texts in lists if len(texts) == n_channels), None)
     shape = " × ".join(f"{size} {axis}" for size, axis in zip(array.shape, axes, strict=True))
     subject = "The array" if chosen == "array" else f"The variable {chosen}"
-    notes = [f"{subject} was read as {shape} (--variable, --axes)."]
+    notes = [f"{subject} was read as {shape} (`read.variable`, `read.axes`)."]
     if names is None and lists and not settings.ch_names:
         notes.append(
             f"{len(lists[0])} names are given for {n_channels} channels, so they were not used "
-            f"(--ch-names): {listed(lists[0], 32)}."
+            f"(`read.ch_names`): {listed(lists[0], 32)}."
         )
     source = _plain_source(cube, names, others, vectors if array.ndim < 3 else {}, name, format)
     source = replace(
@@ -128,7 +128,7 @@ def _one_variable_per_column(
     return replace(
         source,
         event_table=event_table_in(others, only_named=True),
-        notes=("Each variable of the same length was read as one column (--variable).",),
+        notes=("Each variable of the same length was read as one column (`read.variable`).",),
     )
 
 
@@ -184,13 +184,13 @@ def _axes(
             or "samples" not in axes
         ):
             raise InputError(
-                f"The array is {size}. Name each axis once, from {', '.join(_AXES)} (--axes)."
+                f"The array is {size}. Name each axis once, from {', '.join(_AXES)} (`read.axes`)."
             )
         return axes
     if len(shape) > 3:
         raise InputError(
             f"The array is {size}. Say what its axes are, as in "
-            "--axes channels,samples,codes,epochs."
+            "`read.axes=channels,samples,codes,epochs`."
         )
     if len(shape) == 1:
         return ("samples",)

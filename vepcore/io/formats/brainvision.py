@@ -63,7 +63,7 @@ def _repairs(header: str, data: Path, settings: ReadSettings) -> tuple[dict[str,
         notes.append(f"The header describes {described} of {count} channels; µV was assumed.")
     if not _entry(header, "SamplingInterval"):
         if settings.sfreq is None:
-            raise InputError("The header states no sampling rate. Give it (--sfreq).")
+            raise InputError("The header states no sampling rate. Give it (`read.sfreq`).")
         overrides["sfreq"] = settings.sfreq
     for key, name, usual in (
         ("DataFormat", "data_format", "BINARY"),

@@ -56,7 +56,7 @@ def open_delimited(path: Path, settings: ReadSettings) -> Source:
         if _RATE_COLUMN.fullmatch(column.name) and 1 <= values[0] <= 1e6:
             sfreq = float(values[0])
     if sfreq and settings.sfreq is None:
-        notes.append(f"The sampling rate, {sfreq:g} Hz, is stated in the file (--sfreq).")
+        notes.append(f"The sampling rate, {sfreq:g} Hz, is stated in the file (`read.sfreq`).")
     load = loader(rows, columns)
     source = Source(path.name, "Text table", columns, len(rows[0]), load, sfreq).noting(*notes)
     return source if settings.time_column else _cut_into_epochs(source, settings)
@@ -75,7 +75,7 @@ def _cut_into_epochs(source: Source, settings: ReadSettings) -> Source:
     clock = read_clock(times[:length], time_unit(name))
     if clock is None or (times[0] >= 0 and not {"counter", "stim"} & set(roles)):
         return source
-    note = f"The times in {name} start over, so the table was read as epochs (--time-column)."
+    note = f"The times in {name} start over, so the table was read as epochs (`read.time_column`)."
     notes, codes = [note], None
     named = settings.markers if (settings.markers or "none").lower() != "none" else None
     if named or "stim" in roles:
@@ -83,7 +83,7 @@ def _cut_into_epochs(source: Source, settings: ReadSettings) -> Source:
         rows = np.nan_to_num(source.stored(number)).reshape(-1, length)
         values = rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)]
         codes = tuple(source.columns[number].codes(values).tolist())
-        notes.append(f"Their codes come from {source.names[number]} (--markers).")
+        notes.append(f"Their codes come from {source.names[number]} (`read.markers`).")
     return replace(
         source,
         sfreq=source.sfreq or clock.rate,

@@ -15,7 +15,7 @@ from vepcore.settings import ReadSettings
 __all__ = ["open_fif"]
 
 _OTHER_CONTENTS = {
-    "events": "holds events but no signals. Open the recording, and give this with --events",
+    "events": "holds events but no signals. Open the recording, and give this with `read.events`",
     "evoked": "holds averages. Open the raw or epoched recording that they were made from",
     "ica": "holds a decomposition but no signals. Open the recording that it was fitted to",
 }

@@ -39,10 +39,10 @@ def open_xdf(path: Path, settings: ReadSettings) -> Source:
     signals = next(s for s in streams if s["info"]["stream_id"] == regular[at]["stream_id"])
     samples, times = signals["time_series"], signals["time_stamps"]
     if len(times) < 3:
-        raise InputError(f"The stream {titles[at]} is empty. Choose another (--variable).")
+        raise InputError(f"The stream {titles[at]} is empty. Choose another (`read.variable`).")
     columns = _columns(signals["info"], samples.shape[1])
     marked = [s for s in streams if s is not signals and len(s["time_stamps"])]
-    notes = [f"The signals are the stream {titles[at]} (--variable)."]
+    notes = [f"The signals are the stream {titles[at]} (`read.variable`)."]
     if marked:
         notes.append(f"Events come from {listed(s['info']['name'][0] for s in marked)}.")
     return Source(

@@ -66,7 +66,7 @@ def read_table(path: Path, settings: ReadSettings, signals: bool) -> Table:
     if signals and _lies_sideways(lines, delimiter, settings.axes):
         lines, titles = _transposed(lines, delimiter)
         preamble += titles
-        notes.append("Each line of the table was taken as one channel (--axes).")
+        notes.append("Each line of the table was taken as one channel (`read.axes`).")
     layout = find_layout(lines, delimiter, numbered_header=signals)
     preamble += [line for _, line in lines[: layout.start]]
     rows, width, trimmed = _rows(lines, delimiter, layout)
@@ -93,7 +93,9 @@ def _lies_sideways(lines: list[Line], delimiter: str, axes: str | None) -> bool:
         return len(split(sample(lines)[-1], delimiter)) > max(len(lines), 32)
     order = axes.replace(" ", "").lower()
     if order not in ("samples,channels", "channels,samples"):
-        raise InputError("The axes of a table are samples,channels or channels,samples (--axes).")
+        raise InputError(
+            "The axes of a table are samples,channels or channels,samples (`read.axes`)."
+        )
     return order == "channels,samples"
 
 

@@ -78,7 +78,7 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
                 f"{path.name} is not valid {declared} text: it may be cut off. Save it as UTF-8."
             ) from error
         text = content.decode("utf-8", "surrogateescape").translate(_WINDOWS)
-        notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252 (--encoding).")
+        notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252 (`read.encoding`).")
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 4:
         raise InputError(f"{path.name} holds binary data, not a table. Check its file extension.")
@@ -138,7 +138,7 @@ def find_decimal(cells: Iterable[str], delimiter: str) -> str:
         return signs.pop()
     raise InputError(
         f"The value {marked[0]} may have a decimal sign or a thousands separator. "
-        "Say which sign is the decimal one (--decimal)."
+        "Say which sign is the decimal one (`read.decimal`)."
     )
 
 
