@@ -42,7 +42,10 @@ class Erp:
 
 
 def average(members: FloatArray) -> Average:
-    """Over the first axis. One member alone has a standard error of zero."""
+    """Mean and standard error of `members`, shape (n_members, ...), in their unit.
+
+    One member alone has a standard error of zero.
+    """
     n = len(members)
     return Average(members.mean(axis=0), members.std(axis=0, ddof=min(n - 1, 1)) / np.sqrt(n), n)
 

@@ -47,6 +47,7 @@ class Epochs:
         return len(self) - self.n_targets
 
     def select(self, which: BoolArray | IntArray) -> "Epochs":
+        """The epochs chosen by indices, or by a mask of shape (n_epochs,)."""
         return replace(self, starts=self.starts[which], is_target=self.is_target[which])
 
     def inside(self, window: tuple[float, float]) -> BoolArray:

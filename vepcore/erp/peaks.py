@@ -171,6 +171,7 @@ def _resampled_means(trials: FloatArray, rng: np.random.Generator) -> FloatArray
 
 
 def _estimate(value: FloatArray | float, resampled: FloatArray) -> Estimate:
+    """`value` with the standard error from its bootstrap values, shape (n_resamples,)."""
     finite = resampled[np.isfinite(resampled)]
     defined = len(finite) > 1 and np.isfinite(value)
     return Estimate(float(value), float(finite.std(ddof=1)) if defined else float("nan"))

@@ -40,6 +40,7 @@ def score_epochs(
 
 
 def _bin_means(trials: FloatArray, width: float) -> FloatArray:
+    """Means of `trials`, shape (..., n_times), in bins of about `width` samples: (..., n_bins)."""
     n_times = trials.shape[-1]
     n_bins = int(np.clip(round(n_times / width), 1, n_times))
     edges = np.linspace(0, n_times, n_bins + 1).astype(int)

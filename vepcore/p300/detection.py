@@ -95,11 +95,12 @@ def contiguous_folds(
 
 
 def _has_both(is_target: BoolArray, fewest: int) -> bool:
+    """Whether `is_target`, shape (n_epochs,), holds at least `fewest` of each class."""
     return bool(min(is_target.sum(), (~is_target).sum()) >= fewest)
 
 
 def _distance(values: IntArray, ascending: IntArray) -> FloatArray:
-    """From each of `values` to the nearest of `ascending`."""
+    """Distance from each of `values`, shape (n_values,), to the nearest of `ascending`."""
     fenced = np.concatenate([[-np.inf], ascending, [np.inf]])
     above = np.searchsorted(fenced, values)
     return np.asarray(np.minimum(fenced[above] - values, values - fenced[above - 1]))
@@ -135,6 +136,7 @@ def detect_targets(
 
 
 def _roc(is_target: BoolArray, scores: FloatArray) -> tuple[float, FloatArray]:
+    """The AUC, and the hit rates at `FALSE_ALARMS`. Both inputs have shape (n_epochs,)."""
     from sklearn.metrics import auc, roc_curve
 
     false_alarms, hits, _ = roc_curve(is_target, scores)

@@ -104,7 +104,10 @@ def _widen(recording: Recording, band: FilterSettings) -> Recording:
 
 
 def _kurtosis(source: FloatArray) -> float:
-    """With the top 0.5 % of samples clipped, so that one jolt does not condemn a component."""
+    """Excess kurtosis of `source`, shape (n_samples,).
+
+    The top 0.5 % of samples are clipped, so that one artifact does not decide it.
+    """
     squares = (source - source.mean()) ** 2
     squares = squares.clip(max=np.quantile(squares, 0.995))
     return float(np.mean(squares**2) / np.mean(squares) ** 2 - 3)

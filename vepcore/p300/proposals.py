@@ -130,6 +130,10 @@ def _weigh(
     eyes: BoolArray,
     baseline: bool,
 ) -> Evidence:
+    """Each component's contribution to the P300 at `site`.
+
+    `data` has shape (n_channels, n_samples); `eyes`, shape (n_components,), marks eye components.
+    """
     rows = list(site.rows)
     gains = site.sign * decomposition.patterns[rows].mean(axis=0)
     parts = (gains[:, None] * decomposition.unmixing) @ data
@@ -159,6 +163,7 @@ def _weigh(
 
 
 def _to_remove(suspicions: list[str], spared: BoolArray, evidence: Evidence) -> Proposal:
+    """Propose the suspected components, except those in `spared`, shape (n_components,)."""
     suspect = np.array([bool(suspicion) for suspicion in suspicions])
     if suspect.all() and not spared.any():
         note = "Every component looks like an artifact, so none is proposed: choose by eye."

@@ -77,11 +77,15 @@ def _effect(data: FloatArray, epochs: Epochs, window: tuple[float, float]) -> Fl
 
 
 def _larger_sign(effect: FloatArray) -> int:
+    """The sign of the largest deflection of `effect`, shape (n_times,)."""
     return 1 if effect.max() >= -effect.min() else -1
 
 
 def _most_responsive(effect: FloatArray, settings: PeakSettings) -> list[int]:
-    """Up to three channels, of one sign. Under "auto" positive has the benefit of the doubt."""
+    """Up to three rows of `effect`, shape (n_channels, n_times), with peaks of one sign.
+
+    Under "auto" a negative peak must be 1.5 times the positive one to be chosen.
+    """
     negative = settings.polarity == "negative"
     negative |= settings.polarity == "auto" and -effect.min() > 1.5 * effect.max()
     peaks = (-effect if negative else effect).max(axis=1)

@@ -227,6 +227,7 @@ class P300Steps(Analysis):
         return self._stage(choice, lambda: self.cleaning)
 
     def _stage(self, choice: Hashable, matrix: Callable[[], FloatArray]) -> Stage:
+        """The ERP and its peak after applying `matrix()`, shape (n_channels, n_channels)."""
         peak, baseline, seed = self._p300.peak, self._p300.baseline, self.settings.seed
 
         def compute() -> Stage:
