@@ -93,7 +93,7 @@ def flash_blocks(recording: Recording, stim_event: str | None) -> list[Block]:
 
 
 def _on_and_off(events: Events, settings: ConditionSettings) -> ConditionSettings:
-    """Two states that last, one of them named like rest, leave nothing to ask."""
+    """Take two lasting events, one of them named like rest, as stimulation and rest."""
     codes = events.counts()
     off = [code for code in codes if code.casefold() in _NAMES_OF_REST]
     if len(codes) != 2 or len(off) != 1 or not events.durations.all():
@@ -198,5 +198,6 @@ def _window_text(settings: ConditionSettings) -> str:
 
 
 def _extent(spans: IntArray, recording: Recording) -> str:
+    """The total duration of `spans`, shape (n_spans, 2) in samples, as text."""
     seconds = np.diff(spans).sum() / recording.sfreq
     return f"{seconds:.1f} s" if len(spans) == 1 else f"{len(spans)} stretches, {seconds:.0f} s"

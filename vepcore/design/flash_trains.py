@@ -51,7 +51,10 @@ def find_blocks(events: Events, sfreq: float) -> list[Block]:
 
 
 def _runs(onsets: IntArray, sfreq: float) -> list[IntArray]:
-    """Cut at every pause: an interval that is long, or much longer than one beside it."""
+    """Split `onsets`, shape (n_events,) in samples, at every pause.
+
+    A pause is an interval that is long, or much longer than a neighbouring one.
+    """
     if len(onsets) < _MIN_FLASHES:
         return []
     intervals = np.diff(onsets)
@@ -62,7 +65,10 @@ def _runs(onsets: IntArray, sfreq: float) -> list[IntArray]:
 
 
 def _regular_parts(run: IntArray) -> list[IntArray]:
-    """The run if it keeps one rate; else its parts, cut where the rate changes most."""
+    """The run if it keeps one rate; else its parts, cut where the rate changes most.
+
+    `run` holds onsets in samples, shape (n_flashes,).
+    """
     if len(run) < _MIN_FLASHES:
         return []
     period = _period(run)
@@ -75,12 +81,16 @@ def _regular_parts(run: IntArray) -> list[IntArray]:
 
 
 def _period(train: IntArray) -> float:
-    """In samples, by a straight line through the triggers, so that their rounding cancels."""
+    """The period in samples of the onsets `train`, shape (n_flashes,).
+
+    It is the slope of a fitted line, so that the triggers' rounding cancels.
+    """
     index = np.arange(len(train)) - (len(train) - 1) / 2
     return float(index @ (train - train[0]) / (index @ index))
 
 
 def _block(trains: list[IntArray], sfreq: float) -> Block:
+    """One block from `trains`, each of onsets in samples, shape (n_flashes,)."""
     weights = [len(train) ** 3 for train in trains]
     period = float(np.average([_period(train) for train in trains], weights=weights))
     spans = sorted((train[0], train[0] + int(np.ceil(len(train) * period))) for train in trains)

@@ -95,6 +95,7 @@ def _tau(subjects: list[Subject]) -> Finding:
 def _against_checks(
     subjects: list[Subject], calls: dict[str, BoolArray], by_eye: Reference, truth: dict[str, Score]
 ) -> dict[str, Finding]:
+    """`calls` holds each rule's verdicts over all recordings, shape (n_components,)."""
     score, chosen = by_eye.score(calls["angular"]), by_eye.n_sources
     named, peaked = int(calls["angular"].sum()), int(calls["spectral"].sum())
     rule, ours = truth["angular"], truth["recommended"]
@@ -131,6 +132,7 @@ def _ratio(part: int, whole: int) -> float:
 
 
 def _table(calls: dict[str, BoolArray], by_eye: Reference, truth: dict[str, Score]) -> list[Row]:
+    """A row per rule; its verdicts in `calls` have shape (n_components,)."""
     return [
         {
             "Rule": RULE_NAMES[rule],

@@ -68,6 +68,12 @@ class Sweep:
 def radial_field(sensors: FloatArray, locations: FloatArray, moments: FloatArray) -> FloatArray:
     """Biot–Savart, less μ₀/4π. A sphere's volume currents add nothing to the radial field.
 
+    Parameters
+    ----------
+    sensors : ndarray, shape (n_sensors, 3)
+    locations, moments : ndarray, shape (n_dipoles, 3)
+        Places are measured from the sphere's centre, all in one unit.
+
     Returns
     -------
     ndarray, shape (n_sensors, n_dipoles)
@@ -79,7 +85,10 @@ def radial_field(sensors: FloatArray, locations: FloatArray, moments: FloatArray
 
 
 def count_lines(data: FloatArray) -> int:
-    """Peaks of the periodogram, summed over channels, that white noise would give once in 100."""
+    """Count the peaks of the periodogram, summed over channels, with p < 0.01 under white noise.
+
+    `data` has shape (n_channels, n_samples), in any unit.
+    """
     floors = fourier_noise(Segments.whole(data, 1.0)).diagonal()
     power = np.abs(fft.rfft(data)[:, 1:-1]) ** 2 / data.shape[1] / floors[:, None]
     # Under noise each bin is exponential, and their sum over K channels is gamma of shape K.

@@ -72,6 +72,7 @@ def conclude(n_draws: int, draws: list[Tracking]) -> Outcome:
     spikes = {n: np.concatenate([draw.spikes[n].counts for draw in draws]) for n in _NOISES}
 
     def right(counts: FloatArray) -> int:
+        """The per cent of `counts`, shape (n_windows,), that are right."""
         return round(100 * float(np.mean(counts == truth)))
 
     whitened = np.mean([groups[noise] for noise in NOISE_ESTIMATES])

@@ -100,6 +100,7 @@ def _dipoles_apart(rng: np.random.Generator, head: Head, n: int) -> tuple[FloatA
 
 
 def conclude(n_draws: int, counts: list[IntArray]) -> Outcome:
+    """Each of `counts` is a result of `measure`, shape (noise level, penalty, draw)."""
     draws = Draws(np.reshape(counts, (len(CASES), len(DIPOLES), *counts[0].shape)))
     setup = (
         f"Three spheres, 128 electrodes, 200 samples at 2 kHz, {n_draws} draws per condition, each "
@@ -142,11 +143,13 @@ def _findings(draws: Draws) -> dict[str, Finding]:
 
 
 def _accuracy(errors: IntArray, mechanism: str = "") -> Finding:
+    """The per cent of right answers. `errors` is estimate − truth, shape (..., n_draws)."""
     right = 100 * (errors == 0).mean(axis=-1)
     return Finding(right.tolist(), f"{_misses(errors)} {mechanism}".rstrip())
 
 
 def _misses(errors: IntArray) -> str:
+    """How many of `errors`, estimate − truth in any shape, are too low and too high."""
     low, high = int((errors < 0).sum()), int((errors > 0).sum())
     return f"Too low: {low} of {errors.size} answers; too high: {high}."
 

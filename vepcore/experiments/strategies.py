@@ -29,8 +29,8 @@ class Size:
 
 
 @dataclass(frozen=True, eq=False)
-class _Race:
-    """Picard's figure, then Infomax's; and the correlation of each pair of components."""
+class _MethodComparison:
+    """Pairs are (Picard, Infomax). `correlations` of matched sources: shape (n_components,)."""
 
     iterations: tuple[int, int]
     seconds: tuple[float, float]
@@ -38,10 +38,10 @@ class _Race:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sitting:
+class _SessionResult:
     result: GroupResult
     true_latency: float
-    race: _Race | None
+    comparison: _MethodComparison | None
 
 
 def plan(size: Size, seed: int) -> list[Task]:
@@ -52,17 +52,19 @@ def plan(size: Size, seed: int) -> list[Task]:
     ]
 
 
-def measure(design: OddballDesign, seed: int) -> _Sitting:
+def measure(design: OddballDesign, seed: int) -> _SessionResult:
     recording, cache = simulate_oddball(design, seed), StepCache()
     settings = Settings(seed=seed).updated({"p300.target": "target", "p300.nontarget": "nontarget"})
     session = Session(str(design.subject), str(design.session), lambda: recording)
     result = measure_sessions([session], settings, cache=cache)
-    race = _race(P300Analysis(recording, settings, cache)) if design.session == 1 else None
+    comparison = (
+        _compare_methods(P300Analysis(recording, settings, cache)) if design.session == 1 else None
+    )
     assert recording.truth is not None
-    return _Sitting(result, recording.truth.details["p3b_latency_ms"], race)
+    return _SessionResult(result, recording.truth.details["p3b_latency_ms"], comparison)
 
 
-def _race(analysis: P300Analysis) -> _Race:
+def _compare_methods(analysis: P300Analysis) -> _MethodComparison:
     comparison = analysis.compare_methods()
 
     def seconds(method: str) -> float:
@@ -71,25 +73,27 @@ def _race(analysis: P300Analysis) -> _Race:
         return cpu_timed(lambda: again.components)[1]
 
     iterations = comparison.picard.n_iter, comparison.infomax.n_iter
-    return _Race(iterations, (seconds("picard"), seconds("infomax")), comparison.correlations)
+    return _MethodComparison(
+        iterations, (seconds("picard"), seconds("infomax")), comparison.correlations
+    )
 
 
-def conclude(size: Size, sittings: list[_Sitting]) -> Outcome:
+def conclude(size: Size, sessions: list[_SessionResult]) -> Outcome:
     rows = [
-        row | {"true_latency_ms": sitting.true_latency}
-        for sitting in sittings
-        for row in sitting.result.rows
+        row | {"true_latency_ms": session.true_latency}
+        for session in sessions
+        for row in session.result.rows
     ]
-    waves = tuple(wave for sitting in sittings for wave in sitting.result.waves)
+    waves = tuple(wave for session in sessions for wave in session.result.waves)
     result = GroupResult(tuple(rows), waves, ())
     groups = group_table(result.sessions).set_index("group")
-    races = [sitting.race for sitting in sittings if sitting.race]
+    comparisons = [session.comparison for session in sessions if session.comparison]
     setup = (
         f"{size.n_subjects} subjects × {size.n_sessions} sessions of {size.n_flashes} flashes on "
         "the paper's 8 electrodes. Every session gets both strategies, with the components that "
         "vepcore proposes; the paper split its subjects and chose by eye."
     )
-    findings = _strategies(result.sessions, groups) | _algorithms(races)
+    findings = _strategies(result.sessions, groups) | _algorithms(comparisons)
     return Outcome(findings, setup, {"Means over subjects": _table(groups)}, result)
 
 
@@ -137,9 +141,9 @@ def _strategies(sessions: Any, groups: Any) -> dict[str, Finding]:
     }
 
 
-def _algorithms(races: list[_Race]) -> dict[str, Finding]:
-    correlations = np.concatenate([race.correlations for race in races])
-    picard, infomax = np.sum([race.seconds for race in races], axis=0)
+def _algorithms(comparisons: list[_MethodComparison]) -> dict[str, Finding]:
+    correlations = np.concatenate([each.correlations for each in comparisons])
+    picard, infomax = np.sum([each.seconds for each in comparisons], axis=0)
     return {
         "same-components": Finding(
             float(np.median(correlations)),
@@ -147,7 +151,7 @@ def _algorithms(races: list[_Race]) -> dict[str, Finding]:
             f"{len(correlations)} pairs of time courses correlate above 0.95.",
         ),
         "iterations": Finding(
-            np.mean([race.iterations for race in races], axis=0).round().tolist(),
+            np.mean([each.iterations for each in comparisons], axis=0).round().tolist(),
             "Picard takes quasi-Newton steps. Infomax takes gradient steps, and stops when its "
             "learning rate has been annealed away.",
         ),

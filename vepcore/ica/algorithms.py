@@ -1,4 +1,4 @@
-"""FastICA, Infomax and Picard behind one call, each with an honest account of why it stopped."""
+"""FastICA, Infomax and Picard behind one call, each reporting why it stopped."""
 
 import warnings
 from dataclasses import replace
@@ -47,7 +47,10 @@ class _PassCounter(np.random.Generator):
 def _infomax(
     samples: FloatArray, start: FloatArray, max_iter: int, rng: np.random.Generator
 ) -> Solution:
-    """Extended Infomax, stopped as EEGLAB stops it: when the weights no longer change."""
+    """Extended Infomax, stopped as EEGLAB stops it: when the weights no longer change.
+
+    `samples` are white, shape (n_components, n_samples); `start` is a square unmixing matrix.
+    """
     from mne.preprocessing import infomax
 
     counter = _PassCounter(rng.bit_generator)
@@ -66,7 +69,10 @@ def _infomax(
 
 
 def _picard(samples: FloatArray, start: FloatArray, max_iter: int) -> Solution:
-    """Picard on extended Infomax's model, which is the one ICLabel was trained on."""
+    """Picard on extended Infomax's model, which is the one ICLabel was trained on.
+
+    `samples` are white, shape (n_components, n_samples); `start` is a square unmixing matrix.
+    """
     from picard import picard
 
     with warnings.catch_warnings():

@@ -67,7 +67,7 @@ class Decomposition:
         return f"{METHOD_NAMES[self.method]} {_OUTCOMES[self.stop].format(self.n_iter)}."
 
     def variance_shares(self, spectrum: Eigenspectrum) -> FloatArray:
-        """The share of the channels' total variance in each component."""
+        """Each component's share of the channels' total variance, shape (n_components,)."""
         return np.asarray((self.patterns**2).sum(axis=0) / spectrum.values.sum())
 
     def projector(self, components: IntArray | list[int]) -> FloatArray:
@@ -115,14 +115,14 @@ def fit_whitened(
 
 
 def peak_signs(patterns: FloatArray) -> FloatArray:
-    """The sign of each column's largest entry."""
+    """The sign of each column's largest entry; `patterns` has shape (n_channels, n_components)."""
     return np.sign(patterns[np.abs(patterns).argmax(axis=0), np.arange(patterns.shape[1])])
 
 
 def to_channels(
     whitened: Whitened, solution: Solution, method: IcaMethod, seconds: float
 ) -> tuple[Decomposition, IntArray]:
-    """A solution in the channels' terms, and the row of its weights behind each component."""
+    """A solution in sensor space, and the row of its weights behind each component."""
     weights = solution.weights / np.linalg.norm(solution.weights, axis=1, keepdims=True)
     patterns = whitened.dewhitener @ np.linalg.pinv(weights)
     signs = peak_signs(patterns)

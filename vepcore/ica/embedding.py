@@ -29,7 +29,7 @@ def similarity_map(stability: Stability) -> SimilarityMap:
     weights = 1 / distances.clip(min=0.05) ** 2
     np.fill_diagonal(weights, 0)
     inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1)
-    points = _sunflower(stability.iq)[stability.labels[estimates]]
+    points = _spiral_start(stability.iq)[stability.labels[estimates]]
     points += np.random.default_rng(0).normal(0, 0.01, points.shape).astype(np.float32)
     wanted = weights * distances
     for _ in range(_ITERATIONS):
@@ -39,8 +39,11 @@ def similarity_map(stability: Stability) -> SimilarityMap:
     return SimilarityMap(points, estimates)
 
 
-def _sunflower(iq: FloatArray) -> FloatArray:
-    """An even start, with the least stable clusters in the middle, where they can overlap."""
+def _spiral_start(iq: FloatArray) -> FloatArray:
+    """Evenly spread starting points, shape (n_clusters, 2), from `iq`, shape (n_clusters,).
+
+    The least stable clusters start in the middle, where they can overlap.
+    """
     rank = np.argsort(np.argsort(iq)) + 0.5
     angle, radius = rank * np.pi * (3 - np.sqrt(5)), 0.7 * np.sqrt(rank / len(iq))
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]).astype(np.float32)

@@ -15,7 +15,7 @@ _GAUSSIAN_SD = 0.35
 
 
 def nearest_rotation(matrix: FloatArray) -> FloatArray:
-    """Symmetric decorrelation, (W Wᵀ)^(−1/2) W."""
+    """Symmetric decorrelation, (W Wᵀ)^(−1/2) W, for W of shape (n_components, n_components)."""
     left, _, right = np.linalg.svd(matrix)
     return np.asarray(left @ right)
 
@@ -56,22 +56,31 @@ def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int
 
 
 def is_non_gaussian(samples: FloatArray, weights: FloatArray) -> BoolArray:
-    """Which unit-length rows of `weights` give sources that Gaussian data would not."""
+    """Which unit-length rows of `weights` give sources that Gaussian data would not.
+
+    `samples` are white, shape (n_components, n_samples); `weights` has shape (n_sources,
+    n_components).
+    """
     contrast = np.vecdot(_fixed_point([samples], weights), weights) / samples.shape[1]
     return np.asarray(np.abs(contrast) > _chance_contrast(samples))
 
 
 def _chance_contrast(samples: FloatArray) -> float:
-    """The most that a search through this many dimensions finds in Gaussian data."""
+    """The largest contrast expected in Gaussian `samples`, shape (n_components, n_samples)."""
     return float(_GAUSSIAN_SD * (2 * np.sqrt(len(samples)) + 3) / np.sqrt(samples.shape[1]))
 
 
 def _moved(weights: FloatArray, previous: FloatArray) -> BoolArray:
+    """Which rows changed direction. Both have unit rows, shape (n_components, n_components)."""
     return np.asarray(1 - np.abs(np.vecdot(weights, previous)) >= _TOLERANCE)
 
 
 def _fixed_point(blocks: list[FloatArray], weights: FloatArray) -> FloatArray:
-    """The update before decorrelation, summed over samples."""
+    """The update before decorrelation, summed over samples.
+
+    Each block has shape (n_components, n_times); `weights` and the result have shape (n_sources,
+    n_components).
+    """
     single = weights.astype(np.float32)
     moments, slopes = np.zeros_like(weights), np.zeros(len(weights))
     for block in blocks:

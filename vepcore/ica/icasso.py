@@ -159,7 +159,11 @@ def icasso(
 
 
 def cluster_quality(similarity: FloatArray, labels: IntArray) -> tuple[FloatArray, FloatArray]:
-    """Each cluster's Iq (mean similarity inside, less that to all others) and its inner mean."""
+    """Each cluster's Iq (mean similarity inside, less that to all others) and its inner mean.
+
+    `similarity` has shape (n_estimates, n_estimates) and `labels` shape (n_estimates,). Both
+    results have shape (n_clusters,).
+    """
     sums, sizes = _block_sums(similarity, labels)
     inner = _inner_mean(sums, sizes)
     outer = (sums.sum(axis=1) - sums.diagonal()) / (sizes * (len(labels) - sizes)).clip(min=1)
@@ -167,7 +171,10 @@ def cluster_quality(similarity: FloatArray, labels: IntArray) -> tuple[FloatArra
 
 
 def r_index(similarity: FloatArray, labels: IntArray) -> float:
-    """Mean over clusters of inner dissimilarity ÷ that to the nearest cluster. Lower is better."""
+    """Mean over clusters of inner dissimilarity ÷ that to the nearest cluster. Lower is better.
+
+    `similarity` has shape (n_estimates, n_estimates) and `labels` shape (n_estimates,).
+    """
     sums, sizes = _block_sums(similarity, labels)
     between = 1 - sums / np.outer(sizes, sizes)
     np.fill_diagonal(between, np.inf)
@@ -178,6 +185,8 @@ def r_index(similarity: FloatArray, labels: IntArray) -> float:
 def _decorrelate(centrotypes: FloatArray, iq: FloatArray) -> FloatArray:
     """Make the centrotypes uncorrelated, the most stable first and so the least changed.
 
+    `centrotypes` has shape (n_clusters, n_components) and `iq` shape (n_clusters,).
+
     They come from different runs, and unstable ones can be nearly dependent: inverting them as
     they are would spoil the patterns of the stable ones.
     """
@@ -186,11 +195,15 @@ def _decorrelate(centrotypes: FloatArray, iq: FloatArray) -> FloatArray:
 
 
 def _similarity(weights: FloatArray) -> FloatArray:
+    """|Correlation| between all unit rows of `weights`, shape (n_estimates, n_components)."""
     return np.asarray(np.abs(weights @ weights.T).clip(max=1.0))
 
 
 def _cut(tree: FloatArray, n_clusters: int) -> IntArray:
-    """Labels from 0 for exactly `n_clusters`, even where merges tie in height."""
+    """Labels from 0 for exactly `n_clusters`, even where merges tie in height.
+
+    `tree` is SciPy's linkage, shape (n_estimates − 1, 4).
+    """
     n = len(tree) + 1
     root = np.arange(2 * n - 1)
     for merge in reversed(range(n - n_clusters)):
@@ -199,13 +212,19 @@ def _cut(tree: FloatArray, n_clusters: int) -> IntArray:
 
 
 def _membership(labels: IntArray) -> BoolArray:
+    """One-hot `labels`, shape (n_estimates, n_clusters)."""
     return np.asarray(labels[:, None] == np.arange(labels.max() + 1))
 
 
 def _block_sums(similarity: FloatArray, labels: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Summed similarity between clusters, shape (n_clusters, n_clusters), and their sizes.
+
+    `similarity` has shape (n_estimates, n_estimates) and `labels` shape (n_estimates,).
+    """
     members = _membership(labels).astype(float)
     return members.T @ similarity @ members, members.sum(axis=0)
 
 
 def _inner_mean(sums: FloatArray, sizes: FloatArray) -> FloatArray:
+    """Mean similarity within each cluster, shape (n_clusters,), from `_block_sums`."""
     return np.asarray((sums.diagonal() - sizes) / (sizes * (sizes - 1)).clip(min=1))

@@ -73,8 +73,8 @@ def label_components(
     method : str
         The ICA algorithm.
     """
-    if obstacle := _obstacle(recording, windows):
-        return Labels(None, (f"ICLabel did not run: {obstacle}",))
+    if reason := _why_unusable(recording, windows):
+        return Labels(None, (f"ICLabel did not run: {reason}",))
     chosen = windows.at(windows.spans[:: -(-len(windows) // _MOST_WINDOWS)])
     trials = np.stack(list(chosen))
     trials = trials - trials.mean(axis=-1, keepdims=True)
@@ -94,7 +94,7 @@ def label_components(
     return Labels(probabilities, cautions, bool(placed.sum() >= _WHOLE_HEAD_CHANNELS))
 
 
-def _obstacle(recording: Recording, windows: Segments) -> str:
+def _why_unusable(recording: Recording, windows: Segments) -> str:
     if recording.kind != "eeg":
         return "it knows EEG only."
     if recording.placed.sum() < _FEWEST_CHANNELS:
@@ -112,6 +112,10 @@ def _obstacle(recording: Recording, windows: Segments) -> str:
 def _cautions(
     recording: Recording, trials: FloatArray, fitted_band: tuple[float, float], method: str
 ) -> tuple[str, ...]:
+    """How the data differ from ICLabel's training data.
+
+    `trials` has shape (n_windows, n_channels, n_times), in V; `fitted_band` is in Hz.
+    """
     n_placed = int(recording.placed.sum())
     n_unplaced = len(recording.channels) - n_placed
     power = (np.abs(np.fft.rfft(trials * np.hanning(trials.shape[-1]))) ** 2).mean(axis=(0, 1))
@@ -134,6 +138,7 @@ def _cautions(
 
 
 def _info(positions: FloatArray, sfreq: float) -> Any:
+    """An `mne.Info` for electrodes at `positions`, shape (n_channels, 3), in metres."""
     names = [str(i) for i in range(len(positions))]
     places = dict(zip(names, positions, strict=True))
     montage = mne.channels.make_dig_montage(places, coord_frame="head")
@@ -141,7 +146,10 @@ def _info(positions: FloatArray, sfreq: float) -> Any:
 
 
 def _probabilities(info: Any, patterns: FloatArray, sources: FloatArray) -> FloatArray:
-    """The network's output for `sources`, shape (n_windows, n_components, n_times)."""
+    """The network's output for `sources`, shape (n_windows, n_components, n_times).
+
+    `patterns` has shape (n_channels, n_components); the result has shape (n_components, 7).
+    """
     # Unless told before it loads, ONNX Runtime sends usage events to its maker.
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     from mne_icalabel.iclabel import get_iclabel_features, run_iclabel
@@ -165,6 +173,7 @@ def _probabilities(info: Any, patterns: FloatArray, sources: FloatArray) -> Floa
 
 
 def _single_component(info: Any, pattern: FloatArray) -> Any:
+    """An MNE ICA whose only component has this `pattern`, shape (n_channels, 1)."""
     ica = mne.preprocessing.ICA(method="infomax", fit_params={"extended": True})
     ica.info, ica.ch_names, ica.current_fit = info, info["ch_names"], "epochs"
     ica.n_components_, ica.pca_explained_variance_ = 1, np.ones(1)

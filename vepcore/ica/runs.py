@@ -52,7 +52,7 @@ def repeat_ica(
 def repeatability(
     decomposition: Decomposition, whitened: Whitened, *, seed: int = 0, max_iter: int = 500
 ) -> FloatArray:
-    """How well each component comes back: a quick stand-in for ICASSO's Iq.
+    """How well each component recurs, shape (n_components,): a quick stand-in for ICASSO's Iq.
 
     The mean, over a few FastICA refits to bootstrapped data, of its largest absolute correlation
     with a refitted source.
@@ -69,5 +69,6 @@ def unit_rows(weights: FloatArray) -> FloatArray:
 
 
 def _bootstrap(samples: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """A block bootstrap in time of `samples`, shape (n_components, n_samples)."""
     blocks = np.array_split(samples, min(_BOOTSTRAP_BLOCKS, samples.shape[1]), axis=1)
     return np.hstack([blocks[index] for index in rng.integers(len(blocks), size=len(blocks))])

@@ -11,7 +11,7 @@ from vepcore.prepare.filtering import decimation_factor
 
 __all__ = ["Whitened", "sphere", "whiten"]
 
-# Thinning stops at this many samples, and at this many per entry of the unmixing matrix.
+# Decimation stops at this many samples, and at this many per entry of the unmixing matrix.
 _MIN_SAMPLES = 10_000
 _SAMPLES_PER_WEIGHT = 40
 
@@ -23,7 +23,7 @@ class Whitened:
     Attributes
     ----------
     samples : ndarray of float32, shape (n_components, n_kept)
-        In time order, thinned as far as the band allows.
+        In time order, decimated as far as the band allows.
     whitener : ndarray, shape (n_components, n_channels)
     dewhitener : ndarray, shape (n_channels, n_components)
     mean : ndarray, shape (n_channels,)
@@ -41,7 +41,7 @@ def whiten(
     n_components: int,
     max_frequency: float | None = None,
 ) -> Whitened:
-    """Whiten once, for any number of fits; `max_frequency` in Hz is where the data end."""
+    """Whiten once, for any number of fits. `max_frequency` is the low-pass edge in Hz."""
     if not 1 <= n_components <= spectrum.rank:
         raise InputError(
             f"Cannot fit {n_components} components to data of rank {spectrum.rank}. "
@@ -63,7 +63,10 @@ def whiten(
 
 
 def sphere(samples: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Make a subset of whitened samples exactly white again; gives them and the matrix used."""
+    """Make a subset of whitened samples exactly white again; gives them and the matrix used.
+
+    `samples` has shape (n_components, n_samples), and the matrix (n_components, n_components).
+    """
     centred = samples - samples.mean(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh((centred @ centred.T).astype(float) / centred.shape[1])
     matrix = (vectors / np.sqrt(values.clip(min=1e-6))) @ vectors.T

@@ -65,6 +65,7 @@ def _at_lmax(penalty: Penalty, evidence: Evidence) -> Estimate:
 
 
 def _mixing(penalty: Penalty, patterns: FloatArray, evidence: Evidence) -> Estimate:
+    """The criterion on ICA's `patterns`, shape (n_channels, Lmax)."""
     return _cut_at_lmax(mixing_eigenvalues(patterns), patterns.shape[1], penalty)
 
 
@@ -107,7 +108,7 @@ def _spe(grouped: bool, evidence: Evidence) -> Estimate:
         spikes, seconds = evidence.spikes()
     except InputError as error:
         return Estimate(None, caveat=str(error))
-    caveat = _failure(spikes.n_spikes, len(spikes.values), evidence)
+    caveat = _caveat(spikes.n_spikes, len(spikes.values), evidence)
     if spikes.n_spikes == 0:
         caveat = "No eigenvalue is a spike, so the spiked model does not apply."
     elif grouped and spikes.n_groups < spikes.n_spikes and not caveat:
@@ -116,11 +117,12 @@ def _spe(grouped: bool, evidence: Evidence) -> Estimate:
 
 
 def _lowest(curve: FloatArray, evidence: Evidence) -> Estimate:
+    """The count at the minimum of `curve`, shape (n_candidates,), which starts at 0 sources."""
     count = int(curve.argmin())
-    return Estimate(count, curve, _failure(count, len(curve), evidence))
+    return Estimate(count, curve, _caveat(count, len(curve), evidence))
 
 
-def _failure(count: int, n_values: int, evidence: Evidence) -> str:
+def _caveat(count: int, n_values: int, evidence: Evidence) -> str:
     """The known reason, if any, why a method that expects white noise has failed."""
     rank, n_channels = evidence.spectrum.rank, len(evidence.spectrum.values)
     if evidence.spectrum.n_samples <= n_channels:
@@ -135,6 +137,7 @@ def _failure(count: int, n_values: int, evidence: Evidence) -> str:
 
 
 def _cut_at_lmax(values: FloatArray, lmax: int, penalty: Penalty) -> Estimate:
+    """The criterion on the first `lmax` of the eigenvalues `values`, shape (n_values,)."""
     curve = lmax_criterion(values, lmax, penalty)
     count = int(curve.argmin())
     caveat = ""

@@ -32,7 +32,10 @@ def component_maps(
     shown: list[int] | None = None,
     row_height: int = 150,
 ) -> Figure:
-    """Scalp maps of the `shown` components, or of all, numbered from 1."""
+    """Scalp maps of the `shown` components, or of all, numbered from 1.
+
+    `is_vep` has shape (n_components,).
+    """
     shown = list(range(components.n_components)) if shown is None else shown
     marked = f"<b><span style='color:{ORANGE}'>{{}} · VEP</span></b>"
     titles = [(marked if is_vep[index] else "{}").format(index + 1) for index in shown]
@@ -60,7 +63,7 @@ def spectrum_figure(
     traces = []
     for name, spectrum, colour in (("Rest", before, GREY), ("Stimulation", during, BLUE)):
         if spectrum is not None:
-            x, y = _peaks_kept(spectrum.frequencies, spectrum.amplitude[index] * scale[0])
+            x, y = _downsample(spectrum.frequencies, spectrum.amplitude[index] * scale[0])
             traces.append(
                 {"x": x, "y": y, "name": name, "mode": "lines", "line": {"color": colour}}
             )
@@ -71,9 +74,12 @@ def spectrum_figure(
 
 
 def spectra_overview(during: MeanSpectrum, is_vep: BoolArray) -> Figure:
-    """Every component's spectrum as a row, in dB over its own median."""
+    """Every component's spectrum as a row, in dB over its own median.
+
+    `is_vep` has shape (n_components,).
+    """
     relative = during.amplitude / np.median(during.amplitude, axis=1, keepdims=True)
-    x, z = _peaks_kept(during.frequencies, 20 * np.log10(relative.clip(min=1e-3)))
+    x, z = _downsample(during.frequencies, 20 * np.log10(relative.clip(min=1e-3)))
     numbers = np.arange(len(z)) + 1
     heat = {
         "type": "heatmap",
@@ -138,7 +144,7 @@ def _harmonic_marks(spectrum: MeanSpectrum, above: bool = False) -> dict[str, An
     }
 
 
-def _peaks_kept(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """At most `_MAX_BINS` points, each the largest of the bins that it stands for."""
+def _downsample(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Downsample `x`, shape (n_bins,), and `y`, shape (..., n_bins), keeping the maxima of `y`."""
     edges = np.arange(0, len(x), -(-len(x) // _MAX_BINS))
     return x[edges], np.maximum.reduceat(y, edges, axis=-1).astype(np.float32)

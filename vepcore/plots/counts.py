@@ -108,7 +108,10 @@ def lmax_figure(
     recommended: Recommendation,
     truth: int | None = None,
 ) -> Figure:
-    """Each criterion's estimate against Lmax = 2, 3, …, with the `chosen` one in bold."""
+    """Each criterion's estimate against Lmax = 2, 3, …, with the `chosen` one in bold.
+
+    Each of `sweeps` has shape (rank − 1,).
+    """
     traces = []
     for index, (penalty, counts) in enumerate(sweeps.items()):
         name, dash = PENALTY_LABELS[penalty], _DASHES[index % 4]

@@ -165,7 +165,10 @@ def _wave(
     colour: str,
     bounds: tuple[FloatArray, FloatArray] | None = None,
 ) -> list[Trace]:
-    """A band, by default of 95 % confidence, and its line."""
+    """A band, by default of 95 % confidence, and its line.
+
+    `times`, in seconds, and the `bounds` have shape (n_times,).
+    """
     low, high = bounds or wave.band()
     band = {
         "x": 1000 * np.concatenate([times, times[::-1]]),

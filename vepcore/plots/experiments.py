@@ -18,6 +18,7 @@ from vepcore.plots.erp import grand_average_grid
 from vepcore.plots.style import Figure, faint, figure, hline
 from vepcore.plots.verdicts import angle_histogram
 from vepcore.settings.p300 import PeakSettings
+from vepcore.text import counted
 from vepcore.vep.published.angular import Angles
 
 __all__ = ["experiment_figures"]
@@ -82,7 +83,7 @@ def _angular(subjects: list[Any]) -> dict[str, Figure]:
 
 def _penalties(draws: penalties.Draws) -> dict[str, Figure]:
     labels = [PENALTY_LABELS[penalty] for penalty in penalties.PENALTIES]
-    dipoles = [f"{n} dipole{'s' * (n > 1)}" for n in penalties.DIPOLES]
+    dipoles = [counted(n, "dipole") for n in penalties.DIPOLES]
     c3, accuracy, figures = penalties.PENALTIES.index("c3"), draws.accuracy, {}
     for case, name in enumerate(penalties.CASES):
         at_ten = draws.counts[case, -1, penalties.NOISE_LEVELS.index(10)]

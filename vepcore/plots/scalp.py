@@ -18,7 +18,10 @@ _MAX_PIXELS = 90_000
 
 
 def can_map(positions: FloatArray) -> bool:
-    """Whether enough channels are placed, and not all in one line, to draw a map."""
+    """Whether enough channels are placed, and not all in one line, to draw a map.
+
+    `positions` has shape (n_channels, 3), in metres; NaN where unknown.
+    """
     flat = _flatten(positions)
     flat = flat[np.isfinite(flat).all(axis=1)]
     return len(flat) >= 3 and np.linalg.matrix_rank(flat - flat.mean(axis=0), tol=0.02) == 2
@@ -33,6 +36,9 @@ def scalp_maps(
     row_height: int = 150,
 ) -> Figure:
     """One map per column of `patterns`, each scaled to its own extreme. Needs `can_map`.
+
+    `patterns` has shape (n_channels, n_maps), in any unit. `positions` has shape (n_channels, 3),
+    in metres; NaN where unknown.
 
     `titles` may hold Plotly's tags, so a user's text in them goes through `as_text` first.
     """
@@ -82,7 +88,10 @@ def scalp_maps(
 
 
 def sensor_layout(positions: FloatArray, channels: Sequence[str], height: int = 340) -> Figure:
-    """Where the placed channels are; named if they are few."""
+    """Where the placed channels are; named if they are few.
+
+    `positions` has shape (n_channels, 3), in metres; NaN where unknown.
+    """
     flat, origin = _flatten(positions), np.zeros((1, 2))
     sensors = _repeated(flat, origin) | {
         "mode": "markers+text" if len(channels) <= 40 else "markers",
@@ -96,7 +105,10 @@ def sensor_layout(positions: FloatArray, channels: Sequence[str], height: int = 
 
 
 def _flatten(positions: FloatArray) -> FloatArray:
-    """Azimuthal equidistant projection, scaled so that every sensor is inside the unit circle."""
+    """Azimuthal equidistant projection, scaled so that every sensor is inside the unit circle.
+
+    From shape (n_channels, 3), in metres, to (n_channels, 2).
+    """
     x, y, z = (positions - _CENTRE).T
     polar, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     radius = polar / (1.04 * np.nanmax(np.r_[polar, 0.55 * np.pi]))
@@ -120,11 +132,13 @@ def _interpolation(sensors: bytes, per_radius: int) -> tuple[FloatArray, tuple[i
 
 
 def _repeated(points: FloatArray, centres: FloatArray) -> dict[str, Any]:
+    """A trace's x and y: `points`, shape (n_points, 2), around `centres`, shape (n_maps, 2)."""
     x, y = (centres[:, None] + points).reshape(-1, 2).T.astype(np.float32)
     return {"x": x, "y": y}
 
 
 def _outlines(centres: FloatArray) -> dict[str, Any]:
+    """A head with nose and ears at each of `centres`, shape (n_maps, 2), in head radii."""
     turn, half = np.linspace(0, 2 * np.pi, 61), np.linspace(-np.pi / 2, np.pi / 2, 9)
     ear = np.column_stack([0.99 + 0.09 * np.cos(half), 0.17 * np.sin(half)])
     nose = np.array([[-0.14, 0.99], [0, 1.16], [0.14, 0.99]])

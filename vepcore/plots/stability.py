@@ -65,6 +65,7 @@ def iq_figure(stability: Stability, counts: ClusterCounts, threshold: float) -> 
 
 
 def r_index_figure(n_clusters: Any, r_index: FloatArray, n_components: int) -> Figure:
+    """The R-index against the number of clusters, both of shape (n_cuts,)."""
     trace = {"x": n_clusters, "y": r_index, "mode": "lines+markers", "line": {"color": BLUE}}
     layout = {"shapes": [vline(n_components)]}
     return figure([trace], "Number of clusters", "R-index (lower is better)", layout, 300)
@@ -95,7 +96,7 @@ def _kinds(counts: ClusterCounts) -> list[tuple[str, BoolArray, str]]:
 
 
 def _hull(points: FloatArray) -> FloatArray:
-    """The closed outline, and a gap after it."""
+    """The closed convex hull of `points`, shape (n_points, 2), followed by a row of NaN."""
     from scipy.spatial import ConvexHull
 
     corners = points[ConvexHull(points, qhull_options="QJ").vertices] if len(points) > 3 else points

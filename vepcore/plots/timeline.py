@@ -14,7 +14,10 @@ _POINTS, _SECONDS_PER_POINT, _MAX_SPANS = 1000, 0.5, 600
 
 
 def timeline_figure(recording: Recording, stimulation: IntArray, rest: IntArray) -> Figure:
-    """The channels' RMS about their local mean, over the spans of each condition."""
+    """The channels' RMS about their local mean, over the spans of each condition.
+
+    `stimulation` and `rest` have shape (n_spans, 2), in samples.
+    """
     factor, unit = recording.display_unit
     width = max(4, min(round(_SECONDS_PER_POINT * recording.sfreq), recording.n_samples // 40))
     width = min(width, recording.n_samples)
@@ -36,6 +39,7 @@ def timeline_figure(recording: Recording, stimulation: IntArray, rest: IntArray)
 
 
 def _shading(seconds: Any, top: float) -> dict[str, Any]:
+    """A filled trace over the spans `seconds`, shape (n_spans, 2)."""
     groups = np.array_split(seconds, min(len(seconds), _MAX_SPANS))
     x = np.array([[group[0, 0], group[-1, 1]] for group in groups]).repeat(2)
     y = np.tile([0, top, top, 0], len(groups))

@@ -40,11 +40,11 @@ class Eigenspectrum:
 
 
 def mean_and_covariance(segments: Segments) -> tuple[FloatArray, FloatArray]:
-    """Each channel's mean, and XXᵀ/N about it."""
+    """The mean, shape (n_channels,), and XXᵀ/N about it, shape (n_channels, n_channels)."""
     n = segments.n_samples
     mean = np.sum([segment @ np.ones(segment.shape[1]) for segment in segments], axis=0) / n
-    glimpse = np.hstack([segment[:, :: 1 + n // 500] for segment in segments])
-    if mean @ mean < glimpse.var(axis=1).sum():
+    subsample = np.hstack([segment[:, :: 1 + n // 500] for segment in segments])
+    if mean @ mean < subsample.var(axis=1).sum():
         # So small a mean, as after any high-pass, can be taken out afterwards with no loss.
         scatter = sum(segment @ segment.T for segment in segments)
         return mean, scatter / n - np.outer(mean, mean)

@@ -109,7 +109,10 @@ def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[st
 
 
 def _convolve(rows: FloatArray, kernel: FloatArray) -> FloatArray:
-    """Filter each row, mirrored at its ends so that no step enters the filter."""
+    """Filter each row, mirrored at its ends so that no step enters the filter.
+
+    `rows` has shape (n_rows, n_samples) and `kernel` shape (n_taps,).
+    """
     # Importing scipy.signal takes a second, which the dashboard's first figure need not wait for.
     from scipy.signal import oaconvolve
 

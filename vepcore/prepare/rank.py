@@ -42,7 +42,10 @@ def find_rank(
 
 
 def _is_cliff(values: FloatArray, kept: int) -> bool:
-    """Whether the eigenvalues after the first `kept` are mere remnants."""
+    """Whether `values`, shape (n_channels,), hold only rounding error after the first `kept`.
+
+    They are eigenvalues relative to the largest.
+    """
     lost = len(values) - kept
     drop = values[kept - 1] / values[kept]
     depth = np.median(values[:kept]) / values[kept]
@@ -57,7 +60,10 @@ def _is_cliff(values: FloatArray, kept: int) -> bool:
 
 
 def _is_reference(vectors: FloatArray | None, kept: int) -> bool:
-    """Whether the one dimension after the first `kept` is the mean over channels."""
+    """Whether the one dimension after the first `kept` is the mean over channels.
+
+    `vectors` holds the eigenvectors in columns, shape (n_channels, n_channels).
+    """
     if vectors is None or kept != len(vectors) - 1 or kept < 3:
         return False
     return bool(vectors[:, kept].sum() ** 2 > 0.99 * len(vectors))

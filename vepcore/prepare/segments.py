@@ -64,7 +64,7 @@ class Segments:
         return self.n_samples / self.sfreq
 
     def at(self, spans: IntArray) -> "Segments":
-        """Other stretches of the same data."""
+        """The same data at other `spans`, shape (n_segments, 2), in samples."""
         return replace(self, spans=np.asarray(spans, dtype=np.int64).reshape(-1, 2))
 
     def windows(self, length: int, step: float | None = None) -> "Segments":

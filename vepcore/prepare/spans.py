@@ -8,7 +8,7 @@ __all__ = ["intersect", "merge", "subtract"]
 
 
 def merge(spans: IntArray) -> IntArray:
-    """In time order, with overlapping spans joined; spans that only touch stay apart."""
+    """Sort `spans`, shape (n, 2), and join those that overlap; those that only touch stay apart."""
     spans = spans[spans[:, 1] > spans[:, 0]]
     if not len(spans):
         return spans
@@ -19,7 +19,7 @@ def merge(spans: IntArray) -> IntArray:
 
 
 def intersect(spans: IntArray, others: IntArray) -> IntArray:
-    """The parts of `spans` inside `others`, cut at the ends of both."""
+    """Parts of `spans`, shape (n, 2), inside `others`, shape (m, 2), cut at the ends of both."""
     others = merge(others)
     parts = [others[:0]]
     for start, stop in merge(spans):
@@ -29,7 +29,7 @@ def intersect(spans: IntArray, others: IntArray) -> IntArray:
 
 
 def subtract(spans: IntArray, others: IntArray) -> IntArray:
-    """The parts of `spans` outside `others`."""
+    """The parts of `spans`, shape (n, 2), outside `others`, shape (m, 2)."""
     limits = np.iinfo(np.int64)
     gaps = np.r_[limits.min, merge(others).ravel(), limits.max].reshape(-1, 2)
     return intersect(spans, gaps)

@@ -15,7 +15,7 @@ from vepcore.prepare import pass_band
 from vepcore.prepare.filtering import is_notched
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, VepSettings
-from vepcore.text import SENSORS, in_words
+from vepcore.text import SENSORS, counted, in_words
 from vepcore.vep import VepAnalysis
 from vepcore.vep.sweep import SweepAnalysis
 
@@ -58,9 +58,10 @@ def software(seed: int) -> str:
 def recorded(recording: Recording) -> str:
     n, seconds = len(recording.channels), np.diff(recording.spans).sum() / recording.sfreq
     cut = "" if recording.epoch_tmin is None else f" in {len(recording.spans):,} epochs"
+    origin = "simulated: " if recording.simulated else ""
     return (
-        f"The data were {'simulated: ' * recording.simulated}{seconds:,.0f} s{cut} from {n} "
-        f"{SENSORS[recording.kind]}{'s' * (n > 1)}, sampled at {recording.sfreq:g} Hz."
+        f"The data were {origin}{seconds:,.0f} s{cut} from {counted(n, SENSORS[recording.kind])}, "
+        f"sampled at {recording.sfreq:g} Hz."
     )
 
 
@@ -70,7 +71,9 @@ def filtering(settings: FilterSettings, sfreq: float | None) -> str:
         return "No filter was applied."
     low, high = pass_band(settings, sfreq) if sfreq else settings.band
     band = f"band-passed from {low:g} to {high:g} Hz" if low else f"low-passed at {high:g} Hz"
-    notch = f" and notched at {settings.notch:g} Hz" * is_notched(settings, sfreq or np.inf)
+    notch = (
+        f" and notched at {settings.notch:g} Hz" if is_notched(settings, sfreq or np.inf) else ""
+    )
     return f"They were {band}{notch} with a zero-phase FIR filter of MNE-Python's design."
 
 
@@ -100,9 +103,9 @@ def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Itera
     yield (
         "It was compared with published estimators: AIC, MDL, EDC and BIC, in their classical form "
         f"and on the Lmax = {counts.lmax} largest eigenvalues"
-        f"{' (also those of the mixing matrix of a FastICA)' * mixing}, Bai and He's penalties C₁ "
-        "to C₅, shares of the variance, Malinowski's EIF, Minka's evidence, the eigenvalue ratio, "
-        "and spiked population eigenvalues (SPE)."
+        f"{' (also those of the mixing matrix of a FastICA)' if mixing else ''}, Bai and He's "
+        "penalties C₁ to C₅, shares of the variance, Malinowski's EIF, Minka's evidence, the "
+        "eigenvalue ratio, and spiked population eigenvalues (SPE)."
     )
     whitened = "SPE and the other published estimators" if settings.whiten else "SPE"
     if settings.noise != "none":
@@ -166,14 +169,14 @@ def identifying(analysis: VepAnalysis) -> Iterator[str]:
     yield (
         "Each component was tested for a response by vepcore's own, unpublished test: in "
         f"{during} trials of {response.trial_seconds:.1f} s, its power at "
-        f"harmonic{'s' * (len(harmonics) > 1)} {in_words(harmonics)} was compared with that of "
-        "neighbouring frequencies"
+        f"{'harmonics' if len(harmonics) > 1 else 'harmonic'} {in_words(harmonics)} was compared "
+        "with that of neighbouring frequencies"
         + (f" and with {before} trials of rest" if before else " (there was no rest)")
         + f", at a level of {settings.significance:g}, Bonferroni-corrected for the components and "
         "frequencies tried."
     )
     if settings.rule == "recommended":
-        yield _carrying(settings, bool(response.significant.any()))
+        yield _selection_rule(settings, bool(response.significant.any()))
     if verdicts.angles is not None:
         role = (
             "The verdict came from"
@@ -201,7 +204,7 @@ def _tau(tau: float | None, settings: VepSettings) -> str:
     return f"τ = {tau or 0:.2f} ({found if settings.tau is None else 'set by the user'})"
 
 
-def _carrying(settings: VepSettings, responded: bool) -> str:
+def _selection_rule(settings: VepSettings, responded: bool) -> str:
     share = f"at least {100 * settings.min_share:g} % of the evoked power"
     if settings.focus and responded:
         return (
@@ -223,7 +226,7 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
         f"{f', of which {failed} could not be analysed' if failed else ''}. Each was decomposed "
         f"into {f'{size} components' if size else 'as many components as vepcore recommends'} by "
         f"{_ALGORITHMS[settings.ica.method]}"
-        f"{', taking the centrotypes of ICASSO' * settings.ica.centrotypes}."
+        f"{', taking the centrotypes of ICASSO' if settings.ica.centrotypes else ''}."
     )
     yield (
         "Components were tested by vepcore's own, unpublished test, which compares the power at up "
@@ -231,7 +234,7 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
         f"{' and with rest' if sweep.alpha else ' (there was no rest)'}, at a Bonferroni-corrected "
         f"level of {settings.vep.significance:g} in each block."
     )
-    yield _carrying(settings.vep, any(block.n_vep for block in sweep.blocks))
+    yield _selection_rule(settings.vep, any(block.n_vep for block in sweep.blocks))
     yield "A block's response is the RMS that its VEP components add to the sensors at harmonics."
     if sweep.alpha_frequency:
         yield f"The alpha frequency, {sweep.alpha_frequency:.2f} Hz, is the peak at rest."

@@ -192,11 +192,12 @@ def _vep(
 
 
 def _resonance(lines: FloatArray, alpha: float) -> FloatArray:
-    """The cortex answers best near alpha, and ever less above 30 Hz."""
+    """The gain at `lines`, shape (n_harmonics,) in Hz: highest at alpha, falling above 30 Hz."""
     return np.asarray((1 + 1 / (1 + ((lines - alpha) / 0.8) ** 2)) / np.hypot(1, (lines / 35) ** 2))
 
 
 def _onset(times: FloatArray) -> FloatArray:
+    """The response's rise from 0 to 1 at `times`, shape (n_times,), in seconds into a train."""
     return np.asarray(1 - np.exp(-times / _ONSET_SECONDS))
 
 
@@ -230,7 +231,10 @@ def _ongoing(rng: np.random.Generator, index: int, n: int, sfreq: float) -> tupl
 def _background(
     rng: np.random.Generator, factor: FloatArray, design: FlickerDesign, n: int
 ) -> FloatArray:
-    """Dense 1/f activity with covariance factor @ factorᵀ, uneven sensor noise, and the mains."""
+    """Dense 1/f activity with covariance factor @ factorᵀ, uneven sensor noise, and the mains.
+
+    `factor` has shape (n_channels, n_channels); the result has shape (n_channels, n).
+    """
     data = np.empty((len(factor), n))
     for row in data:
         row[:] = signals.pink_noise(rng, n, design.sfreq)

@@ -62,7 +62,10 @@ class Head:
         return np.asarray(np.einsum("cdk,dk->cd", gains, moments), dtype=np.float64)
 
     def random_orientations(self, rng: np.random.Generator, locations: FloatArray) -> FloatArray:
-        """One per location; tangential for MEG, which cannot see a radial dipole."""
+        """One per location; tangential for MEG, which cannot see a radial dipole.
+
+        `locations` and the result have shape (n_dipoles, 3).
+        """
         directions = rng.standard_normal(np.shape(locations))
         return _unit_rows(directions if self.kind == "eeg" else np.cross(directions, locations))
 
@@ -79,7 +82,7 @@ class Head:
     def recording(
         self, name: str, data: FloatArray, sfreq: float, events: Events, truth: Truth
     ) -> Recording:
-        """Continuous `data` from these sensors, in V or T, marked as simulated."""
+        """A simulated recording of `data`, shape (n_channels, n_samples), in V or T."""
         info = self.info.copy()
         with info._unlock():
             info["sfreq"], info["lowpass"] = float(sfreq), sfreq / 2

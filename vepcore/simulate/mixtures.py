@@ -109,7 +109,10 @@ def neighbour_mixing(positions: FloatArray, n_neighbours: int = 6) -> FloatArray
 
 
 def _projector(positions: FloatArray, mixture: Mixture) -> FloatArray:
-    """Onto the dimensions that the reference and the rank leave."""
+    """The projector onto the dimensions that the reference and the rank leave.
+
+    `positions` has shape (n_channels, 3), and the result (n_channels, n_channels).
+    """
     projector = np.eye(len(positions))
     if "average-referenced" in mixture.noise:
         projector -= 1 / len(positions)
@@ -145,6 +148,7 @@ def _sources(rng: np.random.Generator, mixture: Mixture) -> FloatArray:
 
 
 def _noise(rng: np.random.Generator, positions: FloatArray, mixture: Mixture) -> FloatArray:
+    """Noise of shape (n_channels, n_samples) at `positions`, shape (n_channels, 3)."""
     shape = (len(positions), round(mixture.duration * mixture.sfreq))
     noise = _band_pass(rng.standard_normal(shape), mixture)
     if "correlated" in mixture.noise:
@@ -155,7 +159,10 @@ def _noise(rng: np.random.Generator, positions: FloatArray, mixture: Mixture) ->
 
 
 def _band_pass(signals: FloatArray, mixture: Mixture) -> FloatArray:
-    """The gain of a fourth-order Butterworth filter run forwards and backwards, if asked for."""
+    """The gain of a fourth-order Butterworth filter run forwards and backwards, if asked for.
+
+    `signals` has shape (n_signals, n_samples).
+    """
     if "band-passed" not in mixture.noise:
         return signals
     n = signals.shape[1]

@@ -121,7 +121,7 @@ def simulate_oddball(
     patterns = np.column_stack([source.pattern[rows] for source in sources])
     data = patterns @ np.array([source.course for source in sources])
     data += _background(rng, dense[rows], n_samples)
-    _add_electrode_jolts(rng, data)
+    _add_electrode_pops(rng, data)
     labels = tuple(source.label for source in sources)
     details = {
         "paradigm": "oddball",
@@ -161,10 +161,11 @@ def _brain_patterns(
     # The cap never sits twice in quite the same place.
     places = np.vstack([places, others[0]]) + session.uniform(-0.02, 0.02, 3)
     fields = head.patterns(places, np.vstack([moments, others[1]]))
-    return np.split(_against_ear(fields), [len(_DIPOLES), len(_DIPOLES) + _N_ONGOING], axis=1)
+    return np.split(_ear_referenced(fields), [len(_DIPOLES), len(_DIPOLES) + _N_ONGOING], axis=1)
 
 
-def _against_ear(fields: FloatArray) -> FloatArray:
+def _ear_referenced(fields: FloatArray) -> FloatArray:
+    """`fields`, shape (n_channels + 1, ...), referenced to its last row and scaled to peak 1."""
     referenced = fields[:-1] - fields[-1]
     return referenced / np.abs(referenced).max(axis=0)
 
@@ -179,28 +180,35 @@ def _artifacts(head: Head, rng: np.random.Generator, n_samples: int) -> Iterator
     seconds = n_samples / SFREQ
     blinks = rng.integers(n_samples, size=max(1, round(seconds / 5)))
     eyes = around((-0.35, 1.0, -0.35), 0.5) + around((0.35, 1.0, -0.35), 0.5)
-    yield _Source("blink", _against_ear(eyes), 110 * _bumps(rng, n_samples, blinks, 0, 0.06, 0))
+    yield _Source("blink", _ear_referenced(eyes), 110 * _bumps(rng, n_samples, blinks, 0, 0.06, 0))
     for side, x in (("left", -1.0), ("right", 1.0)):
         bursts = rng.integers(n_samples, size=max(1, round(seconds / 12)))
         tension = 0.15 + _bumps(rng, n_samples, bursts, 0, 0.5, 0)
         course = 25 * tension * pink_noise(rng, n_samples, SFREQ, -0.3)
-        yield _Source(f"muscle {side}", _against_ear(around((x, 0.15, 0.05), 0.25)), course)
+        yield _Source(f"muscle {side}", _ear_referenced(around((x, 0.15, 0.05), 0.25)), course)
     beats = np.cumsum(rng.normal(0.85, 0.04, int(seconds / 0.7)) * SFREQ).astype(np.int64)
     waves = ((1.0, 0.0, 0.012), (-0.3, 0.03, 0.012), (0.25, 0.25, 0.04))
     ecg = sum(size * _bumps(rng, n_samples, beats, t, width, 0, 0.05) for size, t, width in waves)
-    yield _Source("heart", _against_ear(sensors @ (-0.8, -0.5, -0.2)), 20 * np.asarray(ecg))
+    yield _Source("heart", _ear_referenced(sensors @ (-0.8, -0.5, -0.2)), 20 * np.asarray(ecg))
 
 
 def _background(rng: np.random.Generator, dense: FloatArray, n_samples: int) -> FloatArray:
-    """Gaussian 1/f activity of the dense dipoles, 5 µV on average, and 1 µV of sensor noise."""
+    """Gaussian 1/f activity of the dense dipoles, 5 µV on average, and 1 µV of sensor noise.
+
+    `dense` holds their patterns, shape (n_channels, n_dipoles). The result has shape (n_channels,
+    n_samples), in µV.
+    """
     vectors, sizes, _ = np.linalg.svd(dense, full_matrices=False)
     mixing = 5 * vectors * sizes / np.sqrt(np.mean(sizes**2))
     activity = np.array([pink_noise(rng, n_samples, SFREQ, _SPECTRAL_SLOPE) for _ in sizes])
     return mixing @ activity + rng.standard_normal((len(dense), n_samples))
 
 
-def _add_electrode_jolts(rng: np.random.Generator, data: FloatArray) -> None:
-    """About once a minute an electrode jumps and settles: the epochs that rejection should find."""
+def _add_electrode_pops(rng: np.random.Generator, data: FloatArray) -> None:
+    """Add an electrode pop about once a minute, for epoch rejection to find.
+
+    `data` has shape (n_channels, n_samples), in µV, and is changed in place.
+    """
     decay = np.exp(-np.arange(SFREQ) / (0.15 * SFREQ))
     n_starts = data.shape[1] - len(decay)
     for start in rng.integers(n_starts, size=round(n_starts / SFREQ / 60)):
@@ -217,7 +225,10 @@ def _bumps(
     jitter: float,
     size_spread: float = 0.35,
 ) -> FloatArray:
-    """A Gaussian of mean height 1 and SD `width` s, `latency` ± `jitter` s after each onset."""
+    """A Gaussian of mean height 1 and SD `width` s, `latency` ± `jitter` s after each onset.
+
+    `onsets` has shape (n_events,), in samples; the result has shape (n_samples,).
+    """
     centres = onsets + SFREQ * rng.normal(latency, jitter, len(onsets))
     sizes = rng.lognormal(-(size_spread**2) / 2, size_spread, len(onsets))
     reach = int(4 * width * SFREQ)

@@ -1,4 +1,4 @@
-"""Time courses of ongoing activity, each with zero mean and unit variance."""
+"""Time courses of ongoing activity, each of shape (n,) with zero mean and unit variance."""
 
 import numpy as np
 from scipy import fft
@@ -9,12 +9,13 @@ __all__ = ["bursts", "pink_noise", "pulses", "rhythm", "slow_noise", "standardiz
 
 
 def standardize(signals: FloatArray) -> FloatArray:
+    """`signals`, shape (..., n_samples), at zero mean and unit variance."""
     centred = signals - signals.mean(axis=-1, keepdims=True)
     return np.asarray(centred / centred.std(axis=-1, keepdims=True).clip(min=1e-30))
 
 
 def _shaped_noise(rng: np.random.Generator, n: int, gains: FloatArray) -> FloatArray:
-    """Gaussian noise with these amplitudes at `_frequencies(n, sfreq)`."""
+    """Gaussian noise with amplitudes `gains`, shape (n_bins,), at `_frequencies(n, sfreq)`."""
     spectrum = rng.standard_normal(2 * len(gains)).view(complex) * gains
     return standardize(fft.irfft(spectrum, fft.next_fast_len(n, real=True))[:n])
 

@@ -28,7 +28,11 @@ class Alpha:
 def mean_power(
     segments: Segments, channels: BoolArray, length: int, frequencies: FloatArray
 ) -> FloatArray:
-    """Welch's power per Hz at `frequencies`, averaged over `channels`, in windows of `length`."""
+    """Welch's power per Hz at `frequencies`, averaged over `channels`, in windows of `length`.
+
+    `channels` is a mask, shape (n_channels,). `frequencies`, in Hz, and the result have shape
+    (n_frequencies,). `length` is in samples.
+    """
     spans = segments.windows(length, length / 2).spans
     spans = spans[:: -(-len(spans) // _MAX_WINDOWS)]
     taper = np.hanning(length)
@@ -43,7 +47,10 @@ def mean_power(
 
 
 def find_alpha(rest: Segments, channels: BoolArray, band: tuple[float, float]) -> Alpha:
-    """The centre of the crest of the highest peak above the 1/f line between 7 and 13.5 Hz."""
+    """The centre of the crest of the highest peak above the 1/f line between 7 and 13.5 Hz.
+
+    `channels` is a mask, shape (n_channels,); `band` is the filter's, in Hz.
+    """
     frequencies = np.arange(max(band[0], 1.0), min(band[1], 45.0), 0.05)
     power = mean_power(rest, channels, int(min(2 * rest.sfreq, rest.lengths.max())), frequencies)
     flanks = np.any([(frequencies >= low) & (frequencies <= high) for low, high in _FLANKS], axis=0)

@@ -40,12 +40,15 @@ class Reference:
     n_sources: int
 
     def score(self, called: BoolArray) -> Score:
+        """Score a rule's verdicts `called`, shape (n_components,)."""
         hits = int((called & self.is_vep).sum())
         return Score(hits, self.n_sources - hits, int((called & ~self.is_vep).sum()))
 
 
 def planted_reference(patterns: FloatArray, unmixing: FloatArray, truth: Truth) -> Reference:
     """The components that are the planted evoked sources.
+
+    `patterns` has shape (n_channels, n_components) and `unmixing` (n_components, n_channels).
 
     Sources locked to one flicker are not independent, so ICA returns mixtures of them. A component
     counts if its pattern lies among theirs (cosine 0.8 with their span). At most as many count as

@@ -233,6 +233,8 @@ def resting_alpha(block: VepAnalysis) -> Alpha | None:
 def analyse_block(
     block: VepAnalysis, label: str, changes: dict[str, Any], frequencies: FloatArray
 ) -> BlockResult:
+    """One block's response, with its power at `frequencies`, shape (n_frequencies,), in Hz."""
+
     def compute() -> BlockResult:
         response, is_vep = block.response, block.is_vep
         power = np.zeros(len(response.harmonics))
@@ -256,6 +258,7 @@ def analyse_block(
 
 
 def _relative_power(block: VepAnalysis, frequencies: FloatArray) -> FloatArray:
+    """`BlockResult.decibels` at `frequencies`, shape (n_frequencies,), in Hz."""
     shown = block.is_vep | ~block.is_vep.any()
     stimulation, rest = block.sources
     seconds = min(block.response.trial_seconds, _MAP_SECONDS)

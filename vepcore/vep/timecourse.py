@@ -57,7 +57,8 @@ def fold_period(
 ) -> Waveform:
     """Rebuild one period from each segment's harmonics, so that no rounding to samples blurs it.
 
-    `delays` are the seconds from a flash to each segment's start; None if there are no triggers.
+    `delays`, shape (n_segments,), are the seconds from a flash to each segment's start; None if
+    there are no triggers. The frequencies are in Hz.
     """
     harmonics = np.arange(1, max(1, min(int(max_frequency / frequency), _PHASES // 4)) + 1)
     coefficients = []

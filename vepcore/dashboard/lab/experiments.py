@@ -63,7 +63,7 @@ def show_experiments(view: View) -> None:
     results = CACHE.get(key, lambda: fresh or run())
     view.end_progress()
     answer(tally(results))
-    command = f"vepcore reproduce {paper}{' --quick' * (scale == 'quick')} --seed {seed}"
+    command = f"vepcore reproduce {paper}{' --quick' if scale == 'quick' else ''} --seed {seed}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"The same from the command line: `{command}`")
         st.download_button(
@@ -112,7 +112,7 @@ def _show(result: Result) -> None:
 
 def _row(claim: Claim) -> dict[str, str]:
     cells = {name: plain(cell) for name, cell in claim.cells.items()}
-    stand_in = " :gray[(simulated stand-in)]" * claim.stand_in
+    stand_in = " :gray[(simulated stand-in)]" if claim.stand_in else ""
     return {
         "Claim": cells["Claim"],
         "Published": cells["Published"].replace(" ", "\u00a0"),

@@ -1,4 +1,4 @@
-"""The playground's three scenes, and taking a simulated recording elsewhere."""
+"""The playground's three scenes, and the export of its simulated recording."""
 
 import io
 import tempfile
@@ -18,6 +18,7 @@ from vepcore.io import write_fif
 from vepcore.plots import playground as plots
 from vepcore.plots.verdicts import angle_histogram
 from vepcore.recording import Recording
+from vepcore.text import counted
 
 __all__ = ["show_playground"]
 
@@ -35,7 +36,7 @@ def show_playground() -> None:
             lesson_steps(lesson, controls)
     with main:
         {"count": _counting, "flicker": _flicker, "oddball": _oddball}[controls.scene](controls)
-        _take_away(controls)
+        _export_buttons(controls)
 
 
 def _counting(controls: Controls) -> None:
@@ -43,7 +44,7 @@ def _counting(controls: Controls) -> None:
     n, estimates = counting.n_sources, counting.estimates
     n_right = sum(each.count == n for each in estimates)
     answer(
-        f"The truth is {n} source{'s' * (n != 1)}. The recommended count is "
+        f"The truth is {counted(n, 'source')}. The recommended count is "
         f"{counting.counts.recommended.count}, and {n_right} of {len(estimates)} methods "
         f"{'is' if n_right == 1 else 'are'} right."
     )
@@ -64,7 +65,7 @@ def _flicker(controls: Controls) -> None:
     score, n = flicker.score, flicker.reference.n_sources
     answer(
         f"At τ = {flicker.tau:.2f} the angular rule finds {score.hits} of {n} VEP sources, with "
-        f"{score.false_alarms} false alarm{'s' * (score.false_alarms != 1)}."
+        f"{counted(score.false_alarms, 'false alarm')}."
     )
     _simulated(
         "102 magnetometers, a minute of rest and ten trains of flashes. ICA has isolated "
@@ -105,7 +106,7 @@ def _simulated(facts: str) -> None:
     st.markdown(f":violet-badge[:material/science: Simulated data] :small[{facts}]")
 
 
-def _take_away(controls: Controls) -> None:
+def _export_buttons(controls: Controls) -> None:
     simulation = playground.simulation_of(controls)
     recording, name = simulation.recording(CACHE), f"playground-{controls.scene}_raw.fif"
     with st.container(horizontal=True):

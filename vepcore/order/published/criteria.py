@@ -46,13 +46,19 @@ def criterion(values: FloatArray, n_samples: int, penalty: Penalty) -> FloatArra
 
 
 def lmax_criterion(values: FloatArray, lmax: int, penalty: Penalty) -> FloatArray:
-    """J(k) on the `lmax` largest eigenvalues, with M = N = Lmax."""
+    """J(k) on the `lmax` largest eigenvalues, with M = N = Lmax.
+
+    `values` are the eigenvalues, shape (M,), largest first, in any unit.
+    """
     # One eigenvalue leaves only k = 0, whatever N is; ln ln 1 is not a number.
     return criterion(values[:lmax], max(lmax, 2), penalty)
 
 
 def lmax_sweep(values: FloatArray, penalty: Penalty) -> IntArray:
-    """The Lmax form's estimate for Lmax = 2 … len(values)."""
+    """The Lmax form's estimate for Lmax = 2 … len(values).
+
+    `values` are the eigenvalues, shape (M,), largest first, in any unit.
+    """
     curves = (lmax_criterion(values, lmax, penalty) for lmax in range(2, len(values) + 1))
     return np.array([curve.argmin() for curve in curves], dtype=np.int64)
 

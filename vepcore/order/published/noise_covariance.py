@@ -1,4 +1,7 @@
-"""Estimates of the noise covariance, and the eigenvalues after whitening with one."""
+"""Estimates of the noise covariance, and the eigenvalues after whitening with one.
+
+Each estimate has shape (n_channels, n_channels), in the data's unit squared.
+"""
 
 import numpy as np
 from scipy import fft
@@ -12,7 +15,7 @@ __all__ = ["fourier_noise", "residual_noise", "thresholded_noise", "whitened_eig
 
 
 def fourier_noise(segments: Segments) -> FloatArray:
-    """A diagonal covariance from each channel's periodogram, whose median passes over peaks.
+    """A diagonal covariance from each channel's periodogram, whose median ignores peaks.
 
     Frequencies that a filter has emptied are left out.
     """
@@ -44,7 +47,10 @@ def thresholded_noise(spectrum: Eigenspectrum) -> FloatArray:
 
 
 def whitened_eigenvalues(spectrum: Eigenspectrum, noise: FloatArray) -> FloatArray:
-    """The eigenvalues of WᵀRW, with W the whitener of `noise`, within the data's rank."""
+    """The eigenvalues of WᵀRW, with W the whitener of `noise`, within the data's rank.
+
+    `noise` is a covariance, shape (n_channels, n_channels). The result has shape (rank,).
+    """
     # Measured noise may lack dimensions that the data have.
     regular = noise + 1e-9 * noise.diagonal().mean() * np.eye(len(noise))
     return relative_to(spectrum.covariance, regular, spectrum.vectors[:, : spectrum.rank]).values

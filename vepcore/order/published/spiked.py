@@ -71,7 +71,10 @@ def find_spikes(
     epsilon: float | None = None,
     seed: int = 0,
 ) -> Spikes:
-    """Algorithm 1, from step 4. `delta` and `epsilon`, in the unit of `values`, overrule it."""
+    """Algorithm 1, from step 4. `delta` and `epsilon`, in the unit of `values`, overrule it.
+
+    `values` has shape (K,).
+    """
     delta = bulk_threshold(values) if delta is None else delta
     n_spikes = int((values > delta).sum())
     if epsilon is None and grouping != "gaps":
@@ -86,6 +89,8 @@ def find_spikes(
 def bulk_threshold(values: FloatArray, step: float | None = None) -> float:
     """Algorithm 3: δ, the eigenvalue at which the bulk, climbed from below, first breaks.
 
+    `values` has shape (K,); `step` and δ are in its unit.
+
     A break is a gap of half `step` (ε₀), by default the smallest eigenvalue. With no break, δ is
     the largest eigenvalue.
     """
@@ -95,7 +100,10 @@ def bulk_threshold(values: FloatArray, step: float | None = None) -> float:
 
 
 def group_by_radius(spikes: FloatArray, epsilon: float) -> IntArray:
-    """Equation 12: the sizes of groups that each reach `epsilon` down from their first member."""
+    """Equation 12: the sizes of groups that each reach `epsilon` down from their first member.
+
+    `spikes` are the eigenvalues above δ, shape (M,). The result has shape (L,).
+    """
     sizes: list[int] = []
     while (start := sum(sizes)) < len(spikes):
         sizes.append(int((spikes[start] - spikes[start:] <= epsilon).sum()))
@@ -103,7 +111,10 @@ def group_by_radius(spikes: FloatArray, epsilon: float) -> IntArray:
 
 
 def group_by_gaps(spikes: FloatArray, n_samples: int) -> IntArray:
-    """The sizes of groups, split for as long as one is wider than sampling would make it."""
+    """The sizes of groups, split for as long as one is wider than sampling would make it.
+
+    `spikes` are the eigenvalues above δ, shape (M,). The result has shape (L,).
+    """
     logs = np.log(spikes)
     if len(spikes) == 0:
         return np.empty(0, dtype=np.int64)
@@ -121,14 +132,20 @@ def group_by_gaps(spikes: FloatArray, n_samples: int) -> IntArray:
 
 
 def _could_be_equal(logs: FloatArray, n_samples: int) -> bool:
-    """The test of sphericity: for m equal eigenvalues, T/2 Σ(ln λ − mean)² is χ²."""
+    """The test of sphericity: for m equal eigenvalues, T/2 Σ(ln λ − mean)² is χ².
+
+    `logs` holds ln λ, shape (m,).
+    """
     m = len(logs)
     limit = chdtri(m * (m + 1) / 2 - 1, _SIGNIFICANCE) if m > 1 else np.inf
     return bool(n_samples / 2 * m * logs.var() < limit)
 
 
 def population_values(values: FloatArray, n_samples: int, sizes: IntArray) -> FloatArray:
-    """Equations 10, 11 and 13: −1/s for each group, with ε₀ at 1 % of the largest eigenvalue."""
+    """Equations 10, 11 and 13: −1/s for each group, with ε₀ at 1 % of the largest eigenvalue.
+
+    `values` has shape (K,); `sizes` and the result have shape (L,).
+    """
     edges = np.concatenate([[0], np.cumsum(sizes)])
     estimates = []
     for start, stop in pairwise(edges):
@@ -148,6 +165,8 @@ def search_radius(
     step: float = 0.1,
 ) -> float:
     """Algorithm 2: the ε, up to 40 % of the largest eigenvalue, with the least discrepancy.
+
+    `values` has shape (K,); ε is in its unit.
 
     `step` is ε₀, the first ε and its increment, as a share of the largest eigenvalue.
 

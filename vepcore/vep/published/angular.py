@@ -39,12 +39,19 @@ class Angles:
 
 
 def angular_distance(patterns: FloatArray, reference: FloatArray) -> FloatArray:
-    """φ between each column of `patterns` and each of `reference`, all of shape (n_channels,)."""
+    """φ between each column of `patterns` and each of `reference`: 0 is parallel, 1 orthogonal.
+
+    The inputs have shapes (n_channels, n_patterns) and (n_channels, n_reference), in any unit.
+    """
     return np.asarray(np.arccos(cosines(patterns, reference)) / (np.pi / 2))
 
 
 def min_angular_distance(patterns: FloatArray, reference: FloatArray) -> FloatArray:
-    """φ from each column of `patterns` to its nearest in `reference`."""
+    """φ from each column of `patterns` to its nearest in `reference`.
+
+    The inputs have shapes (n_channels, n_patterns) and (n_channels, n_reference), in any unit. The
+    result has shape (n_patterns,).
+    """
     return np.asarray(angular_distance(patterns, reference).min(axis=1))
 
 
@@ -64,7 +71,9 @@ def compare_stable(
 
     Parameters
     ----------
-    at_rest, stability : list of ndarray
+    stimulation : ndarray, shape (n_channels, n_components)
+    at_rest : list of ndarray, shape (n_channels, n_components)
+    stability : list of ndarray, shape (n_components,)
         Patterns and their stability, for the whole rest, its first half and its second.
     """
     sets = list(zip(at_rest, stability, strict=True))

@@ -93,7 +93,10 @@ def mean_spectrum(
 
 
 def _resample(segment: FloatArray, ratio: float) -> FloatArray:
-    """Band-limited, by the Fourier transform, to `ratio` (1 or more) times as many samples."""
+    """Band-limited, by the Fourier transform, to `ratio` (1 or more) times as many samples.
+
+    `segment` has shape (n_sources, n_samples).
+    """
     length = segment.shape[1]
     # Among these padded lengths is one that the ratio takes very nearly to a whole number.
     options = length + np.arange(32, 32 + 512)

@@ -18,13 +18,19 @@ _BACK = -0.025
 
 
 def back_of_head(positions: FloatArray) -> BoolArray:
-    """The channels at the back of the head; every channel if none is known to be there."""
+    """The channels at the back of the head; every channel if none is known to be there.
+
+    `positions` has shape (n_channels, 3), in metres; NaN where unknown.
+    """
     back = positions[:, 1] < _BACK
     return np.asarray(back if back.any() else np.ones_like(back))
 
 
 def occipital_index(patterns: FloatArray, positions: FloatArray) -> FloatArray:
     """Mean power at the back ÷ (that + mean power elsewhere): 0.5 is even, 1 is all at the back.
+
+    `patterns` has shape (n_channels, n_components), in any unit, and `positions` shape (n_channels,
+    3), in metres. The result has shape (n_components,).
 
     NaN when no channel has a position.
     """
@@ -36,7 +42,10 @@ def occipital_index(patterns: FloatArray, positions: FloatArray) -> FloatArray:
 
 
 def peak_ratio(spectrum: MeanSpectrum, harmonics: IntArray) -> FloatArray:
-    """Each source's highest amplitude at a harmonic, over the mean 2 and 3 bins to either side."""
+    """Each source's highest amplitude at a harmonic, over the mean 2 and 3 bins to either side.
+
+    `harmonics` holds their numbers, shape (n_harmonics,). The result has shape (n_sources,).
+    """
     last = len(spectrum.frequencies) - 1
     bins = (harmonics * spectrum.resolution).clip(max=last)
     sides = np.abs(bins[:, None] + np.array([-3, -2, 2, 3]))
