@@ -53,7 +53,7 @@ def test_flags_set_their_settings(path, typed, expected):
     [
         ("--band 1 30 --no-filter", "--band and --no-filter contradict"),
         ("--runs 0", "runs cannot be 0"),
-        ("--method jade", "one of fastica, infomax, picard"),
+        ("--method jade", "--method cannot be 'jade'. It must be one of fastica, infomax, picard"),
         ("--marker-mask low", "^--marker-mask low is no number"),
     ],
 )

@@ -42,7 +42,7 @@ def csv(names="Oz,O1,O2,Pz"):
 
 def test_a_table_is_mended_on_the_page_and_its_settings_serve_the_next():
     app = upload(data_page(), {"first.csv": csv()})
-    assert "states no sampling rate. Give it (“Sampling rate”)" in shown(app)
+    assert "states no sampling rate. Give it (see “Sampling rate”)" in shown(app)
     assert app.dataframe[0].value["Oz"].tolist() == microvolts()[0, :8].tolist()
     app.number_input(key="read.sfreq").set_value(250).run()
     app.multiselect(key="read.bads").set_value(["O1"]).run()

@@ -12,7 +12,7 @@ import tomllib
 from collections.abc import Callable, Container
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from typer import Exit, Option
 
@@ -66,7 +66,7 @@ def _parameter_name(path: str) -> str:
 
 
 def _parameter(setting: Setting, flag: Flag) -> inspect.Parameter:
-    """Lists and choices are taken as text, so that the settings check them and word the refusal."""
+    """Lists and choices are taken as text, which `_changes` reads."""
     kind = flag.type or (setting.type if setting.type in (bool, int, float, PAIR) else str)
     help, default = flag.help or setting.help, setting.default
     if default is not None and setting.type is not bool:
@@ -88,6 +88,11 @@ def _changes(setting: Setting, flag: Flag, value: Any) -> dict[str, Any]:
         value = not setting.default
     elif setting.type == WORDS:
         value = [part.strip() for part in value.split(",") if part.strip()] if value else None
+    elif get_origin(setting.type) is Literal:
+        choices = get_args(setting.type)
+        if value not in choices and value.strip().lower() not in choices:
+            allowed = f"It must be one of {', '.join(choices)}. See --help."
+            raise InputError(f"{flag.name} cannot be {value!r}. {allowed}")
     return {setting.path: value}
 
 

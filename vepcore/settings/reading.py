@@ -47,7 +47,13 @@ class ReadSettings(Section):
     """An event file. One that is named like the recording is found by itself; none ignores it."""
 
     sfreq: float | None = setting(
-        None, "Sampling rate", Flag("--sfreq", "HZ"), unit="Hz", least=1, most=1e6
+        None,
+        "Sampling rate",
+        Flag("--sfreq", "HZ"),
+        unit="Hz",
+        least=1,
+        most=1e6,
+        empty="From the file",
     )
     """Samples per second. By default the file's own."""
 

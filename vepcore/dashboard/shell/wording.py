@@ -9,11 +9,11 @@ __all__ = ["STRATEGIES", "in_page_words", "split_off_controls"]
 STRATEGIES = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 
 _KNOWN = "|".join(map(re.escape, SETTINGS))
-_ASIDE = re.compile(rf" \((`({_KNOWN})`(, )?)+\)")
+_ASIDE = re.compile(rf" \(((`({_KNOWN})`(, )?)+)\)")
 
 
 def in_page_words(message: str) -> str:
-    return spell(message, _as_control)
+    return spell(_ASIDE.sub(r" (see \1)", message), _as_control)
 
 
 def split_off_controls(note: str) -> tuple[str, list[str]]:
