@@ -1,7 +1,6 @@
 """The SPE paper's Table 4: a simulated empty room, before and after the mains are filtered out."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -12,9 +11,8 @@ from vepcore.experiments.experiment import (
     Finding,
     Outcome,
     Row,
-    Task,
     commonest,
-    derived_seed,
+    independent_draws,
 )
 from vepcore.experiments.rivals import NOISE_ESTIMATES, published_counts
 from vepcore.prepare import Segments, eigenspectrum
@@ -52,10 +50,6 @@ def simulate_room(rng: np.random.Generator) -> FloatArray:
         pattern = (normals * field).sum(axis=1)
         data += rng.uniform(*_STRENGTHS) * np.outer(pattern / np.sqrt(np.mean(pattern**2)), course)
     return data
-
-
-def plan(n_draws: int, seed: int) -> list[Task]:
-    return [partial(measure, derived_seed(seed, index)) for index in range(n_draws)]
 
 
 def measure(seed: int) -> Room:
@@ -106,4 +100,4 @@ def conclude(n_draws: int, rooms: list[Room]) -> Outcome:
     return Outcome(findings, setup, {"Table 4": table}, rooms[0])
 
 
-EXPERIMENT = Experiment(plan, conclude, quick=7, full=31)
+EXPERIMENT = Experiment(independent_draws(measure), conclude, quick=7, full=31)

@@ -19,6 +19,7 @@ __all__ = [
     "commonest",
     "cpu_timed",
     "derived_seed",
+    "independent_draws",
     "listed",
 ]
 
@@ -83,6 +84,11 @@ class Experiment:
 def derived_seed(seed: int, index: int) -> int:
     """For draw number `index`, such that no two seeds share a draw."""
     return int(np.random.SeedSequence([seed, index]).generate_state(1)[0])
+
+
+def independent_draws(measure: Callable[[int], Any]) -> Callable[[int, int], list[Task]]:
+    """The plan whose size is a number of draws, each of which is `measure` with its own seed."""
+    return lambda n_draws, seed: [partial(measure, derived_seed(seed, i)) for i in range(n_draws)]
 
 
 def cpu_timed(work: Callable[[], T]) -> tuple[T, float]:

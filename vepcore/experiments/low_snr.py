@@ -1,21 +1,19 @@
 """The SPE paper's Table 3, with a noise-only control, the detection limit and a count of lines."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import fft
 from scipy.special import gammainccinv
 
-from vepcore.arrays import FloatArray
+from vepcore.arrays import FloatArray, unit_rows
 from vepcore.experiments.experiment import (
     Experiment,
     Finding,
     Outcome,
     Row,
-    Task,
     commonest,
-    derived_seed,
+    independent_draws,
     listed,
 )
 from vepcore.experiments.rivals import NOISE_ESTIMATES, published_counts
@@ -80,8 +78,7 @@ def radial_field(sensors: FloatArray, locations: FloatArray, moments: FloatArray
     """
     offsets = sensors[:, None] - locations
     fields = np.cross(moments, offsets) / np.linalg.norm(offsets, axis=2, keepdims=True) ** 3
-    outward = sensors / np.linalg.norm(sensors, axis=1, keepdims=True)
-    return np.asarray(np.einsum("sdk,sk->sd", fields, outward))
+    return np.asarray(np.einsum("sdk,sk->sd", fields, unit_rows(sensors)))
 
 
 def count_lines(data: FloatArray) -> int:
@@ -94,10 +91,6 @@ def count_lines(data: FloatArray) -> int:
     # Under noise each bin is exponential, and their sum over K channels is gamma of shape K.
     above = power.sum(axis=0) > gammainccinv(len(data), _FALSE_LINE_CHANCE / power.shape[1])
     return int((np.diff(above.astype(int), prepend=0) == 1).sum())
-
-
-def plan(n_draws: int, seed: int) -> list[Task]:
-    return [partial(measure, derived_seed(seed, index)) for index in range(n_draws)]
 
 
 def measure(seed: int) -> Sweep:
@@ -206,4 +199,4 @@ def _table(sweep: Sweep) -> list[Row]:
     ]
 
 
-EXPERIMENT = Experiment(plan, conclude, quick=7, full=41)
+EXPERIMENT = Experiment(independent_draws(measure), conclude, quick=7, full=41)

@@ -1,12 +1,11 @@
 """The SPE paper's Figure 8: counts in 2 s windows while simulated sources switch on and off."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from vepcore.arrays import FloatArray
-from vepcore.experiments.experiment import Experiment, Finding, Outcome, Row, Task, derived_seed
+from vepcore.experiments.experiment import Experiment, Finding, Outcome, Row, independent_draws
 from vepcore.experiments.rivals import NOISE_ESTIMATES, as_published
 from vepcore.order import CountsOverTime, SourceCounts
 from vepcore.prepare import Segments, eigenspectrum
@@ -34,10 +33,6 @@ class Tracking:
     spikes: dict[NoiseChoice, CountsOverTime]
     moving_groups: CountsOverTime
     moving_spikes: CountsOverTime
-
-
-def plan(n_draws: int, seed: int) -> list[Task]:
-    return [partial(measure, derived_seed(seed, index)) for index in range(n_draws)]
 
 
 def measure(seed: int) -> Tracking:
@@ -117,4 +112,4 @@ def _mismatch(pairs: list[tuple[CountsOverTime, CountsOverTime]]) -> float:
     return float(np.abs(differences).mean())
 
 
-EXPERIMENT = Experiment(plan, conclude, quick=2, full=10)
+EXPERIMENT = Experiment(independent_draws(measure), conclude, quick=2, full=10)

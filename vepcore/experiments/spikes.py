@@ -1,7 +1,6 @@
 """The SPE paper's demonstration and Table 1: four repeated eigenvalues among 300."""
 
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 
 import numpy as np
@@ -11,9 +10,9 @@ from vepcore.experiments.experiment import (
     Finding,
     Outcome,
     Row,
-    Task,
     commonest,
     derived_seed,
+    independent_draws,
     listed,
 )
 from vepcore.order import Spikes, find_spikes
@@ -38,10 +37,6 @@ class Demonstration:
     by_gaps: Spikes
     by_radius: dict[float, Spikes]
     searched: dict[tuple[float, Grouping], Spikes]
-
-
-def plan(n_draws: int, seed: int) -> list[Task]:
-    return [partial(measure, derived_seed(seed, index)) for index in range(n_draws)]
 
 
 def measure(seed: int) -> Demonstration:
@@ -108,4 +103,4 @@ def _table(draw: Demonstration) -> list[Row]:
     ]
 
 
-EXPERIMENT = Experiment(plan, conclude, quick=5, full=30)
+EXPERIMENT = Experiment(independent_draws(measure), conclude, quick=5, full=30)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from vepcore.arrays import FloatArray, IntArray
+from vepcore.arrays import FloatArray, IntArray, unit_rows
 from vepcore.ica.algorithms import solve
 from vepcore.ica.fastica import nearest_rotation
 from vepcore.ica.solution import Solution, Stop
@@ -123,7 +123,7 @@ def to_channels(
     whitened: Whitened, solution: Solution, method: IcaMethod, seconds: float
 ) -> tuple[Decomposition, IntArray]:
     """A solution in sensor space, and the row of its weights behind each component."""
-    weights = solution.weights / np.linalg.norm(solution.weights, axis=1, keepdims=True)
+    weights = unit_rows(solution.weights)
     patterns = whitened.dewhitener @ np.linalg.pinv(weights)
     signs = peak_signs(patterns)
     order = np.argsort(-np.linalg.norm(patterns, axis=0), kind="stable")

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vepcore.arrays import BoolArray, FloatArray, IntArray
+from vepcore.arrays import BoolArray, FloatArray, IntArray, unit_rows
 from vepcore.errors import InputError
 from vepcore.ica.decomposition import Decomposition, to_channels
 from vepcore.ica.fastica import is_non_gaussian
-from vepcore.ica.runs import repeat_ica, unit_rows
+from vepcore.ica.runs import repeat_ica
 from vepcore.ica.solution import Solution, Stop
 from vepcore.ica.whitening import Whitened
 from vepcore.settings.ica import IcaMethod, Resampling, StabilitySettings

@@ -4,7 +4,7 @@ import numpy as np
 from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
-from vepcore.arrays import FloatArray
+from vepcore.arrays import FloatArray, unit_rows
 from vepcore.ica.algorithms import solve
 from vepcore.ica.decomposition import Decomposition
 from vepcore.ica.solution import Solution
@@ -12,7 +12,7 @@ from vepcore.ica.whitening import Whitened
 from vepcore.settings.ica import IcaMethod, Resampling
 from vepcore.steps import Progress, silent
 
-__all__ = ["repeat_ica", "repeatability", "unit_rows"]
+__all__ = ["repeat_ica", "repeatability"]
 
 # Gaussian directions are what the runs are meant to show as unstable: no need to wait for them.
 _PATIENCE = 36
@@ -57,15 +57,11 @@ def repeatability(
     The mean, over a few FastICA refits to bootstrapped data, of its largest absolute correlation
     with a refitted source.
     """
+    # On white data, the product of two unit rows is the correlation of their sources.
     weights = unit_rows(decomposition.unmixing @ whitened.dewhitener)
     runs = repeat_ica(whitened, _QUICK_RUNS, seed=seed, max_iter=max_iter)
     best = [np.abs(weights @ unit_rows(run.weights).T).max(axis=1) for run in runs]
     return np.asarray(np.mean(best, axis=0).clip(max=1.0))
-
-
-def unit_rows(weights: FloatArray) -> FloatArray:
-    """On white data, the product of two such rows is the correlation of their sources."""
-    return np.asarray(weights / np.linalg.norm(weights, axis=1, keepdims=True))
 
 
 def _bootstrap(samples: FloatArray, rng: np.random.Generator) -> FloatArray:

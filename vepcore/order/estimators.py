@@ -16,11 +16,7 @@ from vepcore.errors import InputError
 from vepcore.order.estimate import Estimate
 from vepcore.order.evidence import Evidence
 from vepcore.order.published import variance
-from vepcore.order.published.criteria import (
-    criterion,
-    lmax_criterion,
-    mixing_eigenvalues,
-)
+from vepcore.order.published.criteria import criterion, lmax_criterion, mixing_eigenvalues
 from vepcore.settings.count import PENALTY_LABELS, Penalty
 
 __all__ = ["ESTIMATORS", "Estimator", "criterion_forms", "mixing_form"]

@@ -6,6 +6,7 @@ import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.ica import Decomposition
+from vepcore.plots import draw
 from vepcore.plots.scalp import scalp_maps
 from vepcore.plots.style import BLUE, GREY, ORANGE, Figure, faint, figure, vline
 from vepcore.recording import Recording
@@ -64,9 +65,7 @@ def spectrum_figure(
     for name, spectrum, colour in (("Rest", before, GREY), ("Stimulation", during, BLUE)):
         if spectrum is not None:
             x, y = _downsample(spectrum.frequencies, spectrum.amplitude[index] * scale[0])
-            traces.append(
-                {"x": x, "y": y, "name": name, "mode": "lines", "line": {"color": colour}}
-            )
+            traces.append(draw.line(x, y, colour, name))
     y_axis = {"title": f"Amplitude ({scale[1]})", "rangemode": "tozero"}
     return figure(
         traces, "Frequency (Hz)", y_axis, _harmonic_marks(during) | {"showlegend": True}, height
@@ -81,17 +80,8 @@ def spectra_overview(during: MeanSpectrum, is_vep: BoolArray) -> Figure:
     relative = during.amplitude / np.median(during.amplitude, axis=1, keepdims=True)
     x, z = _downsample(during.frequencies, 20 * np.log10(relative.clip(min=1e-3)))
     numbers = np.arange(len(z)) + 1
-    heat = {
-        "type": "heatmap",
-        "x": x,
-        "y": numbers,
-        "z": z,
-        "zmin": 0,
-        "zmax": 24,
-        "colorscale": "Cividis",
-        "colorbar": {"title": "dB", "thickness": 12},
-        "hovertemplate": "Component %{y}<br>%{x:.2f} Hz: %{z:.1f} dB<extra></extra>",
-    }
+    heat = draw.decibel_map(x, numbers, z, "Component %{y}<br>%{x:.2f} Hz")
+    heat |= {"zmin": 0, "zmax": 24}
     labels = [f"VEP {n}" if vep else str(n) for n, vep in zip(numbers, is_vep, strict=True)]
     y_axis = {"title": "Component", "autorange": "reversed", "showgrid": False}
     y_axis |= {"tickvals": numbers, "ticktext": labels, "tickfont": {"size": 10}}
@@ -102,30 +92,16 @@ def spectra_overview(during: MeanSpectrum, is_vep: BoolArray) -> Figure:
 def waveform_figure(wave: Waveform, scale: tuple[float, str]) -> Figure:
     """The mean over one flash period, with twice its standard error."""
     x, mean, spread = 1000 * wave.times, wave.mean * scale[0], 2 * wave.error * scale[0]
-    band = {
-        "x": np.r_[x, x[::-1]],
-        "y": np.r_[mean + spread, (mean - spread)[::-1]],
-        "fill": "toself",
-        "fillcolor": faint(BLUE),
-        "mode": "none",
-        "hoverinfo": "skip",
-    }
-    line = {"x": x, "y": mean, "mode": "lines", "line": {"color": BLUE}, "name": "Mean"}
+    band = draw.band(x, mean - spread, mean + spread, faint(BLUE))
+    line = draw.line(x, mean, BLUE, "Mean")
     x_title = "Time after the flash (ms)" if wave.locked else "Time in the period (ms)"
     return figure([band, line], x_title, f"Amplitude ({scale[1]})", {"showlegend": False}, 300)
 
 
 def time_frequency_figure(picture: TimeFrequency) -> Figure:
-    heat = {
-        "type": "heatmap",
-        "x": picture.times,
-        "y": picture.frequencies,
-        "z": picture.decibels.astype(np.float32),
-        "colorscale": "Cividis",
-        "zsmooth": "best",
-        "colorbar": {"title": "dB", "thickness": 12},
-        "hovertemplate": "%{x:.1f} s, %{y:.1f} Hz: %{z:.1f} dB<extra></extra>",
-    }
+    place = "%{x:.1f} s, %{y:.1f} Hz"
+    heat = draw.decibel_map(picture.times, picture.frequencies, picture.decibels, place)
+    heat["zsmooth"] = "best"
     ends = [t for t in (0, picture.trial_seconds) if picture.times[0] < t < picture.times[-1]]
     layout = {"shapes": [vline(time, "white") for time in ends]}
     return figure([heat], "Time from the start of the trial (s)", "Frequency (Hz)", layout, 300)

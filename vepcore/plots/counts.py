@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from vepcore.arrays import FloatArray, IntArray
+from vepcore.arrays import IntArray
 from vepcore.order import PENALTY_LABELS, CountsOverTime, Estimate, Recommendation, Spikes
-from vepcore.plots import style
-from vepcore.plots.style import Figure, faint, figure, hline, vline
+from vepcore.plots import draw, style
+from vepcore.plots.style import Figure, figure, hline, log_axis, vline
 from vepcore.prepare import Eigenspectrum
 from vepcore.settings.count import Penalty
 
@@ -48,30 +48,21 @@ def eigenvalue_figure(
     """
     values = spectrum.values * unit[0] ** 2
     numbers = np.arange(1, len(values) + 1)
-    traces = [_line(numbers, values, "Eigenvalue", style.GREY, legend=False)]
-    traces[0] |= {"mode": "lines+markers", "marker": {"size": 4}}
+    curve = {"mode": "lines+markers", "marker": {"size": 4}, "showlegend": False}
+    traces = [draw.line(numbers, values, style.GREY, "Eigenvalue") | curve]
     for family in dict.fromkeys(estimate.family for estimate in estimates):
         labels: dict[int, list[str]] = {}
         for estimate in estimates:
             if estimate.family == family and estimate.count is not None:
                 labels.setdefault(estimate.count, []).append(estimate.label)
         main = family == "Recommended"
-        traces.append(
-            {
-                "x": list(labels),
-                "y": [values[max(count - 1, 0)] for count in labels],
-                "text": ["<br>".join(names) for names in labels.values()],
-                "hovertemplate": "<b>%{x}</b><br>%{text}<extra></extra>",
-                "name": family,
-                "mode": "markers",
-                "marker": {
-                    "color": FAMILY_COLOURS.get(family, style.GREY),
-                    "size": 16 if main else 10,
-                    "symbol": "star" if main else _symbol(len(traces)),
-                    "line": {"width": 0 if main else 2},
-                },
-            }
-        )
+        size, symbol = (16, "star") if main else (10, _symbol(len(traces)))
+        heights = [values[max(count - 1, 0)] for count in labels]
+        colour = FAMILY_COLOURS.get(family, style.GREY)
+        points = draw.markers(list(labels), heights, colour, family, size, symbol)
+        points["marker"]["line"] = {"width": 0 if main else 2}
+        points["text"] = ["<br>".join(names) for names in labels.values()]
+        traces.append(points | draw.hover("<b>%{x}</b><br>%{text}"))
     marks = {"Lmax": lmax} if lmax else {}
     marks |= {"rank": spectrum.rank} if spectrum.rank < len(values) else {}
     layout = {
@@ -81,7 +72,7 @@ def eigenvalue_figure(
     squared = f"{unit[1]}²" if unit[1].isalpha() else f"({unit[1]})²"
     decades = np.log10(values[0] / values[-1])
     ticks = {"dtick": int(decades // 8) + 1} if decades > 2 else {}
-    y = {"title": f"Eigenvalue, {squared}", "type": "log", "exponentformat": "power"} | ticks
+    y = log_axis(f"Eigenvalue, {squared}") | ticks
     return figure(traces, "Number of the eigenvalue", y, layout, height=420)
 
 
@@ -94,11 +85,10 @@ def criterion_figure(estimates: Sequence[Estimate]) -> Figure:
         colour = FAMILY_COLOURS[estimate.family]
         heights = estimate.curve - estimate.curve.min() + 1
         name = f"{estimate.label}: {estimate.count}"
-        line = _line(np.arange(len(heights)), heights, name, colour, _DASHES[index % 4])
-        lowest = {"x": [estimate.count], "y": [1], "mode": "markers", "name": name}
-        traces += [line, lowest | {"marker": {"color": colour, "size": 9}, "showlegend": False}]
-    y = {"title": "J(k) − min J + 1", "type": "log", "exponentformat": "power"}
-    return figure(traces, "Number of sources k", y)
+        line = draw.line(np.arange(len(heights)), heights, colour, name, _DASHES[index % 4])
+        lowest = draw.markers([estimate.count], [1], colour, name, size=9)
+        traces += [line | {"showlegend": True}, lowest | {"showlegend": False}]
+    return figure(traces, "Number of sources k", log_axis("J(k) − min J + 1"))
 
 
 def lmax_figure(
@@ -115,14 +105,13 @@ def lmax_figure(
     traces = []
     for index, (penalty, counts) in enumerate(sweeps.items()):
         name, dash = PENALTY_LABELS[penalty], _DASHES[index % 4]
-        colour = style.BLUE if penalty == chosen else style.GREY
-        traces.append(_line(np.arange(2, len(counts) + 2), counts, name, colour, dash))
-        traces[-1]["line"] |= {"width": 3 if penalty == chosen else 1.5, "shape": "hvh"}
+        colour, width = (style.BLUE, 3) if penalty == chosen else (style.GREY, 1.5)
+        traces.append(draw.line(np.arange(2, len(counts) + 2), counts, colour, name, dash, width))
     shapes = [_band(recommended.range, "y"), vline(lmax)]
     if truth is not None:
-        shapes.append(hline(truth, style.GREEN, "dash") | {"name": "Truth", "showlegend": True})
+        shapes.append(draw.named(hline(truth, style.GREEN, "dash"), "Truth"))
     y = {"title": "Estimated sources", "rangemode": "tozero"}
-    return figure(traces, "Lmax", y, {"shapes": shapes})
+    return figure(traces, "Lmax", y, {"shapes": shapes}).update_traces(line_shape="hvh")
 
 
 def spike_figure(spikes: Spikes) -> Figure:
@@ -131,25 +120,17 @@ def spike_figure(spikes: Spikes) -> Figure:
     m, ends = spikes.n_spikes, np.cumsum(spikes.sizes)
     groups = np.repeat(np.arange(spikes.n_groups), spikes.sizes)
     gaps = np.full(spikes.n_groups, np.nan)
+    extents = np.column_stack([ends - spikes.sizes + 0.5, ends + 0.5, gaps]).ravel()
+    levels = np.repeat(spikes.population, 3)
+    colours = [(style.PINK, style.BLUE)[group % 2] for group in groups]
     traces = [
-        {
-            "x": numbers[:m],
-            "y": spikes.values[:m],
-            "text": [f"Group {group + 1}" for group in groups],
-            "name": "Spikes, coloured by group",
-            "mode": "markers",
-            "marker": {"color": [(style.PINK, style.BLUE)[group % 2] for group in groups]},
-        },
-        _line(numbers[m:], spikes.values[m:], "Bulk", style.GREY) | {"mode": "markers"},
-        _line(
-            np.column_stack([ends - spikes.sizes + 0.5, ends + 0.5, gaps]).ravel(),
-            np.repeat(spikes.population, 3),
-            "Estimated population value",
-            style.ORANGE,
-        ),
+        draw.markers(numbers[:m], spikes.values[:m], colours, "Spikes, coloured by group")
+        | {"text": [f"Group {group + 1}" for group in groups]},
+        draw.markers(numbers[m:], spikes.values[m:], style.GREY, "Bulk"),
+        draw.line(extents, levels, style.ORANGE, "Estimated population value"),
     ]
-    shapes = [hline(spikes.delta) | {"name": "δ", "showlegend": True}]
-    y = {"title": "Whitened eigenvalue (median = 1)", "type": "log", "exponentformat": "power"}
+    shapes = [draw.named(hline(spikes.delta), "δ")]
+    y = log_axis("Whitened eigenvalue (median = 1)")
     return figure(traces, "Number of the eigenvalue", y, {"shapes": shapes})
 
 
@@ -160,23 +141,10 @@ def over_time_figure(apart: CountsOverTime, moving: CountsOverTime) -> Figure:
     breaks = np.flatnonzero(steps > 1.5 * steps.min(initial=np.inf)) + 1
     times, counts = (np.insert(each, breaks, np.nan) for each in (moving.times, moving.counts))
     traces = [
-        _line(times, counts, "Moving window", style.BLUE),
-        _line(apart.times, apart.counts, "Side by side", style.RED)
-        | {"mode": "markers", "marker": {"symbol": "diamond"}},
+        draw.line(times, counts, style.BLUE, "Moving window"),
+        draw.markers(apart.times, apart.counts, style.RED, "Side by side", symbol="diamond"),
     ]
     return figure(traces, "Time (s)", {"title": f"Sources: {apart.label}", "rangemode": "tozero"})
-
-
-def _line(
-    x: FloatArray | IntArray,
-    y: FloatArray | IntArray,
-    name: str,
-    colour: str,
-    dash: str = "solid",
-    legend: bool = True,
-) -> dict[str, Any]:
-    line = {"color": colour, "dash": dash}
-    return {"x": x, "y": y, "name": name, "mode": "lines", "line": line, "showlegend": legend}
 
 
 def _symbol(index: int) -> str:
@@ -186,20 +154,8 @@ def _symbol(index: int) -> str:
 
 
 def _band(limits: tuple[int, int], axis: str) -> dict[str, Any]:
-    other = "y" if axis == "x" else "x"
-    return {
-        "type": "rect",
-        f"{axis}0": limits[0] - 0.5,
-        f"{axis}1": limits[1] + 0.5,
-        f"{other}ref": "paper",
-        f"{other}0": 0,
-        f"{other}1": 1,
-        "fillcolor": faint(style.GREEN, 0.12),
-        "line": {"width": 0},
-        "layer": "below",
-        "name": "Plausible",
-        "showlegend": True,
-    }
+    low, high = limits
+    return draw.named(draw.shade(axis, low - 0.5, high + 0.5, style.GREEN, 0.12), "Plausible")
 
 
 def _tag(x: float, text: str, row: int) -> dict[str, Any]:

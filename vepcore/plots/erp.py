@@ -10,18 +10,9 @@ from vepcore.erp.averages import Average
 from vepcore.p300.detection import DATA_NAMES, FALSE_ALARMS, Detection
 from vepcore.p300.group import GrandAverage
 from vepcore.p300.profiles import Card
-from vepcore.plots.style import (
-    BLUE,
-    DIVERGING,
-    GREEN,
-    GREY,
-    ORANGE,
-    Figure,
-    as_text,
-    faint,
-    figure,
-    vline,
-)
+from vepcore.plots import draw, style
+from vepcore.plots.draw import Trace
+from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, Figure, as_text, faint, figure, vline
 
 if TYPE_CHECKING:
     from vepcore.p300 import P300Analysis
@@ -34,8 +25,6 @@ __all__ = [
     "grand_average_grid",
     "roc_curves",
 ]
-
-Trace = dict[str, Any]
 
 _TIME = "Time after the stimulus (ms)"
 _AFTER = {"remove": BLUE, "keep": GREEN}
@@ -53,18 +42,11 @@ def erp_before_after(analysis: "P300Analysis") -> Figure:
     for when, stage, colour in stages:
         name = f"{'Target − non-target' if difference else 'Target'}, {when} ICA"
         traces += _wave(times, stage.erp.effect if difference else stage.erp.target, name, colour)
-        traces.append(
-            {
-                "x": [stage.measures.latency.value],
-                "y": [stage.measures.amplitude.value],
-                "mode": "markers",
-                "marker": {"color": colour, "size": 12, "symbol": "diamond", "line": {"width": 1}},
-                "name": f"Peak {when} ICA",
-                "legendgroup": name,
-                "showlegend": False,
-                "hovertemplate": f"Peak: %{{y:.2f}} {unit} at %{{x:.0f}} ms<extra></extra>",
-            }
-        )
+        x, y = [stage.measures.latency.value], [stage.measures.amplitude.value]
+        peak = draw.markers(x, y, colour, f"Peak {when} ICA", size=12, symbol="diamond")
+        peak["marker"]["line"] = {"width": 1}
+        peak |= draw.hover(f"Peak: %{{y:.2f}} {unit} at %{{x:.0f}} ms")
+        traces.append(peak | {"legendgroup": name, "showlegend": False})
     shapes = [_shade(analysis.site.window), vline(0)]
     return figure(traces, _TIME, f"Amplitude ({unit})", {"shapes": shapes}, height=380)
 
@@ -87,7 +69,7 @@ def component_image(card: Card, unit: str) -> Figure:
         "z": card.image.astype(np.float32),
         "zmin": -reach,
         "zmax": reach,
-        "colorscale": DIVERGING,
+        "colorscale": style.DIVERGING,
         "colorbar": {"title": {"text": unit}, "thickness": 10},
         "hovertemplate": f"%{{z:.1f}} {unit} at %{{x:.0f}} ms<extra></extra>",
     }
@@ -97,26 +79,17 @@ def component_image(card: Card, unit: str) -> Figure:
 def component_spectrum(card: Card, unit: str) -> Figure:
     shown = (card.freqs >= 1) & (card.freqs <= 100)
     line = {"x": card.freqs[shown], "y": card.power[shown], "line": {"color": BLUE}}
-    power = {"title": f"Power ({unit}²/Hz)", "type": "log", "dtick": 1, "exponentformat": "power"}
+    power = style.log_axis(f"Power ({unit}²/Hz)") | {"dtick": 1}
     return figure([line], "Frequency (Hz)", power, height=_CARD_HEIGHT)
 
 
 def roc_curves(detection: Detection, classifier: str) -> Figure:
     """One classifier's ROC curve on each kind of data, averaged over folds."""
-    chance = {"color": GREY, "dash": "dot", "width": 1}
-    traces: list[Trace] = [
-        {"x": [0, 1], "y": [0, 1], "mode": "lines", "line": chance, "showlegend": False}
-    ]
+    traces = [draw.line([0, 1], [0, 1], GREY, dash="dot", width=1) | {"showlegend": False}]
     for data, title in DATA_NAMES.items():
         score = detection.of(data, classifier)
-        traces.append(
-            {
-                "x": np.append(0, FALSE_ALARMS),
-                "y": np.append(0, score.hits),
-                "name": f"{title}: {score.auc:.2f}",
-                "line": {"color": _AFTER.get(data, ORANGE)},
-            }
-        )
+        x, y = np.append(0, FALSE_ALARMS), np.append(0, score.hits)
+        traces.append(draw.line(x, y, _AFTER.get(data, ORANGE), f"{title}: {score.auc:.2f}"))
     legend = {"x": 1, "xanchor": "right", "y": 0.02, "yanchor": "bottom"}
     return figure(traces, "False-alarm rate", "Hit rate", {"legend": legend})
 
@@ -170,20 +143,10 @@ def _wave(
     `times`, in seconds, and the `bounds` have shape (n_times,).
     """
     low, high = bounds or wave.band()
-    band = {
-        "x": 1000 * np.concatenate([times, times[::-1]]),
-        "y": np.concatenate([high, low[::-1]]),
-        "fill": "toself",
-        "fillcolor": faint(colour, 0.18),
-        "mode": "none",
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
-    line = {"x": 1000 * times, "y": wave.mean, "mode": "lines", "line": {"color": colour}}
+    band = draw.band(1000 * times, low, high, faint(colour, 0.18)) | {"showlegend": False}
+    line = draw.line(1000 * times, wave.mean, colour)
     return [trace | {"name": name, "legendgroup": name} for trace in (band, line)]
 
 
 def _shade(window: tuple[float, float]) -> Trace:
-    edges = {"x0": 1000 * window[0], "x1": 1000 * window[1], "y0": 0, "y1": 1, "yref": "paper"}
-    look = {"fillcolor": faint(GREY, 0.13), "line": {"width": 0}, "layer": "below"}
-    return {"type": "rect"} | edges | look
+    return draw.shade("x", 1000 * window[0], 1000 * window[1], GREY, 0.13)

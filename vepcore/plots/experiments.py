@@ -12,10 +12,10 @@ from vepcore.experiments.low_snr import N_DIPOLES, SNRS, Sweep
 from vepcore.experiments.spikes import Demonstration
 from vepcore.order import PENALTY_LABELS
 from vepcore.p300 import GroupResult
-from vepcore.plots import style
+from vepcore.plots import draw, style
 from vepcore.plots.counts import eigenvalue_figure, over_time_figure, spike_figure
 from vepcore.plots.erp import grand_average_grid
-from vepcore.plots.style import Figure, faint, figure, hline
+from vepcore.plots.style import Figure, faint, figure, hline, log_axis
 from vepcore.plots.verdicts import angle_histogram
 from vepcore.settings.p300 import PeakSettings
 from vepcore.text import counted
@@ -24,7 +24,7 @@ from vepcore.vep.published.angular import Angles
 __all__ = ["experiment_figures"]
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
-_LOG = {"type": "log", "exponentformat": "power", "dtick": 1}
+_DECADES = {"dtick": 1}
 
 
 def experiment_figures(result: Result) -> dict[str, Figure]:
@@ -49,9 +49,8 @@ def _against_icasso(block: Block) -> Figure:
         for index, (penalty, counts) in enumerate(block.sweeps.items())
     ]
     low, high = block.accepted
-    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low - 0.5, "y1": high + 0.5}
-    band |= {"fillcolor": faint(style.GREY), "line": {"width": 0}, "layer": "below"}
-    shapes = [band | {"name": "ICASSO's range", "showlegend": True}, style.vline(block.lmax)]
+    band = draw.shade("y", low - 0.5, high + 0.5, style.GREY)
+    shapes = [draw.named(band, "ICASSO's range"), style.vline(block.lmax)]
     return figure(traces, "Lmax", "Estimated sources", {"shapes": shapes})
 
 
@@ -64,14 +63,10 @@ def _angular(subjects: list[Any]) -> dict[str, Figure]:
     numbers = np.concatenate([np.full(len(a.phi_min), i + 1) for i, a in enumerate(each)])
     planted = np.concatenate([subject.planted for subject in subjects])
     taus = [angles.tau for angles in each]
-    dots = (
-        ("Other", numbers[~planted], pooled.phi_min[~planted], {"color": style.GREY}),
-        ("Planted VEP", numbers[planted], pooled.phi_min[planted], {"color": style.ORANGE}),
-        ("τ", np.unique(numbers), taus, {"color": style.RED, "symbol": "line-ew-open", "size": 24}),
-    )
     traces = [
-        {"x": x, "y": y, "name": name, "mode": "markers", "marker": {"size": 8} | marker}
-        for name, x, y, marker in dots
+        draw.markers(numbers[~planted], pooled.phi_min[~planted], style.GREY, "Other", 8),
+        draw.markers(numbers[planted], pooled.phi_min[planted], style.ORANGE, "Planted VEP", 8),
+        draw.markers(np.unique(numbers), taus, style.RED, "τ", 24, "line-ew-open"),
     ]
     return {
         "All recordings, with the median τ": angle_histogram(pooled, float(np.median(taus))),
@@ -133,14 +128,13 @@ def _low_snr(sweep: Sweep) -> dict[str, Figure]:
         _series(SNRS, np.multiply(SNRS, strength), f"Spike {index + 1}", index) | {"mode": "lines"}
         for index, strength in enumerate(sweep.strengths)
     ]
-    limit = hline(sweep.limit, style.GREY, "dash", 2) | {"name": "√(K/T)", "showlegend": True}
-    x = {"title": "SNR", "autorange": "reversed"} | _LOG
+    limit = draw.named(hline(sweep.limit, style.GREY, "dash", 2), "√(K/T)")
+    x = log_axis("SNR") | _DECADES | {"autorange": "reversed"}
+    y = log_axis("Population eigenvalue − 1") | _DECADES
     found = {"title": "Sources found", "dtick": 1}
     return {
         f"What is found of {N_DIPOLES} dipoles": figure([visible, *counts], x, found),
-        "The detection limit": figure(
-            strengths, x, {"title": "Population eigenvalue − 1"} | _LOG, {"shapes": [limit]}
-        ),
+        "The detection limit": figure(strengths, x, y, {"shapes": [limit]}),
     }
 
 
@@ -149,19 +143,15 @@ def _empty_room(room: Room) -> dict[str, Figure]:
         _series(np.arange(1, 21), values[:20], stage, index)
         for index, (stage, values) in enumerate(zip(STAGES, room.eigenvalues, strict=True))
     ]
-    y = {"title": "Eigenvalue (fT²)"} | _LOG
+    y = log_axis("Eigenvalue (fT²)") | _DECADES
     return {"The first room's largest eigenvalues": figure(traces, "Number of the eigenvalue", y)}
 
 
 def _over_time(tracking: over_time.Tracking) -> dict[str, Figure]:
-    truth = {
-        "type": "scatter",
-        "x": over_time.STAGE_SECONDS * np.arange(len(over_time.ACTIVE) + 1),
-        "y": [*over_time.ACTIVE, over_time.ACTIVE[-1]],
-        "name": "Truth",
-        "mode": "lines",
-        "line": {"color": faint(style.GREEN, 0.35), "width": 8, "shape": "hv"},
-    }
+    times = over_time.STAGE_SECONDS * np.arange(len(over_time.ACTIVE) + 1)
+    active = [*over_time.ACTIVE, over_time.ACTIVE[-1]]
+    truth = draw.line(times, active, faint(style.GREEN, 0.35), "Truth", width=8)
+    truth["line"]["shape"] = "hv"
     pairs = {
         "Groups, the paper's answer": (tracking.groups["residual"], tracking.moving_groups),
         "Spikes": (tracking.spikes["residual"], tracking.moving_spikes),
@@ -182,9 +172,8 @@ def _strategies(result: GroupResult) -> dict[str, Figure]:
 def _series(x: Any, y: Any, name: str, index: int) -> dict[str, Any]:
     """Open marks of different shapes, so that equal answers do not hide each other."""
     colour = style.PALETTE[index]
-    marker = {"symbol": f"{_SYMBOLS[index]}-open", "size": 9, "color": colour}
-    line = {"color": colour}
-    return {"x": x, "y": y, "name": name, "mode": "lines+markers", "marker": marker, "line": line}
+    points = draw.markers(x, y, colour, name, 9, f"{_SYMBOLS[index]}-open")
+    return points | {"mode": "lines+markers", "line": {"color": colour}}
 
 
 _DRAWERS: dict[str, Callable[[Any], dict[str, Figure]]] = {

@@ -7,6 +7,7 @@ import numpy as np
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.ica import ClusterCounts, Stability
 from vepcore.ica.embedding import SimilarityMap
+from vepcore.plots import draw
 from vepcore.plots.style import BLUE, GREY, ORANGE, RED, Figure, faint, figure, hline, vline
 
 __all__ = ["dendrogram_figure", "iq_figure", "r_index_figure", "similarity_figure"]
@@ -21,38 +22,30 @@ def similarity_figure(stability: Stability, layout: SimilarityMap, counts: Clust
     # Numbers on the overlapping clusters of noise would only hide one another.
     clear = counts.compact | counts.non_gaussian
     numbered = np.where(clear, (np.arange(len(clear)) + 1).astype(str), "")
-    traces: list[dict[str, Any]] = []
-    outline: dict[str, Any]
+    traces = []
     for name, members, colour in reversed(_kinds(counts)):
         clusters = np.flatnonzero(members)
-        hulls = np.vstack([_hull(points[labels == cluster]) for cluster in clusters])
-        outline = {"mode": "lines", "fill": "toself", "fillcolor": faint(colour, 0.08)}
-        outline |= {"line": {"color": faint(colour, 0.6), "width": 1}, "showlegend": False}
-        dots = {"mode": "markers", "marker": {"size": 4, "color": colour}, "name": name}
-        numbers = {"mode": "markers+text", "text": numbered[clusters], "showlegend": False}
-        numbers |= {"marker": {"symbol": "circle-open", "size": 10, "color": colour}}
+        x, y = np.vstack([_hull(points[labels == cluster]) for cluster in clusters]).T
+        hulls = draw.line(x, y, faint(colour, 0.6), width=1)
+        hulls |= {"fill": "toself", "fillcolor": faint(colour, 0.08), "showlegend": False}
+        x, y = points[members[labels]].T
+        dots = draw.markers(x, y, colour, name, size=4)
+        x, y = centres[clusters].T
+        numbers = draw.markers(x, y, colour, size=10, symbol="circle-open")
+        numbers |= {"mode": "markers+text", "text": numbered[clusters], "showlegend": False}
         numbers |= {"textposition": "top center", "textfont": {"size": 14, "weight": "bold"}}
-        layers = ((hulls, outline), (points[members[labels]], dots), (centres[clusters], numbers))
-        traces += [
-            style | {"x": at[:, 0], "y": at[:, 1], "legendgroup": name, "hoverinfo": "skip"}
-            for at, style in layers
-        ]
+        shared = {"legendgroup": name, "hoverinfo": "skip"}
+        traces += [trace | shared for trace in (hulls, dots, numbers)]
     hidden = {"visible": False}
     return figure(traces, hidden, hidden | {"scaleanchor": "x"}, {"showlegend": True}, 480)
 
 
 def iq_figure(stability: Stability, counts: ClusterCounts, threshold: float) -> Figure:
     order = np.argsort(-stability.iq, kind="stable")
+    iq = stability.iq[order]
     traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "width": 0.8,
-            "x": np.flatnonzero(members[order]),
-            "y": stability.iq[order][members[order]],
-            "marker": {"color": colour},
-            "hovertemplate": "Iq %{y:.2f}<extra></extra>",
-        }
+        draw.bars(np.flatnonzero(members[order]), iq[members[order]], colour, name, width=0.8)
+        | draw.hover("Iq %{y:.2f}")
         for name, members, colour in _kinds(counts)
     ]
     x_axis: dict[str, Any] = {
@@ -79,14 +72,12 @@ def dendrogram_figure(stability: Stability) -> Figure:
     x, y = (
         np.pad(tree[key], [(0, 0), (0, 1)], constant_values=np.nan) for key in ("icoord", "dcoord")
     )
-    trace = {"x": x.ravel(), "y": y.ravel(), "mode": "lines", "hoverinfo": "skip"}
+    trace = draw.line(x.ravel(), y.ravel(), BLUE, width=1) | {"hoverinfo": "skip"}
     heights = np.r_[stability.linkage[:, 2], 1.0]
     cut = heights[len(heights) - len(stability.iq) - 1 :][:2].mean()
     x_axis = {"title": "Estimates", "showticklabels": False}
     layout = {"shapes": [hline(float(cut), RED, "dash")]}
-    return figure(
-        [trace | {"line": {"color": BLUE, "width": 1}}], x_axis, "1 − similarity", layout, 300
-    )
+    return figure([trace], x_axis, "1 − similarity", layout, 300)
 
 
 def _kinds(counts: ClusterCounts) -> list[tuple[str, BoolArray, str]]:

@@ -21,6 +21,7 @@ __all__ = [
     "faint",
     "figure",
     "hline",
+    "log_axis",
     "vline",
 ]
 
@@ -75,6 +76,10 @@ def faint(colour: str, opacity: float = 0.2) -> str:
     """A "#RRGGBB" colour made see-through, for bands and fills."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def log_axis(title: str) -> dict[str, Any]:
+    return {"title": title, "type": "log", "exponentformat": "power"}
 
 
 def as_text(name: str) -> str:

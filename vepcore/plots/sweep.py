@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from vepcore.plots import draw
 from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, Figure, figure, vline
 from vepcore.vep.alpha import Alpha
 from vepcore.vep.sweep import Sweep
@@ -22,16 +23,12 @@ def response_curve(sweep: Sweep, unit: tuple[float, str]) -> Figure:
     blocks = [block for block in sweep.blocks if block.frequency and block.amplitudes is not None]
     x = np.array([block.frequency for block in blocks], dtype=float)
     symbols = ["circle" if block.n_vep else "circle-open" for block in blocks]
-    total: dict[str, Any] = {
-        "name": "All harmonics",
-        "y": [(block.amplitude or 0) * unit[0] for block in blocks],
-    }
-    total |= {"line": {"color": BLUE, "width": 3}, "marker": {"size": 8, "symbol": symbols}}
-    traces: list[dict[str, Any]] = [total | {"x": x, "mode": "lines+markers"}]
+    amplitudes = [(block.amplitude or 0) * unit[0] for block in blocks]
+    total = draw.line(x, amplitudes, BLUE, "All harmonics", width=3)
+    traces = [total | {"mode": "lines+markers", "marker": {"size": 8, "symbol": symbols}}]
     for harmonic, (name, colour, dash) in _HARMONICS.items():
         y = [(block.amplitudes or {}).get(harmonic, np.nan) * unit[0] for block in blocks]
-        line = {"color": colour, "dash": dash, "width": 1.5}
-        traces.append({"x": x, "y": np.array(y), "name": name, "mode": "lines", "line": line})
+        traces.append(draw.line(x, np.array(y), colour, name, dash, width=1.5))
     limits = np.array([x.min() - 0.5, x.max() + 0.5]) if len(x) else np.array([0.0, 1.0])
     layout: dict[str, Any] = {"legend": {"orientation": "h", "y": -0.2, "yanchor": "top"}}
     if alpha := sweep.alpha_frequency:
@@ -51,27 +48,13 @@ def response_map(sweep: Sweep) -> Figure:
     blocks = [block for block in sweep.blocks if block.frequency and block.decibels is not None]
     x = np.array([block.frequency for block in blocks], dtype=float)
     z = np.array([block.decibels for block in blocks], dtype=np.float32).T
-    heat = {
-        "type": "heatmap",
-        "x": x,
-        "y": sweep.frequencies,
-        "z": z,
-        "zmin": 0,
-        "zmax": float(z.max(initial=3.0)),
-        "colorscale": "Cividis",
-        "colorbar": {"title": "dB", "thickness": 12},
-        "hovertemplate": "Flicker %{x:.2f} Hz<br>Response %{y:.1f} Hz: %{z:.1f} dB<extra></extra>",
-    }
+    heat = draw.decibel_map(x, sweep.frequencies, z, "Flicker %{x:.2f} Hz<br>Response %{y:.1f} Hz")
+    heat |= {"zmin": 0, "zmax": float(z.max(initial=3.0))}
     return figure([heat], "Flicker frequency (Hz)", "Response frequency (Hz)", height=440)
 
 
 def alpha_figure(alpha: Alpha, unit: tuple[float, str]) -> Figure:
-    trace = {
-        "x": alpha.frequencies,
-        "y": 10 * np.log10(alpha.power * unit[0] ** 2),
-        "mode": "lines",
-    }
-    trace |= {"line": {"color": GREY}}
+    trace = draw.line(alpha.frequencies, 10 * np.log10(alpha.power * unit[0] ** 2), GREY)
     layout = {"shapes": [vline(alpha.frequency, ORANGE, "dash", 2)] if alpha.frequency else []}
     y_axis = {"title": f"Power (dB re 1 {unit[1]}/√Hz)"}
     return figure([trace], "Frequency (Hz)", y_axis, layout, 300)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from vepcore.arrays import IntArray
+from vepcore.plots import draw
 from vepcore.plots.style import BLUE, GREY, ORANGE, Figure, faint, figure
 from vepcore.recording import Recording
 
@@ -32,10 +33,9 @@ def timeline_figure(recording: Recording, stimulation: IntArray, rest: IntArray)
         if len(spans)
     ]
     times = (starts + width / 2) / recording.sfreq
-    line = {"mode": "lines", "line": {"color": BLUE, "width": 1}, "name": "Signal"}
-    traces.append(line | {"x": times.astype(np.float32), "y": rms.astype(np.float32)})
+    line = draw.line(times.astype(np.float32), rms.astype(np.float32), BLUE, "Signal", width=1)
     y_axis = {"title": f"RMS over channels ({unit})", "range": [0, top]}
-    return figure(traces, "Time (s)", y_axis, {"showlegend": True}, 260)
+    return figure([*traces, line], "Time (s)", y_axis, {"showlegend": True}, 260)
 
 
 def _shading(seconds: Any, top: float) -> dict[str, Any]:

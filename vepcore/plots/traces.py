@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vepcore.io.spans import gaps_of
+from vepcore.plots import draw
 from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, Figure, as_text, faint, figure
 from vepcore.recording import Recording
 
@@ -39,13 +40,11 @@ def channel_traces(
     ]
     events = recording.events
     shown = (events.onsets >= first) & (events.onsets < last)
-    marks = {
-        "x": events.onsets[shown] / recording.sfreq,
-        "y": np.ones(shown.sum()),
+    onsets = events.onsets[shown] / recording.sfreq
+    marks = draw.markers(onsets, np.ones(len(onsets)), ORANGE, size=8, symbol="triangle-down") | {
         "text": [as_text(code[:24]) for code in events.codes[shown].tolist()],
         "mode": "markers+text" if shown.sum() <= _MAX_LABELS else "markers",
         "textposition": "top center",
-        "marker": {"symbol": "triangle-down", "color": ORANGE, "size": 8},
         "hoverinfo": "text+x",
     }
     gaps = gaps_of(recording)

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from vepcore.arrays import FloatArray
+from vepcore.plots import draw
 from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, Figure, figure, vline
 from vepcore.vep.published.angular import Angles
 from vepcore.vep.scoring import Reference
@@ -20,18 +22,10 @@ def snr_bars(verdicts: Verdicts, selected: int | None = None) -> Figure:
     groups = [("VEP", is_vep, ORANGE), ("Significant, not VEP", leaks, BLUE)]
     groups.append(("Not significant", ~is_vep & ~leaks, GREY))
     traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": numbers[members].tolist(),
-            "y": 10 * np.log10(snr[members]),
-            "width": 0.8,
-            "marker": {"color": colour},
-            "unselected": {"marker": {"opacity": 1}},
-            "customdata": verdicts.focus.evoked_share[members],
-            "hovertemplate": "Component %{x}: %{y:.1f} dB<br>%{customdata:.0%} of the evoked power"
-            "<extra></extra>",
-        }
+        draw.bars(numbers[members].tolist(), 10 * np.log10(snr[members]), colour, name, width=0.8)
+        | {"customdata": verdicts.focus.evoked_share[members]}
+        | draw.hover("Component %{x}: %{y:.1f} dB<br>%{customdata:.0%} of the evoked power")
+        | {"unselected": {"marker": {"opacity": 1}}}
         for name, members, colour in groups
         if members.any()
     ]
@@ -47,17 +41,15 @@ def snr_bars(verdicts: Verdicts, selected: int | None = None) -> Figure:
 def angle_histogram(angles: Angles, tau: float) -> Figure:
     """φ_min of rest against rest and of stimulation against rest, with the threshold."""
     edges = np.linspace(0, 1, 21)
-    sets = (("Rest against rest", angles.rest_phi_min, GREY),)
+
+    def histogram(phi: FloatArray, colour: str, name: str) -> draw.Trace:
+        """Of the distances `phi`, shape (n_components,)."""
+        shares = 100 * np.histogram(phi, edges)[0] / len(phi)
+        return draw.bars(edges[:-1] + 0.025, shares, colour, name) | draw.hover("%{y:.0f} %")
+
     traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": edges[:-1] + 0.025,
-            "y": 100 * np.histogram(phi, edges)[0] / len(phi),
-            "marker": {"color": colour},
-            "hovertemplate": "%{y:.0f} %<extra></extra>",
-        }
-        for name, phi, colour in (*sets, ("Stimulation against rest", angles.phi_min, BLUE))
+        histogram(angles.rest_phi_min, GREY, "Rest against rest"),
+        histogram(angles.phi_min, BLUE, "Stimulation against rest"),
     ]
     label = {"x": tau, "yref": "paper", "y": 1, "text": f"τ = {tau:.2f}", "showarrow": False}
     layout = {
@@ -73,14 +65,11 @@ def scores_against_tau(verdicts: Verdicts, rule: str, reference: Reference) -> F
     """Hits, misses and false alarms of an angular rule at every threshold."""
     taus = np.linspace(0, 1, 101)
     scores = [reference.score(replace(verdicts, chosen_tau=tau).by_rule()[rule]) for tau in taus]
-    curves = (
-        ("Hits", [score.hits for score in scores], GREEN, "solid"),
-        ("Misses", [score.misses for score in scores], BLUE, "dash"),
-        ("False alarms", [score.false_alarms for score in scores], PINK, "dot"),
-    )
     traces = [
-        {"x": taus, "y": y, "name": name, "line": {"color": colour, "dash": dash, "shape": "hv"}}
-        for name, y, colour, dash in curves
+        draw.line(taus, [score.hits for score in scores], GREEN, "Hits"),
+        draw.line(taus, [score.misses for score in scores], BLUE, "Misses", "dash"),
+        draw.line(taus, [score.false_alarms for score in scores], PINK, "False alarms", "dot"),
     ]
     layout = {"shapes": [vline(verdicts.tau(rule) or 0, RED, "solid", 2)]}
-    return figure(traces, "Threshold τ", "Components", layout, 300)
+    drawn = figure(traces, "Threshold τ", "Components", layout, 300)
+    return drawn.update_traces(line_shape="hv")

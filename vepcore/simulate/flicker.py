@@ -83,9 +83,8 @@ class FlickerDesign:
         require(shown, "frequencies", self.frequencies, "between 0 Hz and half the sampling rate")
         require(0 <= self.n_vep <= 3, "n_vep", self.n_vep, "from 0 to 3")
         for name in ("n_trains", "n_flashes"):
-            require(
-                1 <= getattr(self, name) <= 10**6, name, getattr(self, name), "from 1 to 1,000,000"
-            )
+            value = getattr(self, name)
+            require(1 <= value <= 10**6, name, value, "from 1 to 1,000,000")
         for name in ("rest_seconds", "pause_seconds", "n_ongoing"):
             require(getattr(self, name) >= 0, name, getattr(self, name), "0 or more")
         require(self.rank is None or self.rank >= 1, "rank", self.rank, "1 or more")

@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from vepcore.arrays import FloatArray
+from vepcore.arrays import FloatArray, unit_rows
 from vepcore.recording import Events, Kind, Recording, Truth
 
 __all__ = ["Head", "eeg_head", "meg_head"]
@@ -54,7 +54,7 @@ class Head:
         """
         if len(locations) == 0:
             return np.empty((len(self.channels), 0))
-        moments = _unit_rows(orientations)
+        moments = unit_rows(orientations)
         points = {"rr": self.sphere["r0"] + self.radius * np.asarray(locations), "nn": moments}
         space = mne.setup_volume_source_space(pos=points, verbose="error")
         forward = mne.make_forward_solution(self.info, None, space, self.sphere, verbose="error")
@@ -67,7 +67,7 @@ class Head:
         `locations` and the result have shape (n_dipoles, 3).
         """
         directions = rng.standard_normal(np.shape(locations))
-        return _unit_rows(directions if self.kind == "eeg" else np.cross(directions, locations))
+        return unit_rows(directions if self.kind == "eeg" else np.cross(directions, locations))
 
     def random_dipoles(
         self, rng: np.random.Generator, n: int, radii: tuple[float, float] = (0.5, 0.8)
@@ -121,7 +121,3 @@ def eeg_head(montage: str = "biosemi64", channels: tuple[str, ...] | None = None
     sphere = mne.make_sphere_model("auto", "auto", whole, verbose="error")
     info = mne.create_info(list(channels or layout.ch_names), 1000.0, "eeg").set_montage(layout)
     return Head(info, sphere, float(sphere.radius), "eeg")
-
-
-def _unit_rows(vectors: FloatArray) -> FloatArray:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))

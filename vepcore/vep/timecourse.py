@@ -61,10 +61,9 @@ def fold_period(
     there are no triggers. The frequencies are in Hz.
     """
     harmonics = np.arange(1, max(1, min(int(max_frequency / frequency), _PHASES // 4)) + 1)
+    offsets = np.zeros(len(source)) if delays is None else delays
     coefficients = []
-    for segment, delay in zip(
-        source, np.zeros(len(source)) if delays is None else delays, strict=True
-    ):
+    for segment, delay in zip(source, offsets, strict=True):
         times = delay + np.arange(segment.shape[1]) / source.sfreq
         basis = np.exp(-2j * np.pi * frequency * np.outer(times, harmonics))
         coefficients.append(2 * (segment[0] - segment.mean()) @ basis / len(times))

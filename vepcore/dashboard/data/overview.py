@@ -3,16 +3,23 @@
 import numpy as np
 import streamlit as st
 
-from vepcore.dashboard.shell.display import chart, table
+from vepcore.dashboard.shell.display import chart
+from vepcore.dashboard.shell.tables import show_table
 from vepcore.io import Reading
 from vepcore.plots.scalp import can_map, scalp_maps, sensor_layout
 from vepcore.plots.traces import channel_traces
 from vepcore.recording import Recording
+from vepcore.tables import Column, Table
 
 __all__ = ["sensors_and_events", "stored_components", "trace_browser"]
 
 _SECONDS = 10.0
 _CHANNELS_AT_ONCE = 20
+_EVENT_COLUMNS = (
+    Column("code", "Event code"),
+    Column("count", "Count"),
+    Column("seconds", "Lasts", "s", "%g"),
+)
 
 
 @st.fragment
@@ -37,19 +44,12 @@ def sensors_and_events(recording: Recording) -> None:
         title = f"Positions of {recording.placed.sum()} of {len(recording.channels)} channels"
         chart(sensor_layout(recording.positions, recording.channels, 260), "sensors", title)
     events = recording.events
-    rows = [
-        {
-            "Event code": code,
-            "Count": count,
-            "Lasts (s)": round(np.median(events.select(code).durations) / recording.sfreq, 3)
-            or None,
-        }
-        for code, count in list(events.counts().items())[:500]
-    ]
-    if len(rows) > 6:
-        st.dataframe(rows, hide_index=True, height=250, placeholder="–")
-    elif rows:
-        table(rows)
+    rows = []
+    for code, count in list(events.counts().items())[:500]:
+        seconds = round(np.median(events.select(code).durations) / recording.sfreq, 3)
+        rows.append({"code": code, "count": count, "seconds": seconds or None})
+    if rows:
+        show_table(Table.of_rows(_EVENT_COLUMNS, rows), most_rows=6)
 
 
 def stored_components(reading: Reading) -> None:

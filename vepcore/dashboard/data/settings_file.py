@@ -6,7 +6,7 @@ import streamlit as st
 
 from vepcore.dashboard.data.opening import refusing
 from vepcore.dashboard.server.files import side_files
-from vepcore.dashboard.shell.display import plain
+from vepcore.dashboard.shell.display import download_button, plain
 from vepcore.dashboard.shell.state import current_settings, current_source, replace_settings
 from vepcore.io import named_files
 from vepcore.settings import Settings
@@ -18,13 +18,10 @@ def settings_file() -> None:
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     with left:
         settings_uploader()
-    right.download_button(
-        "Save the settings",
-        current_settings().to_toml(),
-        "vepcore-settings.toml",
-        icon=":material/download:",
-        help="For the next file here, or for --settings on the command line.",
-    )
+    with right:
+        use = "For the next file here, or for --settings on the command line."
+        text = current_settings().to_toml()
+        download_button("Save the settings", text, "vepcore-settings.toml", help=use)
 
 
 def settings_uploader() -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -10,9 +10,10 @@ from vepcore.experiments.lessons import Lesson, lessons
 from vepcore.experiments.playground import Controls
 from vepcore.simulate.mixtures import NOISE_KINDS
 
-__all__ = ["lesson_picker", "lesson_steps", "playground_controls"]
+__all__ = ["lesson_picker", "lesson_steps", "option_buttons", "playground_controls"]
 
 _SCENES = {"count": "Count sources", "flicker": "Flicker and τ", "oddball": "Oddball"}
+_SENSORS = {"eeg": "EEG, 64", "meg": "MEG, 102"}
 _DEFAULT = Controls()
 
 
@@ -76,16 +77,7 @@ def playground_controls() -> Controls:
 
 
 def _counting() -> Mapping[str, Any]:
-    sensors = st.segmented_control(
-        "Sensors",
-        ["eeg", "meg"],
-        default=_DEFAULT.sensors,
-        required=True,
-        format_func={"eeg": "EEG, 64", "meg": "MEG, 102"}.__getitem__,
-        key="lab_sensors",
-        bind="query-params",
-        label_visibility="collapsed",
-    )
+    sensors = option_buttons("sensors", "Sensors", _SENSORS, label_visibility="collapsed")
     chosen = _slider("sources", "Sources", (0, 30), "Dipoles with rhythms of their own.")
     snr = "A source's power over one channel's noise. Each lies between this and 6 dB more."
     chosen |= _slider("snr", "SNR (dB)", (-30, 30), snr)
@@ -115,6 +107,27 @@ def _oddball() -> Mapping[str, Any]:
     chosen = _slider("p3b", "P3b (µV)", (1, 20), "A typical subject's peak in a single trial.")
     jitter = "The SD of the P3b's latency from trial to trial."
     return chosen | _slider("jitter", "Jitter (ms)", (0, 120), jitter, 10)
+
+
+def option_buttons(
+    name: str,
+    label: str,
+    options: Mapping[Any, str],
+    help: str | None = None,
+    label_visibility: Literal["visible", "collapsed"] = "visible",
+) -> Any:
+    """One of `options`, by default the first."""
+    return st.segmented_control(
+        label,
+        list(options),
+        default=next(iter(options)),
+        required=True,
+        format_func=options.__getitem__,
+        key=f"lab_{name}",
+        bind="query-params",
+        help=help,
+        label_visibility=label_visibility,
+    )
 
 
 def _slider(

@@ -2,14 +2,17 @@
 
 import streamlit as st
 
+from vepcore.dashboard.lab.controls import option_buttons
 from vepcore.dashboard.server.caches import CACHE
-from vepcore.dashboard.shell.display import answer, chart, plain, table
+from vepcore.dashboard.shell.display import answer, chart, download_button, plain
 from vepcore.dashboard.shell.frame import View
+from vepcore.dashboard.shell.tables import show_table
 from vepcore.experiments import Claim, Result, reproduce, tally
 from vepcore.experiments.claims import catalogue, in_words
-from vepcore.experiments.running import Scale, select
+from vepcore.experiments.running import select
 from vepcore.plots.experiments import experiment_figures
 from vepcore.report.spreadsheet import csv_bytes
+from vepcore.tables import Column, Table
 
 __all__ = ["show_experiments"]
 
@@ -20,31 +23,15 @@ _PAPERS = {
     "4": "4 Spiked eigenvalues",
     "5": "5 P300 with ICA",
 }
-_SCALES: tuple[Scale, ...] = ("quick", "full")
+_SCALES = {"quick": "Quick", "full": "Full"}
+_SCALE_HELP = "Quick has fewer draws and shorter recordings, so its figures are less certain."
 _VERDICTS = {True: ":green-badge[:material/check: yes]", False: ":red-badge[:material/close: no]"}
 
 
 def show_experiments(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        paper = st.segmented_control(
-            "Paper",
-            list(_PAPERS),
-            default="1",
-            required=True,
-            format_func=_PAPERS.__getitem__,
-            key="lab_paper",
-            bind="query-params",
-        )
-        scale = st.segmented_control(
-            "Size",
-            _SCALES,
-            default="quick",
-            required=True,
-            format_func=str.capitalize,
-            key="lab_size",
-            bind="query-params",
-            help="Quick has fewer draws and shorter recordings, so its figures are less certain.",
-        )
+        paper = option_buttons("paper", "Paper", _PAPERS)
+        scale = option_buttons("size", "Size", _SCALES, _SCALE_HELP)
         seed = st.number_input("Seed", 0, 20, key="lab_run", bind="query-params", width=110)
         key, slot = ("experiments", paper, scale, seed), st.empty()
         wanted = key in CACHE or slot.button(
@@ -66,15 +53,8 @@ def show_experiments(view: View) -> None:
     command = f"vepcore reproduce {paper}{' --quick' if scale == 'quick' else ''} --seed {seed}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"The same from the command line: `{command}`")
-        st.download_button(
-            "Download the claims",
-            lambda: _as_csv(results),
-            f"claims-paper-{paper}.csv",
-            "text/csv",
-            key="claims",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        name = f"claims-paper-{paper}.csv"
+        download_button("Download the claims", lambda: _as_csv(results), name, key="claims")
     for result in results:
         _show(result)
 
@@ -107,7 +87,7 @@ def _show(result: Result) -> None:
                 chart(figures[index][1], f"{result.name}-{index + 1}", figures[index][0])
     for title, rows in result.outcome.tables.items():
         st.markdown(f"**{plain(title)}**")
-        table(rows)
+        show_table(Table.of_rows([Column(key, key, format="%g") for key in rows[0]], rows))
 
 
 def _row(claim: Claim) -> dict[str, str]:

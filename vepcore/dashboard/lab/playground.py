@@ -9,7 +9,7 @@ import streamlit as st
 from vepcore.dashboard.lab.controls import lesson_picker, lesson_steps, playground_controls
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.server.files import save_upload
-from vepcore.dashboard.shell.display import answer, chart
+from vepcore.dashboard.shell.display import answer, chart, download_button
 from vepcore.dashboard.shell.frame import go_to
 from vepcore.dashboard.shell.state import Source, open_source
 from vepcore.experiments import playground
@@ -117,15 +117,7 @@ def _export_buttons(controls: Controls) -> None:
             help="It replaces the open recording. Those pages filter it first, so their answers "
             "can differ from these.",
         )
-        st.download_button(
-            "Download as FIF",
-            lambda: _as_fif(recording),
-            name,
-            "application/octet-stream",
-            key="fif",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        download_button("Download as FIF", lambda: _as_fif(recording), name, key="fif")
     if send:
         file = io.BytesIO(_as_fif(recording))
         file.name = name

@@ -13,6 +13,7 @@ __all__ = [
     "answer",
     "chart",
     "chart_config",
+    "download_button",
     "figure_format",
     "how_it_works",
     "notes",
@@ -72,6 +73,15 @@ def table(rows: Any, column_config: dict[str, Any] | None = None) -> None:
     st.dataframe(
         rows, hide_index=True, height="content", column_config=column_config, placeholder="–"
     )
+
+
+def download_button(
+    label: str, data: Any, name: str, key: str | None = None, help: str | None = None
+) -> None:
+    """`data` is the content of the file `name`, or a function that builds it on a click."""
+    mime = "text/csv" if name.endswith(".csv") else None
+    icon = ":material/download:"
+    st.download_button(label, data, name, mime, key, help, on_click="ignore", icon=icon)
 
 
 def notes(sentences: Sequence[str]) -> None:

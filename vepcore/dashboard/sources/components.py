@@ -5,11 +5,13 @@ import streamlit as st
 
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
-from vepcore.dashboard.shell.display import chart, table
+from vepcore.dashboard.shell.display import chart
+from vepcore.dashboard.shell.tables import show_table
 from vepcore.ica import METHOD_NAMES, match_patterns
 from vepcore.plots import components as plots
 from vepcore.plots.scalp import can_map
 from vepcore.settings.ica import IcaMethod
+from vepcore.tables import Table
 from vepcore.vep import VepAnalysis
 from vepcore.vep.timecourse import time_frequency, waveform
 
@@ -121,14 +123,10 @@ def algorithm_table(analysis: VepAnalysis) -> None:
         if run_all or analysis.has_fit(method):
             fit = analysis.fit(method)
             alike = int(np.sum(match_patterns(fit.patterns, own.patterns)[2] >= 0.95))
-            rows.append(
-                {
-                    "Algorithm": METHOD_NAMES[method],
-                    "Iterations": fit.n_iter,
-                    "Time (s)": round(fit.seconds, 2),
-                    "Converged": "yes" if fit.converged else "no",
-                    f"Maps as {METHOD_NAMES[own.method]}'s": f"{alike} of {fit.n_components}",
-                }
-            )
+            name, converged = METHOD_NAMES[method], "yes" if fit.converged else "no"
+            matched = f"{alike} of {fit.n_components}"
+            rows.append([name, fit.n_iter, round(fit.seconds, 2), converged, matched])
+    agreement = f"Maps as {METHOD_NAMES[own.method]}'s"
+    labels = ["Algorithm", "Iterations", "Time (s)", "Converged", agreement]
     with place:
-        table(rows)
+        show_table(Table.labelled(labels, rows))

@@ -13,15 +13,7 @@ from scipy.special import chdtri
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.settings.count import Grouping
 
-__all__ = [
-    "Spikes",
-    "bulk_threshold",
-    "find_spikes",
-    "group_by_gaps",
-    "group_by_radius",
-    "population_values",
-    "search_radius",
-]
+__all__ = ["Spikes", "bulk_threshold", "find_spikes", "search_radius"]
 
 # The chance of splitting a group whose population eigenvalues are equal.
 _SIGNIFICANCE = 1e-4
