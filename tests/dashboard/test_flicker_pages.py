@@ -5,7 +5,7 @@ import pytest
 
 from tests.dashboard.driving import app_test
 from tests.planting import flicker, settings_of
-from vepcore.analysis import sources
+from vepcore.analysis import base, sources
 from vepcore.dashboard.server import caches
 from vepcore.dashboard.shell import loading
 from vepcore.dashboard.shell.display import plain
@@ -13,7 +13,7 @@ from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
 from vepcore.recording import Events
 from vepcore.settings import Settings
-from vepcore.vep import analysis
+from vepcore.vep import steps
 
 IDENTIFICATION = "pages/5_VEP_identification.py"
 FLICKER_PAGES = ["app.py", "pages/3_Stability.py", "pages/4_Components.py", IDENTIFICATION]
@@ -38,8 +38,9 @@ def test_no_slider_rereads_refilters_or_refits(monkeypatch):
     heavy = {
         caches: ["simulate_demo"],
         loading: ["read_file"],
-        sources: ["filter_recording", "eigenspectrum", "whiten", "fit_whitened", "icasso"],
-        analysis: ["repeatability", "find_response", "focus_response"],
+        base: ["filter_recording"],
+        sources: ["eigenspectrum", "whiten", "fit_whitened", "icasso"],
+        steps: ["repeatability", "find_response", "focus_response"],
     }
     moves = {
         "pages/2_Source_count.py": {"count.lmax": 23},

@@ -8,7 +8,7 @@ from tests.p300.small import epochs_of, oddball
 from tests.p300.test_analysis import SETTINGS
 from vepcore.errors import InputError
 from vepcore.p300 import P300Analysis
-from vepcore.p300 import analysis as wiring
+from vepcore.p300 import steps as wiring
 from vepcore.p300.detection import FALSE_ALARMS, contiguous_folds
 
 
