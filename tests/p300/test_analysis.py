@@ -11,7 +11,7 @@ from vepcore.errors import InputError
 from vepcore.ica import cosines
 from vepcore.io import to_mne
 from vepcore.p300 import P300Analysis
-from vepcore.p300 import analysis as wiring
+from vepcore.p300 import steps as wiring
 from vepcore.settings import Settings
 
 SETTINGS = Settings().updated({"p300.target": "T", "p300.nontarget": "N", "p300.reject_ratio": 0})
