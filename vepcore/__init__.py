@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from vepcore.recording import Recording
     from vepcore.settings import Settings
     from vepcore.simulate import simulate_demo
+    from vepcore.study.p300_group import analyse_p300_group
     from vepcore.vep import VepAnalysis, analyse_sweep
 
 __version__ = "0.2.0"
@@ -25,6 +26,7 @@ __all__ = [
     "Settings",
     "VepAnalysis",
     "analyse",
+    "analyse_p300_group",
     "analyse_sweep",
     "read_recording",
     "simulate_demo",
@@ -38,6 +40,7 @@ _HOMES = {
     "Settings": "settings",
     "VepAnalysis": "vep",
     "analyse": "analysis.by_name",
+    "analyse_p300_group": "study.p300_group",
     "analyse_sweep": "vep",
     "read_recording": "io",
     "simulate_demo": "simulate",

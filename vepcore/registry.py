@@ -57,6 +57,8 @@ class AnalysisKind:
     demo : str
         The demo that stands in for the open one, unless that one's name starts the same.
     on_report_page : bool
+    study : str
+        Its subclass of `study.group.GroupAnalysis`, as "module:name", if a study can run it.
     """
 
     name: str
@@ -71,6 +73,7 @@ class AnalysisKind:
     takes_runs: bool = False
     demo: str = ""
     on_report_page: bool = True
+    study: str = ""
 
     @property
     def cls(self) -> type["Analysis"]:
@@ -103,6 +106,7 @@ _KINDS = (
         "Count the sources in a recording by every method, and recommend one answer.",
         analysis="vepcore.analysis.counts:CountAnalysis",
         report="vepcore.report.sources:count_findings",
+        study="vepcore.study.analyses.count:CountGroup",
         flags=("count", "vep.frequency", *_FLICKER_DATA),
         tables="count_estimates count_eigenvalues count_over_time",
         extras=(
@@ -135,6 +139,7 @@ _KINDS = (
         "Find the components that respond to a flicker.",
         analysis="vepcore.vep:VepAnalysis",
         report="vepcore.report.flicker:vep_findings",
+        study="vepcore.study.analyses.vep:VepGroup",
         flags=("vep", "ica", *_FLICKER_DATA),
         tables="vep_verdicts vep_rules vep_spectra",
         extras=(_ICASSO,),
@@ -157,6 +162,7 @@ _KINDS = (
         "Measure the P300 before and after ICA.",
         analysis="vepcore.p300:P300Analysis",
         report="vepcore.report.p300:p300_findings",
+        study="vepcore.study.analyses.p300:P300Group",
         flags=("p300", "read"),
         tables="p300_measures p300_channels p300_components p300_waveforms p300_detection "
         "p300_methods p300_matches p300_sessions p300_subjects p300_groups p300_grand_averages",

@@ -86,6 +86,18 @@ def test_bad_input_is_refused_in_one_line(run, file, flags, message):
     assert message in run("p300", file, *flags).refusal
 
 
+def test_a_group_resumes_and_gives_the_same_on_workers(run, folder, tmp_path):
+    arguments = ("p300-group", folder, *CODES, "--out", tmp_path, "--json")
+    first = run(*arguments).json
+    stored = sorted(tmp_path.glob("stored/p300-*.json"))
+    assert len(stored) == 2
+    stored[0].unlink()
+    again = run(*arguments, "--jobs", 1)
+    assert again.json == first
+    assert "1 of 1: Subject" in again.err
+    assert "Leave one out" in run(*arguments, "--jobs", 1, "--scheduler", "x").refusal
+
+
 def test_a_run_named_twice_is_refused(run, file):
     assert "named twice" in run("p300", file, file, *CODES).refusal
 

@@ -70,7 +70,7 @@ def test_uploaded_sessions_give_the_group_tables(tmp_path):
     app.file_uploader(key="p300 upload").set_value(uploads).run()
     next(button for button in app.button if button.label == "Analyse the sessions").click().run()
     assert "SD across a subject's sessions" in answer(app)
-    tables = [frame.value for frame in app.dataframe if "Subject" in frame.value]
+    tables = [frame.value for frame in app.dataframe if "Sessions" in frame.value]
     assert [table["Sessions"].tolist() for table in tables] == [["2", "2"]] * 2
 
 

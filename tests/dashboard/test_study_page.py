@@ -5,7 +5,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.driving import app_test, figure_state, redraws, settle, visit, widget
+from tests.dashboard.driving import app_test, figure_state, settle, visit, widget
 from tests.dashboard.test_data_page import shown, upload
 from tests.study.small import FLICKER, flicker, run_here, write_study
 from vepcore.io import write_fif
@@ -114,14 +114,17 @@ def test_uploaded_files_reach_the_data_folder_and_no_further(finished):
 @pytest.mark.browser
 def test_the_page_opens_on_the_simulated_study(server, tab):
     visit(tab, f"{server}/Study")
+    assert "Subject 03" in figure_state(tab, "counts")
+    tab.get_by_role("tab", name="VEP identification").click()
     expect(tab.get_by_text("A VEP is found in 15 of 15 flicker blocks")).to_be_visible()
-    with redraws(tab, "study-vep_frequencies-0"):
-        widget(tab, "study score 0").get_by_text("SNR").click()
-    tab.get_by_role("tab", name="Source counts").click()
-    assert "Subject 03" in figure_state(tab, "study-counts")
+    widget(tab, "study vep Amplitude").get_by_text("SNR").click()
+    expect(tab.get_by_text("SNR by flicker frequency")).to_be_visible()
+    assert "SNR of the best component" in figure_state(tab, "vep_frequencies-snr-0")
     with tab.expect_download() as download:
-        tab.get_by_role("button", name="All tables and results").click()
-    assert "p300_groups.csv" in zipfile.ZipFile(download.value.path()).namelist()
+        tab.get_by_role("button", name="Report, tables and results").click()
+    assert {"p300_groups.csv", "report.html"} < set(
+        zipfile.ZipFile(download.value.path()).namelist()
+    )
     tab.get_by_role("tab", name="P300").click()
     settle(tab)
     grid = widget(tab, "study to P300").get_by_test_id("stDataFrame")

@@ -15,11 +15,12 @@ from vepcore.io import to_mne, write_fif
 from vepcore.p300 import P300Analysis
 from vepcore.settings import Settings
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
-from vepcore.study import keys, load_results, load_study, study_tables, work
+from vepcore.study import keys, load_results, load_study, study_tables
+from vepcore.study.analyses.vep import VepGroup
 from vepcore.study.keys import result_keys
 from vepcore.study.results import parse_results
 from vepcore.study.store import Store
-from vepcore.study.wording import study_cautions
+from vepcore.study.summary import study_cautions
 from vepcore.vep import VepAnalysis
 from vepcore.vep.sweep import analyse_sweep
 
@@ -162,7 +163,7 @@ def test_bad_files_are_reported_and_tried_again_while_the_rest_finish(file):
 
 
 def test_a_crash_in_one_analysis_keeps_the_other(tmp_path, monkeypatch):
-    monkeypatch.setattr(work, "measure_vep", lambda analysis: 1 / 0)
+    monkeypatch.setattr(VepGroup, "measure", lambda analysis: 1 / 0)
     (outcome,) = run_here(write_study(tmp_path, n_subjects=1)).outcomes
     assert "ZeroDivisionError" in outcome.problems[0]
     assert (outcome.status, outcome.count.rank) == ("failed", 8)
@@ -243,4 +244,4 @@ def test_guessed_target_codes_are_told_and_compared(tmp_path):
     results = run_here(write_study(tmp_path, FLICKER.replace('"count", "vep"', '"p300"')))
     tables = study_tables(results)
     assert "The code 2 was taken as target" in tables["recordings"]["notes"][1]
-    assert "differ in their target code" in " ".join(study_cautions(results, tables))
+    assert "differ in their target code" in " ".join(study_cautions(results))

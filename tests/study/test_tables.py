@@ -6,15 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vepcore.plots.study import counts_figure, response_figure
-from vepcore.study import Entry, Outcome, StudyResults, study_tables, wording
-from vepcore.study.measures import (
-    BlockMeasures,
-    CountMeasures,
-    MethodCount,
-    P300Measures,
-    StrategyMeasures,
-    VepMeasures,
-)
+from vepcore.study import Entry, Outcome, StudyResults, study_tables
+from vepcore.study.analyses.count import CountMeasures, MethodCount
+from vepcore.study.analyses.p300 import P300Measures, StrategyMeasures
+from vepcore.study.analyses.vep_blocks import BlockMeasures, VepMeasures
+from vepcore.study.summary import study_cautions
 
 
 def outcome(subject, session="1", group="all", **measures):
@@ -31,6 +27,10 @@ def vep(amplitudes, alpha=None, unit="µV"):
 
 def tables(*outcomes):
     return study_tables(StudyResults("T", outcomes))
+
+
+def headline(name, *outcomes):
+    return StudyResults("T", outcomes).groups[name].headline()
 
 
 SWEEPS = [
@@ -55,7 +55,7 @@ def test_curves_meet_at_each_subjects_own_alpha():
     means = found["vep_alpha"].set_index("times_alpha")
     assert means.loc[1.0, ["n_subjects", "amplitude_mean"]].tolist() == [2, (1 + 8) / 2]
     assert means.loc[1.25, ["n_subjects", "amplitude_mean"]].tolist() == [1, 1.5]
-    assert wording.vep_answer(found).endswith(
+    assert headline("vep", *SWEEPS).endswith(
         "6 of 7 flicker blocks; its mean amplitude is highest at 12 Hz."
     )
 
@@ -68,9 +68,8 @@ def test_units_are_not_pooled():
 def test_a_search_that_found_nothing_and_copied_data_are_pointed_out():
     nothing = replace(outcome("A", vep=vep({None: 0})), keys=("k",))
     results = StudyResults("T", (nothing, replace(nothing, entry=outcome("B").entry)))
-    found = study_tables(results)
-    assert wording.vep_answer(found) == "A VEP is found in 0 of 2 flicker blocks."
-    same, unknown = wording.study_cautions(results, found)
+    assert results.groups["vep"].headline() == "A VEP is found in 0 of 2 flicker blocks."
+    same, unknown = study_cautions(results)
     assert "same data: Subject A" in same
     assert "leave out 2 blocks" in unknown
 
@@ -79,7 +78,7 @@ def test_names_that_differ_only_in_spelling_are_pointed_out():
     results = StudyResults(
         "T", (outcome("1", group="ctl"), outcome("01", group="Ctl."), outcome("10"))
     )
-    subjects, groups = wording.study_cautions(results, {})
+    subjects, groups = study_cautions(results)
     assert "subjects '1' and '01' count as different" in subjects
     assert "groups 'ctl' and 'Ctl.'" in groups
 
@@ -113,10 +112,11 @@ def test_p300_tables_keep_strategies_groups_and_units_apart():
 
     sessions = [("A", "1", "x", 310), ("A", "2", "x", 330), ("B", "1", "x", 350)]
     sessions += [("C", "1", "y", 400), ("D", "1", "y", 500, "a.u.")]
-    found = tables(*(session(*each) for each in sessions))
+    outcomes = [session(*each) for each in sessions]
+    found = tables(*outcomes)
     groups = found["p300_groups"].set_index(["strategy", "group"])["latency_after_ms"]
     assert groups["remove"].to_dict() == {"x": 335, "y (a.u.)": 500, "y (µV)": 400}
     assert groups["keep", "x"] == 345
     waves = found["p300_grand_averages"].query("group == 'x' and session == '1' and time_ms > 0")
     assert waves["target_after_uv"].tolist() == [330, 330]
-    assert "from 0.0 to 14.1 ms under “keep”" in wording.p300_answer(found)
+    assert "from 0.0 to 14.1 ms under “keep”" in headline("p300", *outcomes)

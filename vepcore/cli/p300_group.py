@@ -8,8 +8,8 @@ from typer import Argument
 from vepcore.cli.export import Destination
 from vepcore.cli.options import command, flags
 from vepcore.cli.output import Output, show_progress
+from vepcore.cli.study import Jobs, Scheduler, titled_tables
 from vepcore.settings import Settings
-from vepcore.tables import Table
 
 _P300 = "target nontarget epoch baseline reject_ratio reject_uv method n_components peak filter"
 
@@ -25,34 +25,21 @@ def p300_group(
     ],
     settings: Settings,
     destination: Destination,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> Output:
-    """Tabulate the P300 across sessions and subjects, under both strategies."""
-    from vepcore import p300 as api
-    from vepcore.p300.folders import doubtful_joins, find_runs, sessions_of
-    from vepcore.p300.group import spread_in_words
+    """Tabulate the P300 across sessions and subjects, under both strategies.
 
-    notes, result = [], None
-    simulated = str(source) == "demo" and not source.exists()
-    export = destination.prepare([] if simulated else [source])
-    if source.is_dir() or simulated:
-        if simulated:
-            sessions = api.simulated_sessions(seed=settings.seed)
-        else:
-            runs = find_runs(source)
-            sessions, notes = sessions_of(source, runs, settings.read), doubtful_joins(runs)
-        result = api.measure_sessions(sessions, settings, progress=show_progress)
-        notes += [*["These data are simulated."] * simulated, *result.cautions, *result.failures]
-        rows = result.sessions
-    else:
-        rows = api.read_session_table(source)
-    shown = {"sessions": rows, "subjects": api.subject_table(rows), "groups": api.group_table(rows)}
+    With --out, a second run skips the sessions that are done.
+    """
+    from vepcore.study.p300_group import analyse_p300_group
+
+    path = None if str(source) == "demo" and not source.exists() else source
+    export = destination.prepare([path] if path else [])
+    found = analyse_p300_group(path, settings, destination.folder, jobs, scheduler, show_progress)
     if export:
-        from vepcore.report.p300_group import group_findings
-
-        export.write(group_findings(rows, settings, result, simulated))
-    payload = {name: table.to_dict("records") for name, table in shown.items()}
-    payload |= {"simulated": simulated, "notes": notes}
-    paper = api.paper_table(rows)
-    return Output(
-        payload, [spread_in_words(rows), Table.labelled(list(paper), paper.to_numpy().tolist())]
-    )
+        export.write(found.findings())
+    notes = ["These data are simulated."] if found.simulated else []
+    payload = {name: table.to_dict("records") for name, table in found.tables().items()}
+    payload |= {"simulated": found.simulated, "notes": [*notes, *found.cautions]}
+    return Output(payload, [found.headline(), *titled_tables(found.blocks())])

@@ -1,30 +1,25 @@
 """`vepcore study`, and the study that `vepcore simulate` writes."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from vepcore.cli.options import command
 from vepcore.cli.output import Output, show_progress
 from vepcore.errors import InputError
+from vepcore.report.names import REPORT
 from vepcore.settings.toml import parse_section
-from vepcore.tables import Table
+from vepcore.tables import Column, Table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from vepcore.study.tables import Tables
-
-_COUNTS = {"label": "Method", "median": "Median", "lowest": "Lowest", "highest": "Highest"}
-_RESPONSES = {
-    "flicker_hz": "Hz",
-    "n_subjects": "Subjects",
-    "n_responding": "Responding",
-    "snr_mean": "Mean SNR",
-    "amplitude_mean": "Mean RMS",
-    "unit": "Unit",
-}
+Jobs = Annotated[
+    int | None,
+    Option(metavar="N", help="Local worker processes; a study takes one per core by default."),
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
 
 
 @command()
@@ -33,76 +28,51 @@ def study(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Where results go; FILE-results by default.")
     ] = None,
-    jobs: Annotated[
-        int | None, Option(metavar="N", help="Local worker processes; one per core by default.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     dry_run: Annotated[
         bool, Option("--dry-run", help="List the recordings that the file names, and stop.")
     ] = False,
 ) -> Output:
     """Analyse every recording of a study, skipping what is done. Exits with 1 if some fail."""
     from vepcore.study import load_study, run_study, study_tables
-    from vepcore.study.wording import study_answer, study_cautions
+    from vepcore.study.summary import study_cautions, study_headline
 
     plan = load_study(file)
     names = ("group", "subject", "session", "files", "rest", "analyses")
     rows = [{name: getattr(entry, name) for name in names} for entry in plan.entries]
     if dry_run:
-        cells = [[", ".join(v) if isinstance(v, tuple) else v for v in r.values()] for r in rows]
-        return Output(
-            {"recordings": rows}, [Table.labelled([name.title() for name in names], cells)]
-        )
+        columns = [Column(name, name.title()) for name in names]
+        return Output({"recordings": rows}, [Table.of_rows(columns, rows)])
     results = run_study(plan, out, jobs, scheduler, show_progress)
     tables, tally, folder = study_tables(results), results.tally, out or plan.out
     for row, outcome in zip(rows, results.outcomes, strict=True):
         row |= {"status": outcome.status, "problem": " ".join(outcome.problems) or None}
-    payload = tally | {
+    payload: dict[str, Any] = tally | {
         "out": str(folder.absolute()),
         "tables": [f"{name}.csv" for name in tables],
         "simulated": results.simulated,
         "recordings": rows,
-        "notes": ["These data are simulated."] * results.simulated
-        + study_cautions(results, tables),
+        "report": REPORT,
+        "notes": study_cautions(results),
     }
-    blocks = [study_answer(results), *_findings(tables)]
+    if results.simulated:
+        payload["notes"].insert(0, "These data are simulated.")
+    blocks: list[str | Table] = [study_headline(results)]
+    for group in results.groups.values():
+        views = [block for view in group.views().values() for block in view]
+        blocks += [group.headline(), *titled_tables([*views, *group.summary()])]
     blocks += [f"Failed: {failure}" for failure in results.failures]
     counts = ", ".join(f"{n} {status}" for status, n in tally.items())
-    return Output(
-        payload, [*blocks, f"{counts}. The tables are in {folder}."], min(tally["failed"], 1)
-    )
+    blocks.append(f"{counts}. The tables and {REPORT} are in {folder}.")
+    return Output(payload, blocks, min(tally["failed"], 1))
 
 
-def _findings(tables: "Tables") -> list[str | Table]:
-    from vepcore.p300 import paper_table
-    from vepcore.study import wording
-
-    blocks: list[str | Table] = []
-    if "counts" in tables:
-        blocks += [wording.count_answer(tables), _table(tables["count_methods"], _COUNTS)]
-    if "vep_blocks" in tables:
-        blocks.append(wording.vep_answer(tables))
-    if "vep_frequencies" in tables:
-        blocks.append(_table(tables["vep_frequencies"], _RESPONSES))
-    if "p300_sessions" in tables:
-        blocks.append(wording.p300_answer(tables))
-        parts = tables["p300_sessions"].groupby(["strategy", "group"], sort=False)
-        for (strategy, group), sessions in parts:
-            shown = paper_table(sessions).drop(columns="Group")
-            blocks += [
-                f"Strategy {strategy}, group {group}:",
-                Table.labelled(list(shown), shown.to_numpy().tolist()),
-            ]
-    return blocks
-
-
-def _table(frame: "pd.DataFrame", headers: dict[str, str]) -> Table:
-    headers = ({"group": "Group"} if frame["group"].nunique() > 1 else {}) | headers
-    return Table.labelled(
-        list(headers.values()), frame[list(headers)].astype(object).to_numpy().tolist()
-    )
+def titled_tables(blocks: Iterable[object]) -> Iterator[str | Table]:
+    """Of a report's blocks, the tables under their titles, without captions on the figures."""
+    for block in blocks:
+        if isinstance(block, Table):
+            yield from (f"{block.title}:", block.captioned(""))
 
 
 def simulated_study(out: Path, seed: int, changes: dict[str, Any]) -> Output:

@@ -14,7 +14,7 @@ from vepcore.p300.sessions import Session
 from vepcore.settings import ReadSettings
 from vepcore.text import listed
 
-__all__ = ["Run", "doubtful_joins", "find_runs", "guess_place", "sessions_of"]
+__all__ = ["Run", "doubtful_joins", "find_runs", "guess_place", "runs_by_session", "sessions_of"]
 
 
 _SUBJECT = re.compile(r"(?<![a-z])(?:subject|subj|sub|sbj|participant)[-_ ]?(\d{1,9})", re.I)
@@ -69,12 +69,12 @@ def doubtful_joins(runs: Iterable[Run]) -> list[str]:
     return [
         f"Subject {subject}, session {session} joins {listed(names)} as its runs. If they are "
         "not, name them as in sub-03_ses-2."
-        for (subject, session), names in _by_session(runs).items()
+        for (subject, session), names in runs_by_session(runs).items()
         if len({re.sub(r"\d+", "", name) for name in names}) > 1
     ]
 
 
-def _by_session(runs: Iterable[Run]) -> dict[tuple[str, str], list[str]]:
+def runs_by_session(runs: Iterable[Run]) -> dict[tuple[str, str], list[str]]:
     names: dict[tuple[str, str], list[str]] = {}
     for run in runs:
         names.setdefault((run.subject, run.session), []).append(run.name)
@@ -91,5 +91,5 @@ def sessions_of(
     """The sessions that the runs make up. Nothing is read until one is loaded."""
     return [
         Session(*place, partial(read_runs, [folder / name for name in names], read))
-        for place, names in _by_session(runs).items()
+        for place, names in runs_by_session(runs).items()
     ]

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from vepcore.plots.draw import band, hover, markers
 from vepcore.plots.style import PALETTE, Figure, as_text, faint, figure, vline
 
 if TYPE_CHECKING:
@@ -32,13 +33,10 @@ def counts_figure(counts: "pd.DataFrame", methods: "pd.DataFrame") -> Figure:
         # Recordings with the same count must not hide each other.
         spread = 0.5 * ((np.arange(len(own)) + 0.5) / len(own) - 0.5) / len(groups)
         name = as_text(group) if len(groups) > 1 else "Recording"
-        dots = {
-            "x": own[list(labels)].astype(float).to_numpy().T.ravel(),
-            "y": np.add.outer(np.arange(len(labels)), spread + shift).ravel(),
-            "text": [_place(row) for _, row in own.iterrows()] * len(labels),
-            "hovertemplate": "%{text}: %{x}<extra></extra>",
-            "marker": {"color": faint(colour, 0.6), "size": 7},
-        }
+        x = own[list(labels)].astype(float).to_numpy().T.ravel()
+        y = np.add.outer(np.arange(len(labels)), spread + shift).ravel()
+        dots = markers(x, y, faint(colour, 0.6), name, size=7) | hover("%{text}: %{x}")
+        dots["text"] = [_place(row) for _, row in own.iterrows()] * len(labels)
         medians = methods[methods["group"] == group]
         bars = {
             "x": medians["median"].to_numpy(),
@@ -46,10 +44,7 @@ def counts_figure(counts: "pd.DataFrame", methods: "pd.DataFrame") -> Figure:
             "hovertemplate": "Median %{x}<extra></extra>",
             "marker": {"symbol": "line-ns", "size": 13, "line": {"color": colour, "width": 2}},
         }
-        traces += [
-            dots | {"name": name, "mode": "markers"},
-            bars | {"name": "Median", "mode": "markers", "showlegend": index == 0},
-        ]
+        traces += [dots, bars | {"name": "Median", "mode": "markers", "showlegend": index == 0}]
     y_axis = {
         "tickvals": list(row_of.values()),
         "ticktext": [as_text(label) for label in labels.values()],
@@ -95,16 +90,8 @@ def _mean(
     }
     if axis == "flicker_hz" or len(x) < 2:
         return [line | {"mode": "lines+markers", "error_y": {"array": sem, "thickness": 1.5}}]
-    band = {
-        "x": np.r_[x, x[::-1]],
-        "y": np.r_[y + sem, (y - sem)[::-1]],
-        "mode": "none",
-        "fill": "toself",
-        "fillcolor": faint(colour, 0.15),
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
-    return [band, line | {"mode": "lines"}]
+    errors = band(x, y - sem, y + sem, faint(colour, 0.15)) | {"showlegend": False}
+    return [errors, line | {"mode": "lines"}]
 
 
 def _session(blocks: "pd.DataFrame", axis: Axis, score: Score, colour: str) -> dict[str, Any]:

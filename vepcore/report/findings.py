@@ -58,6 +58,8 @@ class Findings:
         None for a group.
     extras : mapping
         The optional steps that were run, such as {"icasso": True}; the script repeats them.
+    subject : str
+        Names a group, which otherwise goes by its input.
     """
 
     kind: str
@@ -73,6 +75,7 @@ class Findings:
     cautions: Sequence[str] = ()
     signals: Signals | None = None
     extras: Mapping[str, Any] = field(default_factory=dict)
+    subject: str = ""
 
     @classmethod
     def of(

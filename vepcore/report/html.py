@@ -41,7 +41,7 @@ def html_text(findings: Findings, inputs: Inputs) -> str:
         "report.html.jinja",
         {
             "findings": findings,
-            "subject": recording.name if recording else subject,
+            "subject": recording.name if recording else findings.subject or subject,
             "description": describe(recording).rpartition(": ")[2] if recording else "",
             "sections": sections,
             "methods": methods_paragraph(findings),

@@ -4,7 +4,7 @@ from vepcore.study.definition import load_study, parse_study
 from vepcore.study.entry import Entry, Study
 from vepcore.study.results import Outcome, StudyResults, load_results
 from vepcore.study.run import run_study
-from vepcore.study.tables import study_tables
+from vepcore.study.summary import study_tables
 
 __all__ = [
     "Entry",

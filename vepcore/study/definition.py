@@ -15,14 +15,15 @@ from vepcore.settings import Settings
 from vepcore.settings.checks import require
 from vepcore.settings.toml import decode_toml, parse_section, read_toml_bytes
 from vepcore.study.bids import find_bids
-from vepcore.study.entry import PLACE, Analysis, Entry, Study
+from vepcore.study.entry import PLACE, Entry, Study
+from vepcore.study.group import group_analyses
 from vepcore.study.paths import MAX_FILES, Reach, tidy
 from vepcore.study.patterns import Fields, filled, match_pattern
 from vepcore.text import listed
 
 __all__ = ["FORMAT_VERSION", "load_study", "parse_study"]
 
-T = TypeVar("T")
+T = TypeVar("T", "_Top", "_Recordings")
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 2**20
@@ -43,7 +44,7 @@ class _Recordings:
     session: str | None = None
     group: str | None = None
     rest: str | None = None
-    analyses: tuple[Analysis, ...] = ()
+    analyses: tuple[str, ...] = ()
     settings: Settings = Settings()
 
 
@@ -61,7 +62,7 @@ class _Override:
 @dataclass(frozen=True)
 class _Top:
     title: str | None = None
-    analyses: tuple[Analysis, ...] = ()
+    analyses: tuple[str, ...] = ()
     settings_file: str | None = None
     settings: Settings = Settings()
     recordings: tuple[_Recordings, ...] = ()
@@ -132,7 +133,11 @@ def _tables(table: dict[str, Any], key: str) -> list[dict[str, Any]]:
 def _parse(kind: type[T], table: dict[str, Any], base: T) -> T:
     """A list of one may be written without its brackets."""
     lone = {key: [table[key]] for key in ("analyses", "files") if isinstance(table.get(key), str)}
-    return parse_section(kind, table | lone, base)
+    parsed = parse_section(kind, table | lone, base)
+    known, chosen = group_analyses(), tuple(name.strip().lower() for name in parsed.analyses)
+    for name in chosen:
+        require(name in known, "analyses", name, f"one of {', '.join(known)}")
+    return replace(parsed, analyses=chosen)
 
 
 def _entries(listing: _Recordings, reach: Reach) -> list[Entry]:
@@ -141,7 +146,7 @@ def _entries(listing: _Recordings, reach: Reach) -> list[Entry]:
         raise InputError("Give exactly one of file, files, pattern and bids.")
     if not listing.analyses:
         raise InputError(
-            'No analysis is chosen. Put analyses = ["count", "vep"] or ["p300"] at the top.'
+            f"No analysis is chosen. Put some of analyses = {list(group_analyses())} at the top."
         )
     if listing.bids:
         return _from_bids(listing, reach.spelled(tidy(listing.bids)), reach)
@@ -245,7 +250,7 @@ def _with_file_names(entry: Entry, reach: Reach) -> Entry:
 def _check(entries: list[Entry], reach: Reach) -> None:
     if not entries:
         raise InputError("The overrides exclude every recording. Keep at least one.")
-    sessions, seen = set(), set()
+    sessions, seen, groups = set(), set(), group_analyses()
     for entry in entries:
         reach.check(entry)
         if entry in seen or len(set(map(os.path.normpath, entry.files))) < len(entry.files):
@@ -256,11 +261,11 @@ def _check(entries: list[Entry], reach: Reach) -> None:
                 f"{entry.place} has several runs and one event file. Put each run's own beside "
                 "it, named like the run and ending in _events.tsv."
             )
-        place = (entry.group, entry.subject, entry.session)
-        if "p300" in entry.analyses:
-            if place in sessions:
+        for name in entry.analyses:
+            place = (name, entry.group, entry.subject, entry.session)
+            if groups[name].one_per_session and place in sessions:
                 raise InputError(
-                    f"{entry.place} is a second P300 recording of that session. Give it another "
-                    "session, or list the runs together as files = […]."
+                    f"{entry.place} is a second {groups[name].short_title} recording of that "
+                    "session. Give it another session, or list the runs together as files = […]."
                 )
             sessions.add(place)

@@ -3,14 +3,13 @@
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import Literal
+from typing import Any
 
 from vepcore.io import named_files
 from vepcore.settings import ReadSettings, Settings
 
-__all__ = ["PLACE", "Analysis", "Entry", "Study"]
+__all__ = ["PLACE", "Entry", "Study"]
 
-Analysis = Literal["count", "vep", "p300"]
 PLACE = ("subject", "session", "group")
 
 
@@ -24,6 +23,8 @@ class Entry:
         One file, or the runs that are joined.
     rest : str or None
         A recording of rest or an empty room.
+    design : tuple of (str, int)
+        If given, `files` names a demo, which is simulated with these changes and the seed.
     """
 
     folder: Path
@@ -32,8 +33,9 @@ class Entry:
     session: str = "1"
     group: str = "all"
     rest: str | None = None
-    analyses: tuple[Analysis, ...] = ()
+    analyses: tuple[str, ...] = ()
     settings: Settings = Settings()
+    design: tuple[tuple[str, int], ...] = ()
 
     @property
     def name(self) -> str:
@@ -51,6 +53,10 @@ class Entry:
         whole = {field: str(self.folder / name) for field, name in named_files(read).items()}
         events, montage = whole.get("events", read.events), whole.get("montage", read.montage)
         return replace(read, events=events, montage=montage)
+
+    def numbered(self, number: int) -> dict[str, Any]:
+        """How its rows in a study's tables start; `number` counts from 1."""
+        return {"recording": number} | {key: getattr(self, key) for key in PLACE}
 
     def shortened(self, message: str) -> str:
         """A message with its paths as the study file has them."""

@@ -2,21 +2,26 @@
 
 import os
 from collections import Counter
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+from vepcore import __version__
 from vepcore.errors import InputError
 from vepcore.io.files.failures import explained, require_file
 from vepcore.settings import Settings
 from vepcore.settings.toml import parse_section
-from vepcore.study.entry import Analysis, Entry
-from vepcore.study.measures import CountMeasures, Measures, P300Measures, VepMeasures
+from vepcore.study.entry import Entry
+from vepcore.study.group import GroupAnalysis, Measures, Member, group_analyses
 from vepcore.study.store import RESULTS_FILE, decode_json, encode_json
 
 __all__ = ["Outcome", "Status", "StudyResults", "load_results", "parse_results"]
 
 Status = Literal["done", "skipped", "failed"]
+
+_OWN_FIELDS = ("count", "vep", "p300")
 
 
 @dataclass(frozen=True)
@@ -30,25 +35,47 @@ class Outcome:
     problems : tuple of str
     keys : tuple of str
         Of its stored results.
+    count, vep, p300, others
+        The measures of these three analyses, and those of any other by its name.
     """
 
     entry: Entry
     status: Status
     problems: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
-    count: CountMeasures | None = None
-    vep: VepMeasures | None = None
-    p300: P300Measures | None = None
+    count: Any = None
+    vep: Any = None
+    p300: Any = None
+    others: Mapping[str, Measures] = field(default_factory=dict, hash=False)
+
+    @classmethod
+    def of(
+        cls,
+        entry: Entry,
+        measures: Mapping[str, Measures],
+        status: Status,
+        problems: tuple[str, ...],
+        keys: tuple[str, ...],
+    ) -> "Outcome":
+        """With the measures of any analyses, by name."""
+        others = dict(measures)
+        own = {name: others.pop(name, None) for name in _OWN_FIELDS}
+        return cls(entry, status, problems, keys, **own, others=others)
+
+    @property
+    def by_analysis(self) -> dict[str, Measures]:
+        found = {name: getattr(self, name) for name in _OWN_FIELDS} | dict(self.others)
+        return {name: measures for name, measures in found.items() if measures}
 
     @property
     def measures(self) -> list[Measures]:
-        return [each for each in (self.count, self.vep, self.p300) if each]
+        return list(self.by_analysis.values())
 
     @property
     def notes(self) -> list[str]:
         """A note that only some of the analyses have names them."""
-        own = {"Counts": self.count, "VEP": self.vep, "P300": self.p300}
-        by_name = {name: each.notes for name, each in own.items() if each}
+        groups = group_analyses()
+        by_name = {groups[name].short_title: each.notes for name, each in self.by_analysis.items()}
         notes = []
         for note in dict.fromkeys(note for each in by_name.values() for note in each):
             names = [name for name, each in by_name.items() if note in each]
@@ -58,10 +85,11 @@ class Outcome:
 
 @dataclass(frozen=True)
 class StudyResults:
-    """An outcome for each recording, in the study's order."""
+    """An outcome for each recording, in the study's order, as that `version` computed it."""
 
     title: str
     outcomes: tuple[Outcome, ...]
+    version: str = __version__
 
     @property
     def tally(self) -> dict[str, int]:
@@ -77,19 +105,32 @@ class StudyResults:
     def failures(self) -> list[str]:
         return [f"{each.entry.place}: {text}" for each in self.outcomes for text in each.problems]
 
+    @cached_property
+    def groups(self) -> dict[str, GroupAnalysis[Any]]:
+        """Each analysis that has results, over the recordings that have them."""
+        members: dict[str, list[Member[Any]]] = {name: [] for name in group_analyses()}
+        for number, outcome in enumerate(self.outcomes, start=1):
+            entry = outcome.entry
+            for name, measures in outcome.by_analysis.items():
+                if not measures.empty:
+                    members[name].append(Member(entry.numbered(number), entry, measures))
+        return {
+            name: group(members[name]) for name, group in group_analyses().items() if members[name]
+        }
+
     def to_json(self, folder: Path | None = None) -> bytes:
         """For a file in `folder`, or beside the study file; it finds the recordings from there."""
         rows = []
         for outcome in self.outcomes:
             row = asdict(outcome)
-            row |= row.pop("entry") | {"folder": _way(folder, outcome.entry.folder)}
-            rows.append(row)
-        return encode_json({"title": self.title, "recordings": rows})
+            row |= row.pop("others") | row.pop("entry")
+            rows.append(row | {"folder": _way(folder, outcome.entry.folder)})
+        return encode_json({"vepcore": self.version, "title": self.title, "recordings": rows})
 
 
 @dataclass(frozen=True)
 class _Row:
-    """An `Outcome` with its `Entry`, as they are stored."""
+    """An `Outcome` with its `Entry`, as they are stored beside each analysis's measures."""
 
     folder: str = "."
     files: tuple[str, ...] = ()
@@ -97,20 +138,12 @@ class _Row:
     session: str = ""
     group: str = ""
     rest: str | None = None
-    analyses: tuple[Analysis, ...] = ()
+    analyses: tuple[str, ...] = ()
     settings: Settings = Settings()
+    design: tuple[tuple[str, int], ...] = ()
     status: Status = "done"
     problems: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
-    count: CountMeasures | None = None
-    vep: VepMeasures | None = None
-    p300: P300Measures | None = None
-
-
-@dataclass(frozen=True)
-class _File:
-    title: str = ""
-    recordings: tuple[_Row, ...] = ()
 
 
 def load_results(path: str | Path) -> StudyResults:
@@ -124,19 +157,26 @@ def load_results(path: str | Path) -> StudyResults:
 def parse_results(content: bytes, folder: Path) -> StudyResults:
     """The results in the content of a file that lies in `folder`. Every value is checked."""
     table = decode_json(content)
+    title, rows = table.get("title", ""), table.get("recordings", [])
     try:
-        stored = parse_section(_File, table)
-    except (ValueError, OverflowError) as error:
+        outcomes = tuple(_outcome(dict(row), folder) for row in rows)
+    except (ValueError, OverflowError, TypeError) as error:
         raise InputError("The results are damaged. Run the study again to rewrite them.") from error
-    if not stored.recordings or not all(row.files for row in stored.recordings):
+    if not outcomes or not all(outcome.entry.files for outcome in outcomes):
         raise InputError(f"This file lists no recordings. Open the study's {RESULTS_FILE}.")
-    return StudyResults(stored.title, tuple(_outcome(row, folder) for row in stored.recordings))
+    return StudyResults(str(title), outcomes, str(table.get("vepcore")))
 
 
-def _outcome(row: _Row, folder: Path) -> Outcome:
+def _outcome(stored: dict[str, Any], folder: Path) -> Outcome:
+    measures = {
+        name: parse_section(group.measures_type, found)
+        for name, group in group_analyses().items()
+        if (found := stored.pop(name, None)) is not None
+    }
+    row = parse_section(_Row, stored)
     values: dict[str, Any] = vars(row) | {"folder": Path(os.path.normpath(folder / row.folder))}
     entry = Entry(**{name: values.pop(name) for name in Entry.__dataclass_fields__})
-    return Outcome(entry, **values)
+    return Outcome.of(entry, measures, **values)
 
 
 def _way(start: Path | None, to: Path) -> str:

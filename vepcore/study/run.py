@@ -1,27 +1,25 @@
 """Running a study: find what is stored, hand out the rest, and keep each result as it comes."""
 
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from vepcore.errors import InputError
-from vepcore.report.spreadsheet import csv_bytes
 from vepcore.settings.checks import require
 from vepcore.steps import Progress, silent
 from vepcore.study.cluster import cluster_workers
-from vepcore.study.entry import Analysis, Entry, Study
+from vepcore.study.entry import Entry, Study
+from vepcore.study.group import Measures
 from vepcore.study.keys import result_keys
-from vepcore.study.measures import Measures
 from vepcore.study.results import Outcome, Status, StudyResults
-from vepcore.study.store import RESULTS_FILE, TABLE_NAMES, Store, is_output
-from vepcore.study.tables import study_tables
+from vepcore.study.store import Store, is_output, table_files
+from vepcore.study.summary import study_files
 from vepcore.study.work import Answers, Task, perform
 from vepcore.study.workers import Lost, Workers, map_locally
 
-__all__ = ["run_on", "run_study"]
+__all__ = ["choose_workers", "measure_study", "run_on", "run_study"]
 
-Keys = dict[Analysis, str]
+Keys = dict[str, str]
 
 
 def run_study(
@@ -31,7 +29,7 @@ def run_study(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> StudyResults:
-    """Analyse what is not yet stored in the folder `out`, and write the tables there.
+    """Analyse what is not yet stored in the folder `out`, and write the tables and report there.
 
     Parameters
     ----------
@@ -40,20 +38,38 @@ def run_study(
     scheduler : str or None
         The address of a Dask scheduler, whose workers are used instead.
     """
+    with choose_workers(jobs, scheduler, progress) as workers:
+        return run_on(workers, study, study.out if out is None else Path(out).absolute(), progress)
+
+
+def choose_workers(
+    jobs: int | None, scheduler: str | None, progress: Progress, default: Workers = map_locally
+) -> AbstractContextManager[Workers]:
     require(jobs is None or jobs >= 1, "jobs", jobs, "1 or more")
-    folder = study.out if out is None else Path(out).absolute()
     if scheduler is None:
-        return run_on(partial(map_locally, jobs=jobs), study, folder, progress)
+        return nullcontext(partial(map_locally, jobs=jobs) if jobs else default)
     if jobs is not None:
-        raise InputError("--jobs counts local workers and --scheduler has its own. Leave one out.")
+        raise InputError("Jobs are local workers, and a scheduler has its own. Leave one out.")
     if not scheduler.strip():
         raise InputError("The scheduler's address is empty. Give it as tcp://HOST:PORT.")
-    with cluster_workers(scheduler, progress) as workers:
-        return run_on(workers, study, folder, progress)
+    return cluster_workers(scheduler, progress)
 
 
 def run_on(workers: Workers, study: Study, out: Path, progress: Progress = silent) -> StudyResults:
-    """`run_study` on any `Workers`. A task is one recording, which is read once."""
+    """`run_study` on any `Workers`."""
+    results, written = measure_study(workers, study, out, progress), set()
+    for name, content in study_files(results, out):
+        Store(out).write(name, content)
+        written.add(name)
+    for stale in filter(is_output, (out / name for name in table_files() if name not in written)):
+        stale.unlink(missing_ok=True)
+    return results
+
+
+def measure_study(
+    workers: Workers, study: Study, out: Path, progress: Progress = silent
+) -> StudyResults:
+    """Analyse and store what `out` lacks. A task is one recording, which is read once."""
     store = Store(out)
     store.prepare()
     keys, answers, tasks = [], [], {}
@@ -75,9 +91,7 @@ def run_on(workers: Workers, study: Study, out: Path, progress: Progress = silen
         _outcome(entry, keys[index], answers[index], index in tasks)
         for index, entry in enumerate(study.entries)
     )
-    results = StudyResults(study.title, tuple(outcomes))
-    _write(results, store)
-    return results
+    return StudyResults(study.title, tuple(outcomes))
 
 
 def _look_up(entry: Entry, store: Store) -> tuple[Keys, Answers]:
@@ -102,16 +116,6 @@ def _keep(task: Task, result: Answers | Lost, store: Store) -> Answers:
 def _outcome(entry: Entry, keys: Keys, answers: Answers, ran: bool) -> Outcome:
     ordered = [(analysis, answers[analysis]) for analysis in entry.analyses]
     problems = tuple(dict.fromkeys(answer for _, answer in ordered if isinstance(answer, str)))
-    measures: dict[Any, Any] = {a: answer for a, answer in ordered if isinstance(answer, Measures)}
+    measures = {a: answer for a, answer in ordered if isinstance(answer, Measures)}
     status: Status = "failed" if problems else "done" if ran else "skipped"
-    return Outcome(entry, status, problems, tuple(keys[a] for a in measures), **measures)
-
-
-def _write(results: StudyResults, store: Store) -> None:
-    tables = study_tables(results)
-    for name in TABLE_NAMES:
-        if name not in tables and is_output(stale := store.folder / f"{name}.csv"):
-            stale.unlink(missing_ok=True)
-    store.write(RESULTS_FILE, results.to_json(store.folder))
-    for name, table in tables.items():
-        store.write(f"{name}.csv", csv_bytes(table))
+    return Outcome.of(entry, measures, status, problems, tuple(keys[a] for a in measures))

@@ -11,17 +11,12 @@ from typing import Any
 from vepcore import __version__
 from vepcore.errors import InputError
 from vepcore.settings.toml import parse_section
-from vepcore.study.entry import Analysis
-from vepcore.study.measures import MEASURES, Measures
+from vepcore.study.group import Measures, group_analyses
 
-__all__ = ["RESULTS_FILE", "TABLE_NAMES", "Store", "decode_json", "encode_json", "is_output"]
+__all__ = ["RESULTS_FILE", "Store", "decode_json", "encode_json", "is_output", "table_files"]
 
 FORMAT_VERSION = 1
 RESULTS_FILE = "study-results.json"
-TABLE_NAMES = (
-    *("recordings", "counts", "count_methods", "vep_blocks", "vep_frequencies", "vep_alpha"),
-    *("p300_sessions", "p300_subjects", "p300_groups", "p300_grand_averages"),
-)
 _STORED = "stored"
 
 
@@ -31,7 +26,7 @@ def encode_json(table: dict[str, Any]) -> bytes:
 
 
 def decode_json(content: bytes) -> dict[str, Any]:
-    """The object in a file of at most this format version, without its stamps."""
+    """The object in a file of at most this format version."""
     try:
         table = json.loads(content)
     except (ValueError, RecursionError):
@@ -44,12 +39,18 @@ def decode_json(content: bytes) -> dict[str, Any]:
             f"The results have format version {found} and this vepcore reads up to "
             f"{FORMAT_VERSION}. Upgrade vepcore."
         )
-    return {key: value for key, value in table.items() if key != "vepcore"}
+    return table
+
+
+def table_files() -> list[str]:
+    """The CSV files that a study can write."""
+    names = [name for group in group_analyses().values() for name in group.columns]
+    return [f"{name}.csv" for name in ("recordings", *names)]
 
 
 def is_output(path: Path) -> bool:
     """Whether a study wrote this file, so that it is not to be taken for a recording."""
-    if path.suffix == ".csv" and path.stem in TABLE_NAMES:
+    if path.suffix == ".csv" and path.name in table_files():
         return path.with_name(RESULTS_FILE).exists()
     return path.name == RESULTS_FILE
 
@@ -60,12 +61,14 @@ class Store:
 
     folder: Path
 
-    def get(self, analysis: Analysis, key: str) -> Measures | None:
+    def get(self, analysis: str, key: str) -> Measures | None:
         """None if there are none, or if the file is damaged or of a later format."""
         with suppress(OSError, ValueError, OverflowError):
             table = decode_json((self.folder / _STORED / f"{key}.json").read_bytes())
             if table.pop("key", None) == key:
-                return parse_section(MEASURES[analysis], table.get("measures"))
+                return parse_section(
+                    group_analyses()[analysis].measures_type, table.get("measures")
+                )
         return None
 
     def put(self, key: str, measures: Measures) -> None:
@@ -88,7 +91,7 @@ class Store:
         except OSError as error:
             raise InputError(
                 f"Cannot write {path}: {error.strerror}. Close it if it is open, or choose "
-                "another folder (--out)."
+                "another folder for the results."
             ) from error
         finally:
             with suppress(OSError):

@@ -8,22 +8,18 @@ from vepcore import __version__
 from vepcore.analysis.base import rest_read_settings
 from vepcore.errors import InputError
 from vepcore.io import read_recording, read_runs
-from vepcore.p300.analysis import P300Analysis
-from vepcore.p300.sentences import cautions
-from vepcore.p300.sessions import session_row, session_waves
-from vepcore.p300.steps import STRATEGIES
 from vepcore.recording import Recording
+from vepcore.registry import ANALYSES
+from vepcore.simulate import simulate_demo
 from vepcore.steps import StepCache
-from vepcore.study.entry import Analysis, Entry
-from vepcore.study.flicker import measure_counts, measure_vep
-from vepcore.study.keys import relevant_settings, result_keys
-from vepcore.study.measures import Measures, P300Measures, StrategyMeasures
+from vepcore.study.entry import Entry
+from vepcore.study.group import Measures, group_analyses
+from vepcore.study.keys import result_keys
 from vepcore.text import one_line
-from vepcore.vep import VepAnalysis
 
 __all__ = ["Answers", "Task", "perform"]
 
-Answers = dict[Analysis, Measures | str]
+Answers = dict[str, Measures | str]
 """For each analysis its measures, or why there are none."""
 
 # Room for the steps of a few blocks, beside the filtered data.
@@ -35,19 +31,20 @@ class Task:
     """The analyses that an entry lacks, with the keys that their results will be stored under."""
 
     entry: Entry
-    keys: dict[Analysis, str]
+    keys: dict[str, str]
     version: str = __version__
 
 
-def perform(task: Task) -> Answers:
+def perform(task: Task, cache: StepCache | None = None) -> Answers:
     """Never raises: whatever is wrong with one recording must not stop a study."""
     answers: Answers = {}
     try:
         recording, rest = _read(task)
     except Exception as error:
         return dict.fromkeys(task.keys, _explain(error, task.entry))
-    held = recording.data.nbytes + (rest.data.nbytes if rest else 0)
-    cache = StepCache(2 * held + _STEP_BYTES)
+    if cache is None:
+        held = recording.data.nbytes + (rest.data.nbytes if rest else 0)
+        cache = StepCache(2 * held + _STEP_BYTES)
     # With one thread, the last digits do not depend on how many cores a machine has.
     with threadpool_limits(1):
         for analysis in task.keys:
@@ -65,8 +62,10 @@ def _read(task: Task) -> tuple[Recording, Recording | None]:
             f"The worker has vepcore {__version__} and the study was started with "
             f"{task.version}. Install the same version on both."
         )
+    if entry.design:
+        return simulate_demo(entry.files[0], entry.settings.seed, dict(entry.design)), None
     recording = read_runs([entry.folder / name for name in entry.files], entry.read)
-    if entry.rest and set(task.keys) != {"p300"}:
+    if entry.rest and any(ANALYSES[name].takes_rest for name in task.keys):
         rest = read_recording(entry.folder / entry.rest, rest_read_settings(entry.read))
     if result_keys(entry, list(task.keys)) != task.keys:
         raise InputError(
@@ -77,38 +76,19 @@ def _read(task: Task) -> tuple[Recording, Recording | None]:
 
 
 def _measure(
-    analysis: Analysis, entry: Entry, recording: Recording, rest: Recording | None, cache: StepCache
+    name: str, entry: Entry, recording: Recording, rest: Recording | None, cache: StepCache
 ) -> Measures:
-    # An analysis sees only the settings that are in its key, so it cannot depend on another.
-    settings = relevant_settings(replace(entry.settings, read=entry.read), analysis)
-    if analysis == "p300":
-        return _measure_p300(P300Analysis(recording, settings, cache))
-    flicker = VepAnalysis(recording, settings, rest, cache)
-    return measure_counts(flicker) if analysis == "count" else measure_vep(flicker)
-
-
-def _measure_p300(analysis: P300Analysis) -> P300Measures:
-    strategies, doubts = [], []
-    for strategy in STRATEGIES:
-        chosen = analysis.updated({"p300.strategy": strategy})
-        row, waves = session_row(chosen, "", ""), session_waves(chosen, "", "")
-        doubts += cautions(chosen)
-        scores = {name: row[name] for name in vars(StrategyMeasures()) if name in row}
-        strategies.append(StrategyMeasures(strategy, **scores, after=tuple(waves.after.tolist())))
-    return P300Measures(
-        simulated=analysis.recording.simulated,
-        notes=(*dict.fromkeys(doubts), *analysis.filtered.notes, *analysis.epochs.notes),
-        times=tuple(waves.times.tolist()),
-        nontarget=None if waves.nontarget is None else tuple(waves.nontarget.tolist()),
-        before=tuple(waves.before.tolist()),
-        strategies=tuple(strategies),
-    )
+    kind, group = ANALYSES[name], group_analyses()[name]
+    # An analysis sees only what is in its key, so it cannot depend on anything else.
+    settings = group.relevant_settings(replace(entry.settings, read=entry.read))
+    analysis = kind.cls(recording, settings, rest=rest if kind.takes_rest else None, cache=cache)
+    return group.measure(analysis)
 
 
 def _explain(error: Exception, entry: Entry) -> str:
     if isinstance(error, InputError):
         return entry.shortened(str(error))
     if isinstance(error, MemoryError):
-        return "The data do not fit in memory. Use fewer --jobs, or fewer channels."
+        return "The data do not fit in memory. Use fewer workers, or fewer channels."
     detail = one_line(entry.shortened(str(error)))
     return f"Unexpected {type(error).__name__}: {detail}. Analyse this recording alone to see more."

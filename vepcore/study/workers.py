@@ -14,7 +14,7 @@ from typing import Any
 from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
 
-__all__ = ["Finished", "Lost", "Workers", "map_locally"]
+__all__ = ["Finished", "Lost", "Workers", "map_here", "map_locally"]
 
 Finished = Generator[tuple[int, Any], None, None]
 """Each item's index with its result, or with a `Lost`, in the order in which they finish."""
@@ -33,6 +33,11 @@ class Lost:
     """Why a worker gave no result."""
 
     reason: str = "Its worker died repeatedly, most likely out of memory. Use fewer workers."
+
+
+def map_here(function: Callable[[Any], Any], items: Sequence[Any]) -> Finished:
+    """`Workers` that are this process."""
+    yield from enumerate(map(function, items))
 
 
 def map_locally(

@@ -1,7 +1,11 @@
 """The P300 page's view across sessions and subjects."""
 
+import tempfile
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -9,72 +13,63 @@ from vepcore.dashboard.data.opening import refusing
 from vepcore.dashboard.responses.p300_session import warn
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.server.files import save_upload
-from vepcore.dashboard.shell.display import answer, chart, table
+from vepcore.dashboard.shell.display import answer, download_button
 from vepcore.dashboard.shell.frame import View
 from vepcore.dashboard.shell.loading import confined
-from vepcore.dashboard.shell.wording import STRATEGIES
-from vepcore.p300 import GroupResult, group, measure_sessions, simulated_sessions
-from vepcore.p300.folders import Run, find_runs, sessions_of
-from vepcore.plots.erp import grand_average_grid
+from vepcore.dashboard.shell.tables import show_table
+from vepcore.dashboard.study.results import show_blocks
+from vepcore.dashboard.study.running import own_store
+from vepcore.p300.folders import Run, find_runs
+from vepcore.p300.group import VALUES, read_session_table
 from vepcore.report.spreadsheet import csv_bytes
-
-if TYPE_CHECKING:
-    import pandas as pd
+from vepcore.settings import ReadSettings
+from vepcore.study.analyses.p300 import MEDIANS, P300Group
+from vepcore.study.group import study_table
+from vepcore.study.p300_group import P300Sessions, session_entries, simulated_entries
+from vepcore.study.workers import Finished, map_here
 
 __all__ = ["group_view"]
 
-_SIMULATED, _OWN, _TABLE = "Simulated group", "My recordings", "My table of measures"
 _GUESSED_CODES = {"p300.target": None, "p300.nontarget": None}
 
 
 def group_view(view: View, top: st.delta_generator.DeltaGenerator) -> None:
     """The paper's Tables 1 and 2 and its grand averages. The answer goes in `top`."""
-    kind = st.radio("Sessions", [_SIMULATED, _OWN, _TABLE], key="p300 sessions", horizontal=True)
-    result = _simulated(view) if kind == _SIMULATED else _own(view) if kind == _OWN else None
-    rows = _uploaded_table() if kind == _TABLE else result.sessions if result else None
-    if rows is None:
+    kinds = {"Simulated group": _simulated, "My recordings": _own, "My table of measures": _table}
+    kind = st.radio("Sessions", list(kinds), key="p300 sessions", horizontal=True)
+    if (found := kinds[kind](view)) is None:
         return
     with top:
-        answer(group.spread_in_words(rows))
-    if result:
-        warn([*result.cautions, *result.failures])
-    averages = result.grand_averages if result else ()
-    for number, (name, part) in enumerate(group.paper_table(rows).groupby("Group", sort=False)):
-        if own := [each for each in averages if each.group == name]:
-            figure = grand_average_grid(own, view.settings.p300.peak.window)
-            chart(
-                figure, f"p300-grand-{number}", f"{STRATEGIES[name]}: grand average of each session"
-            )
-        table(part.drop(columns="Group") if own else part)
-    st.caption(
-        "A subject's figures are the median ± SD over sessions, and the grand average is their "
-        "mean. Correction is the median of |after − before| / after."
-        + (" Bands are ± 1 standard error over subjects." if result else "")
-    )
+        answer(found.headline())
+    warn(found.cautions)
+    show_blocks([*found.blocks(), MEDIANS])
     with st.expander("Every session"):
-        table(rows)
-    tables = {"sessions": rows, "subjects": group.subject_table(rows)}
-    tables["groups"] = group.group_table(rows)
+        columns = [each for each in P300Group.columns["p300_sessions"] if each.key in found.rows]
+        show_table(study_table("", "", columns, found.rows))
     with st.container(horizontal=True):
-        for name, content in tables.items():
-            file = (csv_bytes(content), f"p300_{name}.csv", "text/csv")
-            st.download_button(f"{name.capitalize()} (CSV)", *file, icon=":material/download:")
+        for name, content in found.tables().items():
+            download_button(f"{name.capitalize()} (CSV)", csv_bytes(content), f"p300_{name}.csv")
 
 
-def _simulated(view: View) -> GroupResult:
+def _sharing_steps(function: Callable[..., Any], tasks: Sequence[Any]) -> Finished:
+    """`Workers` that use the shared cache, so that a moved peak window refits no ICA."""
+    return map_here(partial(function, cache=CACHE), tasks)
+
+
+def _simulated(view: View) -> P300Sessions:
     st.markdown(
         ":violet-badge[:material/science: Simulated data] Four subjects with four sessions each, "
         "on the paper's eight channels. Both strategies are run on every session."
     )
     own = {"p300.peak.channels": None, "p300.n_components": None} if view.source.path else {}
-    ticks = {"p300.keep": None, "p300.remove": None, "p300.strategy": "keep"}
-    settings = view.settings.updated(_GUESSED_CODES | own | ticks)
-    return CACHE.get(
-        ("p300 simulated group", settings.p300, settings.seed),
-        lambda: measure_sessions(
-            simulated_sessions(seed=settings.seed), settings, progress=view.progress, cache=CACHE
-        ),
-    )
+    settings = replace(view.settings.updated(_GUESSED_CODES | own), read=ReadSettings())
+    entries = simulated_entries(P300Group.relevant_settings(settings))
+
+    def measure() -> P300Sessions:
+        with tempfile.TemporaryDirectory(prefix="vepcore-") as out:
+            return P300Sessions.measure(entries, _sharing_steps, Path(out), view.progress)
+
+    return CACHE.get(("p300 simulated group", entries[0].settings), measure)
 
 
 @refusing
@@ -84,7 +79,7 @@ def _store_upload() -> None:
         st.session_state["p300 folder"] = save_upload(files, "sessions")
 
 
-def _own(view: View) -> GroupResult | None:
+def _own(view: View) -> P300Sessions | None:
     st.file_uploader(
         "Recordings, or a zip of folders such as subject1/session1 or SBJ01/S01",
         accept_multiple_files=True,
@@ -117,13 +112,11 @@ def _own(view: View) -> GroupResult | None:
     ]
     # These two name the open recording and its own event file.
     read, _ = confined(folder, replace(view.settings.read, member=None, events=None))
-    sessions, settings = sessions_of(folder, runs, read), view.settings.updated(codes)
-    return measure_sessions(sessions, settings, progress=view.progress, cache=CACHE)
+    entries = session_entries(folder, runs, replace(view.settings, read=read).updated(codes))
+    return P300Sessions.measure(entries, _sharing_steps, own_store(), view.progress)
 
 
-def _uploaded_table() -> "pd.DataFrame | None":
+def _table(view: View) -> P300Sessions | None:
     file = st.file_uploader("One row for each session", type="csv", key="p300 table")
-    st.caption(
-        f"Columns: `{'`, `'.join(('subject', 'session', *group.VALUES))}` and, if any, `group`."
-    )
-    return group.read_session_table(file.getvalue()) if file else None
+    st.caption(f"Columns: `{'`, `'.join(('subject', 'session', *VALUES))}` and, if any, `group`.")
+    return P300Sessions(read_session_table(file.getvalue()), view.settings) if file else None

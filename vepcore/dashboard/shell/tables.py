@@ -37,8 +37,8 @@ def show_table(
             frame[column.header] = column.scale * values.astype(float)
 
     def selected() -> list[dict[str, Any]]:
-        chosen = st.session_state[key].selection.rows if key else ()
-        return [table.rows[index] for index in chosen]
+        chosen = st.session_state[key]["selection"]["rows"] if key else ()
+        return [table.rows[index] for index in chosen if index < len(table.rows)]
 
     def select() -> None:
         for row in selected():

@@ -4,9 +4,8 @@ import re
 
 from vepcore.settings.catalogue import PAIR, SETTINGS, Setting, spell
 
-__all__ = ["STRATEGIES", "in_page_words", "split_off_controls"]
+__all__ = ["in_page_words", "split_off_controls"]
 
-STRATEGIES = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 
 _KNOWN = "|".join(map(re.escape, SETTINGS))
 _ASIDE = re.compile(rf" \(((`({_KNOWN})`(, )?)+)\)")

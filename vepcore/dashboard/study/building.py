@@ -7,13 +7,17 @@ import streamlit as st
 
 from vepcore.dashboard.data.opening import refusing
 from vepcore.dashboard.server.files import data_folder, data_recordings, save_upload
+from vepcore.dashboard.shell.display import download_button
 from vepcore.dashboard.shell.frame import View
 from vepcore.dashboard.study.running import Shown, resume, show, start
 from vepcore.errors import InputError
 from vepcore.p300.folders import find_runs
+from vepcore.registry import ANALYSES
 from vepcore.settings import Settings
+from vepcore.settings.catalogue import SETTINGS
 from vepcore.study import load_results, load_study, parse_study
 from vepcore.study.entry import PLACE
+from vepcore.study.group import group_analyses
 from vepcore.study.paths import MAX_FILES, Reach
 from vepcore.study.results import parse_results
 from vepcore.study.store import RESULTS_FILE, is_output
@@ -22,13 +26,6 @@ from vepcore.study.writing import study_text
 __all__ = ["build_view", "open_view"]
 
 _BUILT, _OPENED = "study built", "study opened"
-_ANALYSES = {"Source counts": "count", "VEP identification": "vep", "P300": "p300"}
-_FIELDS = {
-    "sweep.blocks": ("Flicker codes and Hz", "Flash triggers, or such as 2=13, 3=21"),
-    "conditions.rest_event": ("Rest code", "None"),
-    "p300.target": ("Target codes", "Guess"),
-    "p300.nontarget": ("Non-target codes", "Guess"),
-}
 # These name the open recording's own files, channels and components.
 _OF_ONE_RECORDING = dict.fromkeys(
     ("read.member", "read.events", "read.bads", "vep.ticks", "p300.keep", "p300.remove")
@@ -101,9 +98,10 @@ def _form(view: View, folder: Path, root: Path, guessed: list[dict[str, Any]]) -
         edited = st.data_editor(guessed, disabled=["file"], key=f"study rows {hash(folder)}")
         chosen = st.pills(
             "Analyses",
-            list(_ANALYSES),
+            list(group_analyses()),
+            format_func=lambda name: ANALYSES[name].title,
             selection_mode="multi",
-            default=list(_ANALYSES)[:2],
+            default=list(group_analyses())[:2],
             key="study analyses",
             persist_state="session",
         )
@@ -127,17 +125,13 @@ def _form(view: View, folder: Path, root: Path, guessed: list[dict[str, Any]]) -
             raise InputError("Choose at least one recording and one analysis.")
         if None in (changes["conditions.window"] or ()):
             raise InputError("A trial needs both its start and its end. Give both, or neither.")
-        text = study_text("My study", [_ANALYSES[n] for n in chosen], base.updated(changes), used)
+        text = study_text("My study", chosen, base.updated(changes), used)
         start(_BUILT, parse_study(text, folder, root), root)
         st.session_state["study text"] = text
     if st.session_state.get(_BUILT):
-        st.download_button(
-            "Save as study.toml",
-            st.session_state["study text"],
-            "study.toml",
-            icon=":material/download:",
-            help="Put it beside the recordings to run the same study with vepcore study.",
-            on_click="ignore",
+        help = "Put it beside the recordings to run the same study with vepcore study."
+        download_button(
+            "Save as study.toml", st.session_state["study text"], "study.toml", help=help
         )
 
 
@@ -148,11 +142,19 @@ def _fields(base: Settings) -> dict[str, Any]:
         key = f"study {name} {value or ''}".strip()
         return {"value": value, "key": key, "persist_state": "session"}
 
-    blocks, rest, first, last, *others = st.columns([3, 1.3, 1.3, 1.3, 1.7, 1.7])
+    paths = [path for group in group_analyses().values() for path in group.event_settings]
+    rest, first, last = st.columns(3)
     changes: dict[str, Any] = {}
-    for column, path in zip([blocks, rest, *others], _FIELDS, strict=True):
-        label, example = _FIELDS[path]
-        typed = column.text_input(label, placeholder=example, **kept(path, base.get(path) or ""))
+    for column, path in zip(
+        [rest, *st.columns(len(paths))], ["conditions.rest_event", *paths], strict=True
+    ):
+        setting = SETTINGS[path]
+        typed = column.text_input(
+            setting.label,
+            help=setting.help,
+            placeholder=setting.empty,
+            **kept(path, base.get(path) or ""),
+        )
         changes[path] = typed.strip() or None
     begin, end = base.conditions.window or (None, None)
     help = "Seconds after each flicker or rest code. Leave both empty if events have durations."

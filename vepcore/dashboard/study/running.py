@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,12 @@ from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.server.sessions import private_folder
 from vepcore.dashboard.shell.display import plain
 from vepcore.steps import Progress
-from vepcore.study import Study, StudyResults, load_study, study_tables
-from vepcore.study.run import run_on
+from vepcore.study import Study, StudyResults, load_study
+from vepcore.study.run import measure_study
 from vepcore.study.simulated import simulate_study
-from vepcore.study.tables import Tables
 from vepcore.study.workers import Finished
 
-__all__ = ["Shown", "resume", "show", "simulated", "start"]
+__all__ = ["Shown", "own_store", "resume", "show", "simulated", "start"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +27,6 @@ class Shown:
 
     results: StudyResults
     root: Path | None
-
-    @cached_property
-    def tables(self) -> Tables:
-        return study_tables(self.results)
 
 
 def simulated(progress: Progress) -> Shown:
@@ -43,7 +38,7 @@ def simulated(progress: Progress) -> Shown:
             progress(0.0, "Simulating a small study, once for everyone")
             simulate_study(folder)
         study = load_study(folder)
-        return Shown(run_on(partial(_in_turn, progress), study, study.out, progress), folder)
+        return Shown(measure_study(partial(_in_turn, progress), study, study.out, progress), folder)
 
     return CACHE.get("simulated study", compute)
 
@@ -66,13 +61,17 @@ def resume(slot: str) -> Shown | None:
     """The study in this slot, run first if it waits. A click meanwhile loses no finished work."""
     if isinstance(waiting := st.session_state.get(slot), tuple):
         study, root = waiting
-        # Never beside the recordings: a visitor does not write to the data folder.
-        out, progress = private_folder() / "study results", partial(_tell, st.empty())
+        out, progress = own_store(), partial(_tell, st.empty())
         st.button("Stop", on_click=show, args=(slot, None), icon=":material/stop:")
-        show(slot, Shown(run_on(partial(_in_turn, progress), study, out, progress), root))
+        show(slot, Shown(measure_study(partial(_in_turn, progress), study, out, progress), root))
         st.rerun()
     shown: Shown | None = st.session_state.get(slot)
     return shown
+
+
+def own_store() -> Path:
+    """Where a visitor's results are stored: never beside the recordings, in the data folder."""
+    return private_folder() / "study results"
 
 
 def _tell(bar: Any, fraction: float, text: str) -> None:

@@ -1,38 +1,59 @@
-"""The source counts and flicker responses of one recording."""
+"""What a study measures in the flicker blocks of one recording."""
 
 import math
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from vepcore.errors import InputError
-from vepcore.study.measures import BlockMeasures, CountMeasures, MethodCount, VepMeasures
-from vepcore.vep import SourceAnalysis, VepAnalysis
+from vepcore.study.group import Measures
+from vepcore.vep import VepAnalysis
 from vepcore.vep.summary import cautions
 from vepcore.vep.sweep import analyse_block, resting_alpha, sweep_blocks
 
-__all__ = ["measure_counts", "measure_vep"]
+__all__ = ["BlockMeasures", "VepMeasures", "measure_vep"]
 
 
-def measure_counts(analysis: SourceAnalysis) -> CountMeasures:
-    counts = analysis.counts
-    methods = [
-        MethodCount(
-            each.key, each.label, None if each.count is None else int(each.count), each.caveat
-        )
-        for each in counts.estimates()
-    ]
-    low, high = counts.recommended.range
-    return CountMeasures(
-        simulated=analysis.recording.simulated,
-        notes=analysis.notes,
-        n_channels=len(analysis.recording.channels),
-        rank=int(counts.spectrum.rank),
-        range=(int(low), int(high)),
-        methods=tuple(methods),
-    )
+@dataclass(frozen=True)
+class BlockMeasures:
+    """The response at one flicker frequency.
+
+    Attributes
+    ----------
+    stim_event, flicker_hz
+        The settings that single the block out.
+    frequency : float or None
+        In Hz, from the triggers, refined or found.
+    amplitude : float or None
+        RMS over the sensors that the VEP components add at all harmonics, in the display unit.
+    problem : str or None
+        Why the block could not be analysed.
+    """
+
+    label: str = ""
+    stim_event: str | None = None
+    flicker_hz: float | None = None
+    frequency: float | None = None
+    n_sources: int | None = None
+    n_components: int | None = None
+    n_vep: int | None = None
+    p_value: float | None = None
+    snr: float | None = None
+    amplitude: float | None = None
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
+class VepMeasures(Measures):
+    unit: str = ""
+    alpha_frequency: float | None = None
+    blocks: tuple[BlockMeasures, ...] = ()
+
+    @property
+    def empty(self) -> bool:
+        return not self.blocks
 
 
 def measure_vep(analysis: VepAnalysis) -> VepMeasures:

@@ -1,0 +1,1 @@
+"""What each analysis contributes to a study. The registry names these classes."""
