@@ -142,6 +142,12 @@ class Recording:
         The MNE description of `channels`, where there is one.
     simulated : bool
     truth : Truth or None
+    first_sample : int
+        The number that MNE and its event files give to the first sample.
+    band : (float, float) or None
+        In Hz, the pass band of the filter that was applied after reading.
+    file_order : tuple of str
+        The channels in the order of their file; empty if there is no file.
     """
 
     name: str
@@ -159,6 +165,9 @@ class Recording:
     info: Any = field(default=None, repr=False)
     simulated: bool = False
     truth: Truth | None = None
+    first_sample: int = 0
+    band: tuple[float, float] | None = None
+    file_order: tuple[str, ...] = ()
 
     @property
     def n_samples(self) -> int:
@@ -179,7 +188,8 @@ class Recording:
         """A fingerprint of everything that can change a result: the key of cached steps."""
         header = (self.name, self.sfreq, self.channels, self.kind, self.unit, self.data.shape)
         extras = (self.epoch_tmin, self.header_rank, self.notes, self.events.codes.tolist())
-        digest = hashlib.sha256(repr((header, extras)).encode())
+        origin = (self.first_sample, self.band, self.file_order)
+        digest = hashlib.sha256(repr((header, extras, origin)).encode())
         timing = (self.spans, self.events.onsets, self.events.durations)
         for array in (*self.data, self.positions, *timing):
             digest.update(np.ascontiguousarray(array).tobytes())

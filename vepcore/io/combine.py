@@ -7,7 +7,9 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
+from vepcore.io.channels.info import compensation_grades
 from vepcore.io.events.relabel import merge_events
+from vepcore.io.quiet import quiet
 from vepcore.recording import Recording
 from vepcore.text import listed
 
@@ -21,13 +23,16 @@ def align(recording: Recording, other: Recording) -> Recording:
     """`other` with its channels in the order of `recording`, with which it must otherwise agree."""
     _require_alike(recording, other)
     order = _channel_order(recording, other)
+    if other.file_order != recording.file_order:
+        other = replace(other, file_order=recording.file_order)
     if other.channels == recording.channels:
         return other if other.sfreq == recording.sfreq else replace(other, sfreq=recording.sfreq)
     note = f"The channels of {other.name} were put in the order of {recording.name}."
     ordered = _rows(other, order, note)
     if ordered.info is not None:
         spelling = dict(zip(ordered.info["ch_names"], recording.channels, strict=True))
-        mne.rename_channels(ordered.info, spelling, verbose="error")
+        with quiet():
+            mne.rename_channels(ordered.info, spelling)
     return replace(ordered, sfreq=recording.sfreq, channels=recording.channels)
 
 
@@ -43,14 +48,16 @@ def without_channels(recording: Recording, names: Sequence[str]) -> Recording:
 
 
 def _rows(recording: Recording, rows: list[int], note: str) -> Recording:
-    info, truth = recording.info, recording.truth
+    with quiet():
+        info = None if recording.info is None else mne.pick_info(recording.info, rows)
+    truth = recording.truth
     return replace(
         recording,
         data=recording.data[rows],
         channels=tuple(recording.channels[row] for row in rows),
         positions=recording.positions[rows],
         notes=(*recording.notes, note),
-        info=None if info is None else mne.pick_info(info, rows, verbose="error"),
+        info=info,
         truth=truth and replace(truth, patterns=truth.patterns[rows]),
     )
 
@@ -65,6 +72,15 @@ def _require_alike(first: Recording, other: Recording) -> None:
         raise InputError(
             f"{first.name} has {first.kind} channels and {other.name} has {other.kind} channels. "
             "Pick the same kind in both (`read.picks`)."
+        )
+    ours, theirs = (
+        compensation_grades(each.info, range(len(each.channels))) if each.info else set()
+        for each in (first, other)
+    )
+    if ours and theirs and ours != theirs:
+        raise InputError(
+            f"{first.name} has compensation grade {listed(ours)} and {other.name} has grade "
+            f"{listed(theirs)}. Give both one grade with MNE's apply_gradient_compensation."
         )
     if first.unit != other.unit:
         raise InputError(

@@ -13,6 +13,7 @@ from vepcore.io.channels.selection import (
     select_channels,
 )
 from vepcore.io.channels.units import to_si
+from vepcore.io.counter import with_samples_in_place
 from vepcore.io.events.collect import continuous_events, epoch_events
 from vepcore.io.events.relabel import pick_events, relabel_events
 from vepcore.io.events.stim_channels import named_markers
@@ -51,6 +52,9 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
     source = rename_channels(source, settings.ch_names)
     roles = channel_roles(source)
     timing, timing_notes = find_timing(source, roles, settings)
+    if (placed := with_samples_in_place(source, roles, timing.sfreq)) is not source:
+        source = placed
+        timing, timing_notes = find_timing(source, roles, settings)
     sfreq = timing.sfreq
     for number in named_markers(source, settings):
         roles[number] = "stim"
@@ -78,9 +82,7 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
         events, spans = pick_events(events, whole), source.epochs[whole]
 
     stored = None if source.positions is None else source.positions[chosen.numbers]
-    positions, position_notes = find_positions(
-        list(channels), stored, chosen.kind, settings.montage
-    )
+    positions, position_notes = find_positions(list(channels), stored, chosen.kind, settings)
     rank, rank_notes = header_rank(source.info, chosen.numbers, chosen.kind)
     notes = (
         *(*source.notes, *timing_notes, *chosen.notes, *unit_notes, *position_notes),
@@ -101,6 +103,8 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
         notes=notes,
         info=picked_info(source.info, chosen.numbers, channels, sfreq, chosen.kind, positions),
         simulated=SIMULATED_MARK in description,
+        first_sample=source.first_sample,
+        file_order=tuple(source.names[number] for number in sorted(chosen.numbers)),
     )
     unused = zip(source.names, chosen.roles, strict=True)
     left_out = {name: REASONS.get(role, role) for name, role in unused if name not in channels}

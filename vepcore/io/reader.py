@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -22,8 +22,10 @@ from vepcore.io.files.failures import explained, require_file
 from vepcore.io.files.limits import check_values
 from vepcore.io.files.locate import chosen_members, header_of, members_of, open_source
 from vepcore.io.formats.arrays import from_variables
-from vepcore.io.formats.mne_objects import from_epochs, from_raw
+from vepcore.io.formats.mne_objects import from_epochs, from_evokeds, from_raw
 from vepcore.io.interpret import Reading, interpret
+from vepcore.io.quiet import quiet
+from vepcore.io.source import Source
 from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 
@@ -108,9 +110,9 @@ def preview_file(
     path: str | Path, settings: ReadSettings = ReadSettings(), n_rows: int = 8
 ) -> Preview:
     """The first values of every column. It needs no rate and makes no choice of channels."""
-    with _members(Path(path)) as (members, _):
+    with _members(Path(path)) as (members, _), ExitStack() as files:
         member = chosen_members(members, settings.member)[0]
-        source = open_source(member, settings)
+        source = files.enter_context(open_source(member, settings))
         with suppress(InputError):
             source = rename_channels(source, settings.ch_names)
         rows: dict[str, Any] = {name: [] for name in source.names}
@@ -124,7 +126,7 @@ def preview_file(
 
 
 def as_recording(source: Any, settings: ReadSettings = ReadSettings()) -> Recording:
-    """A path, Recording, `mne.io.Raw`, `mne.Epochs` or array as a recording; it is not changed.
+    """A path, Recording, `mne.io.Raw`, `Epochs`, `Evoked` or array as a recording, unchanged.
 
     An array is (n_channels, n_samples) or (n_epochs, n_channels, n_samples), and needs
     `settings.sfreq`. A Recording has been read already: only `settings.bads` applies to it.
@@ -137,21 +139,28 @@ def _as_reading(source: Any, settings: ReadSettings) -> Reading:
         return Reading(without_channels(source, settings.bads or ()), "Recording", {})
     if isinstance(source, str | os.PathLike):
         return read_file(Path(source), settings)
+    with quiet(), np.errstate(all="ignore"):
+        return interpret(
+            _source_in_memory(source, settings), settings, event_file_for(None, settings)
+        )
+
+
+def _source_in_memory(source: Any, settings: ReadSettings) -> Source:
     if isinstance(source, mne.io.BaseRaw):
         file = source.filenames[0]
-        opened = from_raw(source, Path(file).name if file else "Raw", "MNE Raw")
-    elif isinstance(source, mne.BaseEpochs):
-        opened = from_epochs(source, "Epochs", "MNE Epochs")
-    elif isinstance(source, np.ndarray):
-        opened = from_variables({"array": source}, "The array", "Array", settings)
-        opened = replace(opened, name="Array")
-    else:
-        raise InputError(
-            f"A {type(source).__name__} is not a recording. Give a path, an MNE Raw or Epochs, "
-            "or a NumPy array."
-        )
-    with mne.use_log_level("error"), np.errstate(all="ignore"):
-        return interpret(opened, settings, event_file_for(None, settings))
+        return from_raw(source, Path(file).name if file else "Raw", "MNE Raw")
+    if isinstance(source, mne.BaseEpochs):
+        return from_epochs(source, "Epochs", "MNE Epochs")
+    evokeds = source if isinstance(source, list) and source else [source]
+    if all(isinstance(evoked, mne.Evoked) for evoked in evokeds):
+        return from_evokeds(evokeds, "Evoked", "MNE Evoked")
+    if isinstance(source, np.ndarray):
+        array = from_variables({"array": source}, "The array", "Array", settings)
+        return replace(array, name="Array")
+    raise InputError(
+        f"A {type(source).__name__} is not a recording. Give a path, an MNE Raw, Epochs or "
+        "Evoked, or a NumPy array."
+    )
 
 
 @contextmanager
@@ -182,10 +191,9 @@ def _in_folder(folder: Path) -> tuple[dict[str, Path], Path | None]:
 
 
 def _read_one(path: Path, settings: ReadSettings, lone_events: Path | None) -> Reading:
-    source = open_source(path, settings)
-    beside = None if source.epochs is not None and source.epoch_codes else path
-    events = event_file_for(beside, settings)
-    if events is None and beside and not settings.events:
-        events = lone_events
-    with explained(path, source.format):
+    with open_source(path, settings) as source, explained(path, source.format):
+        beside = None if source.epochs is not None and source.epoch_codes else path
+        events = event_file_for(beside, settings)
+        if events is None and beside and not settings.events:
+            events = lone_events
         return interpret(source, settings, events)

@@ -94,6 +94,8 @@ class Source:
         Events stored as a table in the file itself.
     positions : ndarray, shape (n_columns, 3), or None
         As stored, in any unit of length, on the head's axes; NaN where there is none.
+    rows : ndarray, shape (n_stored,), or None
+        The sample at which each stored row lies, if a counter showed lost or doubled ones.
     variables : tuple of str
         What else could be chosen as the signals; the one in use is first.
     """
@@ -113,6 +115,7 @@ class Source:
     timestamps: FloatArray | None = None
     event_table: Table | None = None
     positions: FloatArray | None = None
+    rows: IntArray | None = None
     info: Any = None
     variables: tuple[str, ...] = ()
     stored_ica: StoredIca | None = None

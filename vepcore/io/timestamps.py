@@ -82,7 +82,26 @@ def read_clock(stamps: FloatArray, unit: str | None) -> Clock | None:
         return None
     doubt = max(2e-4, 2 * float(np.std(times - fitted)) / (step * len(times)))
     nominal = float(round(rate)) if abs(round(rate) / rate - 1) <= doubt else float(f"{rate:.7g}")
-    return Clock((fitted + origin) * per, rate, nominal, gaps)
+    return Clock((_with_wander(times, fitted, gaps, rate) + origin) * per, rate, nominal, gaps)
+
+
+def _with_wander(times: FloatArray, fitted: FloatArray, gaps: IntArray, rate: float) -> FloatArray:
+    """The fitted line, bent to follow the timestamps in each piece where they stray from it.
+
+    Both are (n_samples,), in one unit. Jitter averages out within a second, and wander does not:
+    it counts once it exceeds both a sample and what the jitter leaves of itself.
+    """
+    from scipy.ndimage import uniform_filter1d
+
+    result = fitted.copy()
+    for start, stop in pairwise([0, *gaps, len(times)]):
+        error = (times - fitted)[start:stop]
+        wander = uniform_filter1d(error, round(rate) | 1)
+        if len(error) > 1 and np.abs(wander).max() > max(
+            fitted[start + 1] - fitted[start], 3 * np.std(error - wander)
+        ):
+            result[start:stop] += wander
+    return result
 
 
 def _gaps(times: FloatArray, steps: FloatArray) -> IntArray:

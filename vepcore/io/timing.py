@@ -1,12 +1,14 @@
 """A source's sampling rate: as set, as stated, or from its timestamps."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from vepcore.arrays import IntArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name
-from vepcore.io.channels.selection import role_by_values
+from vepcore.io.channels.values import is_posix_time, role_by_values
 from vepcore.io.source import Source
 from vepcore.io.timestamps import Clock, read_clock, time_unit
 from vepcore.settings import ReadSettings
@@ -27,6 +29,17 @@ class Timeline:
     start_time: float
     clock: Clock | None
     column: int | None
+    rows: IntArray | None
+
+    @property
+    def n_rows(self) -> int:
+        return self.n_samples if self.rows is None else len(self.rows)
+
+    def samples_of(self, rows: Any) -> Any:
+        """The sample at which each stored row lies, shape (n,); -1 if there is no such row."""
+        if self.rows is None:
+            return rows
+        return np.interp(rows, np.arange(len(self.rows)), self.rows, left=-1, right=-1).round()
 
 
 def find_timing(
@@ -51,10 +64,10 @@ def find_timing(
         fitted = (
             f", which give {clock.measured:.6g}" if f"{clock.measured:.6g}" != f"{sfreq:g}" else ""
         )
-        notes.append(
-            f"The sampling rate, {sfreq:g} Hz, comes from the times in column "
-            f"{source.names[column or 0]}{fitted} (`read.sfreq`)."
+        where = (
+            "the timestamps" if column is None else f"the times in column {source.names[column]}"
         )
+        notes.append(f"The sampling rate, {sfreq:g} Hz, comes from {where}{fitted} (`read.sfreq`).")
     elif clock and abs(clock.rate / sfreq - 1) > 0.002:
         notes.append(
             f"The timestamps give {clock.rate:.5g} Hz, not the {sfreq:g} Hz in use (`read.sfreq`)."
@@ -62,7 +75,7 @@ def find_timing(
     if clock and len(clock.gaps):
         notes.append(f"The timestamps jump in {len(clock.gaps):,} places (`read.time_column`).")
     origin = (source.first_sample, source.start_time)
-    return Timeline(float(sfreq), source.n_samples, *origin, clock, column), notes
+    return Timeline(float(sfreq), source.n_samples, *origin, clock, column, source.rows), notes
 
 
 def _find_clock(
@@ -82,6 +95,8 @@ def _find_clock(
         unnamed = source.names[0] in ("1", "0", "index")
         if not columns and unnamed and role_by_values(source.stored(0)) == "counter":
             columns = [0]
+        elif not columns and is_posix_time(source.stored(last := len(roles) - 1)):
+            columns = [last]
     for column in columns:
         if (problem := source.columns[column].problem) and not source.columns[column].labels:
             raise InputError(f"{source.names[column]} should hold times, but {problem}. Mend it.")

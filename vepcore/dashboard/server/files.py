@@ -13,6 +13,7 @@ import streamlit as st
 from vepcore.dashboard.server.sessions import private_folder
 from vepcore.errors import InputError
 from vepcore.io import list_members
+from vepcore.io.channels.montage_files import MONTAGE_SUFFIXES
 from vepcore.io.files.archives import path_within, unpack
 from vepcore.io.files.failures import explained
 from vepcore.io.files.limits import MAX_ENTRIES
@@ -26,10 +27,7 @@ __all__ = [
     "side_files",
 ]
 
-_SIDE_SUFFIXES = (
-    *(".tsv", ".csv", ".txt", ".eve", "eve.fif", ".vmrk", ".mat", ".npy", ".npz"),
-    *(".loc", ".locs", ".sfp", ".elc", ".elp", ".bvef", ".xyz", ".csd"),
-)
+_SIDE_SUFFIXES = (".eve", "eve.fif", ".vmrk", ".mat", ".npy", ".npz", *MONTAGE_SUFFIXES)
 
 
 def _own_folder(slot: str) -> Path:

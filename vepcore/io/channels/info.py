@@ -1,15 +1,25 @@
 """What MNE's description of a recording says about the chosen channels."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import mne
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.errors import InputError
 from vepcore.io.export import make_info
 from vepcore.recording import Kind
 
-__all__ = ["header_rank", "picked_info"]
+__all__ = ["compensation_grades", "header_rank", "picked_info"]
+
+_CTF_GRADIOMETER = 5001
+
+
+def compensation_grades(info: Any, numbers: Iterable[int]) -> set[int]:
+    """The grades of those of the channels that are CTF gradiometers, kept above their coil type."""
+    coils = (divmod(int(info["chs"][number]["coil_type"]), 2**16) for number in numbers)
+    return {grade for grade, coil in coils if grade or coil == _CTF_GRADIOMETER}
 
 
 def header_rank(info: Any, numbers: list[int], kind: Kind) -> tuple[int | None, list[str]]:
@@ -22,6 +32,12 @@ def header_rank(info: Any, numbers: list[int], kind: Kind) -> tuple[int | None, 
         if free := record.get("max_info", {}).get("sss_info", {}).get("nfree"):
             bounds.append(int(free))
             notes = [f"Maxwell filtering left at most {min(bounds)} dimensions."]
+    if len(grades := compensation_grades(info, numbers)) > 1:
+        raise InputError(
+            "The channels have different compensation grades. Give them one with MNE's "
+            "apply_gradient_compensation."
+        )
+    notes += [f"The gradient compensation is of grade {grade}." for grade in grades]
     vectors, waiting = [], 0
     for projector in info["projs"]:
         for row in projector["data"]["data"]:

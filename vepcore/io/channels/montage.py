@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from itertools import permutations, product
 from pathlib import Path
 from typing import Any
 
@@ -10,28 +11,32 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
+from vepcore.io.channels.montage_files import HEAD_RADIUS, read_montage_file
 from vepcore.io.channels.names import electrodes_in, standard_name
 from vepcore.recording import Kind
-from vepcore.text import listed, one_line
+from vepcore.settings import ReadSettings
+from vepcore.text import listed
 
 __all__ = ["builtin_montage", "find_positions"]
 
-_HEAD_RADIUS = 0.095
+# The mean angle to the template; MNE's 10–20 caps, spheres included, are within 20°.
+_FITS_DEGREES = 25
 _LENGTHS = {"metres": 1.0, "centimetres": 1e-2, "millimetres": 1e-3}
 
 
 def find_positions(
-    names: list[str], stored: FloatArray | None, kind: Kind, montage: str | None
+    names: list[str], stored: FloatArray | None, kind: Kind, settings: ReadSettings
 ) -> tuple[FloatArray, list[str]]:
     """Positions in metres and head coordinates, shape (n_channels, 3), and notes on them.
 
     `stored` has the same shape, in any unit of length, with NaN where the file has none.
     """
+    montage = settings.montage
     nowhere = np.full((len(names), 3), np.nan)
     if montage and montage.lower() == "none":
         return nowhere, []
     if montage:
-        positions, notes = _from_montage(names, montage)
+        positions, notes = _from_montage(names, montage, settings)
     else:
         positions, notes = _in_metres(nowhere if stored is None else stored)
         if kind == "eeg" and np.isnan(positions).any():
@@ -62,7 +67,7 @@ def _in_metres(stored: FloatArray) -> tuple[FloatArray, list[str]]:
             note = f"The positions are stored in {unit} and were converted (`read.montage`)."
             return positions * factor, [note] if factor != 1 else []
     note = f"The positions lie on a head of radius {radius:.3g}; it was scaled to 9.5 cm."
-    return positions * _HEAD_RADIUS / radius, [note]
+    return positions * HEAD_RADIUS / radius, [note]
 
 
 def _fill_from_template(names: list[str], stored: FloatArray) -> tuple[FloatArray, list[str]]:
@@ -135,36 +140,60 @@ def builtin_montage(name: str | None) -> str | None:
     return builtin.get(name.lower().replace("standard_", "colin27_"))
 
 
-def _from_montage(names: list[str], montage: str) -> tuple[FloatArray, list[str]]:
+def _from_montage(
+    names: list[str], montage: str, settings: ReadSettings
+) -> tuple[FloatArray, list[str]]:
     chosen = builtin_montage(montage)
-    known = _builtin(chosen) if chosen else _on_head(_read_montage(Path(montage)))
+    notes: list[str] = []
+    if chosen:
+        known = _builtin(chosen)
+    else:
+        known, notes = _facing_forward(_on_head(read_montage_file(Path(montage), settings)))
     positions = _look_up(names, known)
     placed = int(np.isfinite(positions).all(axis=1).sum())
     title = chosen or Path(montage).name
     electrodes = sum(standard_name(name) is not None for name in names)
     if max(placed, electrodes) < len(names) / 2 and len(known) == len(names):
-        positions, notes = _in_metres(np.array(list(known.values())))
-        return positions, [f"The names are not those of {title}: positions go by order.", *notes]
-    if not placed:
+        positions = np.array(list(known.values()))
+        notes.append(f"The names are not those of {title}: positions go by order.")
+    elif not placed:
         raise InputError(
             f"No channel is named as in {title} ({listed(known, 5)}). "
             "Rename them (`read.ch_names`)."
         )
-    return _in_metres(positions)
+    positions, converted = _in_metres(positions)
+    return positions, notes + converted
 
 
-def _read_montage(path: Path) -> Any:
-    if not path.is_file():
-        raise InputError(
-            f"{path.name} is neither a file of positions nor one of MNE's montages: "
-            f"{', '.join(mne.channels.get_builtin_montages())}."
-        )
-    try:
-        if path.suffix == ".fif":
-            return mne.channels.read_dig_fif(path)
-        return mne.channels.read_custom_montage(path)
-    except Exception as error:
-        raise InputError(
-            f"Cannot read positions from {path.name} ({one_line(error)}). "
-            "Use a .loc, .sfp, .elc, .bvef or .tsv file."
-        ) from error
+def _facing_forward(known: dict[str, FloatArray]) -> tuple[dict[str, FloatArray], list[str]]:
+    """Points of shape (3,), with their axes exchanged if their 10–20 names show that they must be.
+
+    Many programs point x at the nose, where MNE points y.
+    """
+    names = [name for name in known if standard_name(name) and np.linalg.norm(known[name]) > 0]
+    if len(names) < max(4, len(known) / 2):
+        return known, []
+    template = _builtin("colin27_1005")
+    given = _directions(np.array([known[name] for name in names]))
+    wanted = _directions(np.array([template[electrodes_in(name)[0]] for name in names]))
+    turns = [
+        np.eye(3)[list(order)] * signs
+        for order in permutations(range(3))
+        for signs in product((1, -1), repeat=3)
+    ]
+
+    def error(turn: FloatArray) -> float:
+        cosines = np.sum(given @ turn * wanted, axis=1).clip(-1, 1)
+        return float(np.degrees(np.arccos(cosines)).mean())
+
+    # Electrodes on the midline cannot tell a turn from its mirror image, which is the rarer.
+    best = min(turns, key=lambda turn: error(turn) + 3 * (np.linalg.det(turn) < 0))
+    if error(best) > _FITS_DEGREES or error(np.eye(3)) < 2 * error(best) + 5:
+        return known, []
+    note = "The axes of the positions were exchanged so that their names fit (`read.montage`)."
+    return {name: point @ best for name, point in known.items()}, [note]
+
+
+def _directions(points: FloatArray) -> FloatArray:
+    """Unit vectors, shape (n_points, 3)."""
+    return np.asarray(points / np.linalg.norm(points, axis=1, keepdims=True))

@@ -17,16 +17,20 @@ _ROLES = {
     "time": r"^t$|^t (s|ms|sec)$|time ?stamps?\b|\b(times?|zeit|temps|tiempo|seconds|secs?|ms"
     r"|msec|milliseconds|date|datetime|clock|elapsed|ts)\b",
     "counter": r"\b(counter|count|index|idx|samples?|samplenr|trialnr|packet|package|frame|epoch"
-    r"|unnamed|row|sequence|seq)\b|^(n|nr|no|id)$",
+    r"|unnamed|row|sequence|seq|cnt)\b|^(n|nr|no|id)$",
     "stim": r"\b(sti|stim\w*|trig\w*|trg|ttl|markers?|marks?|mrk|events?|status|labels?|class"
-    r"|targets?|flash\w*|codes?|conditions?|annotations?|din|uppt|led)\b",
+    r"|targets?|flash\w*|codes?|conditions?|annotations?|din|uppt|led"
+    r"|photic|phot|strobe)\b",
     "eog": r"\b[hvlr]?eog[a-z]{0,5}\b|\b([hv]eo[lru]?|loc|roc|eyes?)\b",
     "ecg": r"\b(e[ck]g\w*|heart)\b",
     "emg": r"\b(emg\w*|chin)\b",
     "misc": r"\b(acc|accel\w*|acc[xyz]|gyro\w*|resp\w*|temp|temperature|gsr|eda|plet\w*|ppg|pulse"
     r"|s[ap]o|erg|battery|validation|quality|cq|eq|hsi|interpolated|impedance|photo\w*|diode|audio"
+    r"|light|lux|luminance|ldr|mems|imu|motion|quat\w*|magnetometer|compass|rssi|resistance"
+    r"|ibi|bursts|suppr"
     r"|misc|other|analog|digital|dc|trial|block|run|subject|session|[xyz] dir)\b"
-    r"|not used|unused|^(delta|theta|alpha|beta|gamma) (af|tp)",
+    r"|not used|unused|^(delta|theta|alpha|beta|gamma) (af|tp)|^(mot|pm|pow|mc|fe) [a-z]"
+    r"|^([agm]|mag|gyr|accl)[xyz]$",
     "external": r"\b(exg|pol)\b",
     "aux": r"\baux\w*",
 }

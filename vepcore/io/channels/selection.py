@@ -7,8 +7,9 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
-from vepcore.io.channels.names import find_name, find_names, role_by_name
+from vepcore.io.channels.names import find_name, find_names, role_by_name, standard_name
 from vepcore.io.channels.units import KIND_OF_UNIT, amplitudes, require_unit
+from vepcore.io.channels.values import role_by_values, roles_among_signals
 from vepcore.io.files.limits import check_values
 from vepcore.io.source import Source, unique_names
 from vepcore.recording import Kind
@@ -20,7 +21,6 @@ __all__ = [
     "Selection",
     "channel_roles",
     "rename_channels",
-    "role_by_values",
     "select_channels",
 ]
 
@@ -30,6 +30,8 @@ REASONS = {
     "counter": "a counter",
     "stim": "markers",
     "steps": "markers or states",
+    "pulses": "pulses, as from a stimulator",
+    "held": "saturated, or a slow sensor",
     "flat": "flat",
     "missing": "mostly missing",
     "bad": "marked bad",
@@ -71,37 +73,6 @@ class Selection:
     kind: Kind
     roles: list[str]
     notes: list[str]
-
-
-def role_by_values(values: FloatArray) -> str | None:
-    """Why no electrode could have made a row: it is "flat", "missing", a "counter" or "steps".
-
-    `values` is (n_samples,), in any unit, and may hold NaN.
-    """
-    finite = np.isfinite(values)
-    values = values if finite.all() else values[finite]
-    if len(values) < 2:
-        return "missing"
-    if values.min() == values.max():
-        return "flat"
-    probe = values[len(values) // 2 :][:2000]
-    if len(values) < 50 or (len(np.unique(probe)) > 32 and _rises_and_falls(probe)):
-        return None
-    steps = np.diff(values)
-    moves = steps[steps != 0]
-    if len(moves) > 20 and np.mean(moves == np.median(moves)) > 0.9 and np.median(moves) > 0:
-        return "counter"
-    if len(moves) > 20 and np.mean(moves > 0) > 0.98:
-        return "counter"
-    levels, counts = np.unique(values, return_counts=True)
-    held = len(moves) < 0.05 * len(values) and len(levels) <= 300
-    idle = counts.max() > 0.6 * len(values) and len(levels) <= 32
-    return "steps" if held or idle or len(levels) == 2 else None
-
-
-def _rises_and_falls(values: FloatArray) -> bool:
-    """Whether `values`, shape (n_samples,), move both ways, as a signal does."""
-    return bool(0.1 < np.mean(np.diff(values) > 0) < 0.9)
 
 
 def channel_roles(source: Source) -> list[str]:
@@ -199,7 +170,11 @@ def select_channels(
 
 
 def _describe_role(role: str) -> str:
-    return REASONS[role] if role in ("flat", "missing", "huge", "tiny") else f"like {REASONS[role]}"
+    return (
+        REASONS[role]
+        if role in ("flat", "held", "missing", "huge", "tiny")
+        else f"like {REASONS[role]}"
+    )
 
 
 def _candidates(
@@ -261,6 +236,14 @@ def _roles_by_values(
             len(np.unique(data[row][np.isfinite(data[row])])) <= 32 and missing[row] < 1
         )
         verdicts[row] = "steps" if sparse_markers else "missing"
+    inputs = [row for row, v in enumerate(verdicts) if v is None and roles[row] in ("eeg", "aux")]
+    for row, role in roles_among_signals(data, inputs, names).items():
+        verdicts[row] = role
+    for row in (row for row, verdict in enumerate(verdicts) if verdict == "steps"):
+        if roles[row] in ("mag", "grad") or standard_name(names[row]):
+            # A sensor is never a marker line: it is stuck, or just coarsely digitised.
+            stuck = np.mean(data[row] == np.median(data[row])) > 0.9 or roles[row] == "eeg"
+            verdicts[row] = "held" if stuck else None
     sizes = amplitudes(data, sfreq)
     live = [row for row, verdict in enumerate(verdicts) if verdict is None]
     usual = np.median(sizes[live]) if len(live) >= 3 else 0.0

@@ -1,5 +1,6 @@
 """Which unit the stored numbers are in."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,18 +12,30 @@ from vepcore.io.source import Column
 from vepcore.io.tabular.text import parse_unit
 from vepcore.recording import Kind, Unit
 
-__all__ = ["KIND_OF_UNIT", "amplitudes", "column_in", "require_unit", "to_si"]
+__all__ = ["KIND_OF_UNIT", "amplitudes", "column_in", "is_other_unit", "require_unit", "to_si"]
 
 KIND_OF_UNIT: dict[str, Kind] = {"V": "eeg", "T": "mag", "T/m": "grad"}
 _SI: dict[Kind, Unit] = {"eeg": "V", "mag": "T", "grad": "T/m"}
+_OTHER_UNITS = re.compile(
+    r"m?g|m?m/s(ec)?(\^?2|²)|(deg|°|rad)/s(ec)?|dps|lu?x|cd/m(\^?2|²)|%|bpm|(°|deg ?)[cf]|celsius"
+    r"|mmhg|[uµμ]t|k?(ohms?|Ω)|db",
+    re.IGNORECASE,
+)
 # Standard deviations within a second, in SI: what a stated unit is believed for ...
 _POSSIBLE = {"eeg": (5e-8, 2e-3), "mag": (1e-16, 1e-8), "grad": (1e-15, 1e-6)}
 # ... and what is ordinary enough for EEG that a unit can be inferred from it.
 _ORDINARY = (0.5e-6, 300e-6)
 
 
+def is_other_unit(text: str) -> bool:
+    """Whether a unit is that of another sensor: of motion, light, heat, pressure or resistance."""
+    return _OTHER_UNITS.fullmatch(text.strip()) is not None
+
+
 def column_in(name: str, unit: str) -> Column:
     """A column of signals whose unit is stated as this text, if that names one."""
+    if is_other_unit(unit):
+        return Column(name, "misc")
     factor, si = parse_unit(unit) or (1.0, "a.u.")
     return Column(name, KIND_OF_UNIT.get(si, "eeg"), factor, calibrated=si != "a.u.")
 

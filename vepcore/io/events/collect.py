@@ -28,7 +28,7 @@ def continuous_events(
         listed, notes = read_event_file(side, line, settings)
         listed, more_marks = _without_marks(listed)
         # MNE's event files stand in for the stim channel alone; any other is the whole story.
-        adds = not settings.events and side.name.endswith((".fif", ".fif.gz"))
+        adds = not settings.events and side.name.lower().endswith((".fif", ".fif.gz"))
         kept = pick_events(events, ~np.isin(events.codes, listed.codes) & adds)
         if len(kept) < len(events):
             notes.append(

@@ -6,10 +6,13 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from vepcore.arrays import IntArray
 from vepcore.errors import InputError
 from vepcore.io.events.event_tables import code_column, table_events
 from vepcore.io.events.triggers import decode_triggers
+from vepcore.io.files.bids import bids_sidecars
 from vepcore.io.files.failures import explained, require_file
+from vepcore.io.files.letter_case import find_beside, lower_case_suffixes, suffix_of
 from vepcore.io.formats.variables import event_table_in, read_variables
 from vepcore.io.source import Column
 from vepcore.io.tabular.table import Table, as_codes, read_table
@@ -20,11 +23,11 @@ from vepcore.settings import ReadSettings
 __all__ = ["EVENT_FILE", "epoch_labels", "event_file_for", "read_event_file"]
 
 EVENT_FILE = re.compile(
-    r"([-_]eve\.fif(\.gz)?|\.eve|(^|[-_. ])(events?|eve|markers|triggers)\.(tsv|csv|txt))$",
+    r"([-_]eve\.fif(\.gz)?|\.eve|(^|[-_. ])(events?|eve|markers|triggers)\.(tsv|csv|txt|xlsx))$",
     re.IGNORECASE,
 )
 _ENDINGS = ("-eve.fif", "_eve.fif", "-eve.fif.gz", "_events.tsv", "_events.csv", "-events.csv",
-            "_events.txt", "-eve.txt", ".eve")  # fmt: skip
+            "_events.txt", "-eve.txt", ".eve", "_events.xlsx", "-events.xlsx")  # fmt: skip
 
 
 def event_file_for(path: Path | None, settings: ReadSettings) -> Path | None:
@@ -33,10 +36,10 @@ def event_file_for(path: Path | None, settings: ReadSettings) -> Path | None:
         return None if settings.events.lower() == "none" else require_file(Path(settings.events))
     if path is None:
         return None
-    stem = Path(path.name.removesuffix(".gz")).stem
+    stem = path.name[: len(path.name) - len(suffix_of(path))]
     stems = (stem, re.sub(r"([-_](raw|eeg|meg|t?sss|mc))+$", "", stem), re.sub("_t?sss$", "", stem))
-    beside = (path.with_name(stem + ending) for stem in stems for ending in _ENDINGS)
-    return next((file for file in beside if file != path and file.is_file()), None)
+    names = [stem + ending for stem in stems for ending in _ENDINGS if stem + ending != path.name]
+    return find_beside(path, names) or next(iter(bids_sidecars(path, "events.tsv")), None)
 
 
 def read_event_file(
@@ -46,22 +49,37 @@ def read_event_file(
     with explained(path, "an event file"):
         if path.name.lower().endswith((".fif", ".fif.gz")):
             return _from_fif(path, timeline)
+        if not settings.events and _is_only_a_header(path):
+            return Events.of(), [f"{path.name} lists no events (`read.events`)."]
         if path.suffix.lower() == ".vmrk":
-            marks = mne.read_annotations(path, sfreq=timeline.sfreq)
+            with lower_case_suffixes(path) as opened:
+                marks = mne.read_annotations(opened, sfreq=timeline.sfreq)
             columns = [marks.onset, marks.duration, np.array(marks.description.tolist(), dtype=str)]
             table = Table(columns, ["onset (s)", "duration", "description"])
         else:
             table = _table(path, settings)
-        if len(table.columns[0]) == timeline.n_samples and table.columns[-1].dtype.kind == "f":
+        if len(table.columns[0]) == timeline.n_rows and table.columns[-1].dtype.kind == "f":
             line = np.asarray(table.columns[-1], dtype=np.float64)
             events, notes = decode_triggers(line, Column(path.name), timeline.sfreq, settings)
+            events = Events.of(timeline.samples_of(events.onsets), events.codes, events.durations)
             return events, [f"Events come from {path.name}, with a row for each sample.", *notes]
         return table_events(table, path.name, timeline, settings)
 
 
+def _is_only_a_header(path: Path) -> bool:
+    small = path.stat().st_size < 999
+    return small and re.fullmatch(rb"\W*onset\tduration.*\s*", path.read_bytes()) is not None
+
+
+def _mne_events(path: Path) -> IntArray:
+    """Sample, previous value and code of each event, shape (n_events, 3)."""
+    with lower_case_suffixes(path) as opened:
+        return np.asarray(mne.read_events(opened))
+
+
 def _from_fif(path: Path, timeline: Timeline) -> tuple[Events, list[str]]:
-    rows = mne.read_events(path)
-    onsets = rows[:, 0] - timeline.first_sample
+    rows = _mne_events(path)
+    onsets = timeline.samples_of(rows[:, 0] - timeline.first_sample)
     if not ((onsets >= 0) & (onsets < timeline.n_samples)).any():
         raise InputError(
             f"No event of {path.name} lies in the recording. Choose the right file, "
@@ -84,7 +102,7 @@ def epoch_labels(path: Path, n_epochs: int, settings: ReadSettings) -> tuple[str
     """One code per epoch, from a file with one row for each."""
     with explained(path, "an event file"):
         if path.name.lower().endswith((".fif", ".fif.gz")):
-            codes = as_codes(mne.read_events(path)[:, 2])
+            codes = as_codes(_mne_events(path)[:, 2])
         else:
             table = _table(path, settings)
             codes = as_codes(table.columns[code_column(table, settings.event_code) or 0])

@@ -41,7 +41,7 @@ def table_events(
     if table.columns[onset].dtype.kind != "f" and np.nanmin(times) >= timeline.start_time:
         times = times - (timeline.start_time if timeline.clock is None else 0)
     label = f"{names[onset]} {table.units[onset] if table.units else ''}"
-    in_seconds = table.columns[onset].dtype.kind != "f" or title.endswith("_events.tsv")
+    in_seconds = table.columns[onset].dtype.kind != "f" or title.lower().endswith("_events.tsv")
     if in_seconds and "sample" not in label.lower():
         label += " s"
     unit = settings.event_time or ("samples" if from_mne else _unit(label, times, title, timeline))
@@ -184,10 +184,11 @@ def _to_samples(
     """
     if unit == "samples":
         if from_mne and timeline.first_sample:
-            return times - timeline.first_sample, f" from {timeline.first_sample}, as in MNE"
+            origin = f" from {timeline.first_sample}, as in MNE"
+            return timeline.samples_of(times - timeline.first_sample), origin
         if re.search("latenc", label, re.IGNORECASE):
-            return times - 1, " from 1, as in EEGLAB"
-        return times, ""
+            return timeline.samples_of(times - 1), " from 1, as in EEGLAB"
+        return timeline.samples_of(times), ""
     seconds, clock = times / (1000 if unit == "ms" else 1), timeline.clock
     if clock is None or np.any(np.diff(clock.times) <= 0):
         return seconds * timeline.sfreq, ""

@@ -4,11 +4,19 @@ import re
 
 import numpy as np
 
+from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, find_names
+from vepcore.io.channels.values import is_two_level
 from vepcore.io.events.relabel import merge_events
-from vepcore.io.events.triggers import decode_triggers, is_analog, trigger_values
-from vepcore.io.source import Source
+from vepcore.io.events.triggers import (
+    decode_triggers,
+    is_analog,
+    is_noise,
+    looks_like_codes,
+    trigger_values,
+)
+from vepcore.io.source import Column, Source
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 from vepcore.text import listed
@@ -78,32 +86,63 @@ def _from_likeliest(
 ) -> tuple[Events, list[str]]:
     names = source.names
     stim = [i for i, role in enumerate(roles) if role == "stim"]
+    # Emotiv's marker has an index, a type and a value.
+    stim.sort(key=lambda i: "value" not in names[i].lower())
     stim.sort(key=lambda i: _SUMMED.index(names[i]) if names[i] in _SUMMED else len(_SUMMED))
-    unnamed = [i for i, role in enumerate(roles) if role in ("steps", "extra", "text")]
+    unnamed = [i for i, role in enumerate(roles) if role in ("steps", "pulses", "extra", "text")]
     if stim and source.info is not None and names[stim[0]] in _SUMMED:
         # Reading one line of a long file is slow enough.
-        events, notes = _decoded(source, stim[0], sfreq, settings)
-        if len(events):
-            return events, [f"Events come from channel {names[stim[0]]} (`read.markers`).", *notes]
+        line, column = source.stored(stim[0]), source.columns[stim[0]]
+        if _kind_of_line(line, column, "stim", sfreq) == "codes" and not _is_bit(column, line):
+            events, notes = decode_triggers(line, column, sfreq, settings)
+            return events, [f"Events come from channel {column.name} (`read.markers`).", *notes]
     candidates = (stim + unnamed)[:32]
     lines = dict(zip(candidates, source.load(candidates), strict=True)) if candidates else {}
     lines = {i: line / source.columns[i].scale for i, line in lines.items()}
-    live = [i for i in lines if np.ptp(trigger_values(lines[i], source.columns[i].mask))]
-    digital = [i for i in live if not is_analog(lines[i])]
-    if not digital:
-        analog = listed(names[i] for i in live if i in stim)
-        note = f"{analog} is analogue: name it to get events (`read.markers`)."
-        return Events.of(), [note] if analog else []
-    bits = [i for i in digital if _ONE_BIT.fullmatch(names[i])]
-    if len(bits) > 1:
-        line = np.sum([(lines[i] > 0) * 2.0 ** (int(names[i][-2:]) - 1) for i in bits], axis=0)
+    kinds = {i: _kind_of_line(lines[i], source.columns[i], roles[i], sfreq) for i in lines}
+    usable = [i for kind in ("codes", "pulses") for i in lines if kinds[i] == kind]
+    if not usable:
+        noisy = listed(names[i] for i in stim if kinds.get(i) == "noise")
+        note = f"{noisy}: only noise or an analogue signal. Name it to get events (`read.markers`)."
+        return Events.of(), [note] if noisy else []
+    bits = [i for i in usable if _is_bit(source.columns[i], lines[i])]
+    if len(bits) > 1 and (usable[0] in bits or names[usable[0]] not in _SUMMED):
+        on = {i: lines[i] > max(np.nanmax(lines[i]) / 2, 0) for i in bits}
+        line = np.sum([on[i] * 2.0 ** (int(names[i][-2:]) - 1) for i in bits], axis=0)
         used, origin = bits, f"the bits {listed(names[i] for i in bits)}"
     else:
-        line, used, origin = lines[digital[0]], digital[:1], f"channel {names[digital[0]]}"
+        line, used, origin = lines[usable[0]], usable[:1], f"channel {names[usable[0]]}"
     events, notes = decode_triggers(line, source.columns[used[0]], sfreq, settings)
-    others = listed(names[i] for i in digital if i not in used)
+    others = listed(names[i] for i in usable if i not in used)
     also = f"; {others} could hold markers too" if others else ""
     return events, [f"Events come from {origin}{also} (`read.markers`).", *notes]
+
+
+def _kind_of_line(line: FloatArray, column: Column, role: str, sfreq: float) -> str | None:
+    """One of "codes", analogue "pulses" and "noise"; None for an idle line or a sensor.
+
+    `line` is (n_samples,), in the numbers that the file stores.
+    """
+    values = trigger_values(line, column.mask)
+    if not np.ptp(values):
+        return None
+    if column.labels:
+        return "codes"
+    if is_analog(values):
+        return "pulses" if role in ("stim", "pulses") and is_two_level(values) else "noise"
+    if is_noise(values, sfreq):
+        return "noise"
+    if role != "stim" and len(np.unique(np.nan_to_num(line))) > len(np.unique(values)):
+        # Values that were only near a whole number, as gravity is to 1 g.
+        values = np.nan_to_num(line)
+    return "codes" if role == "stim" or looks_like_codes(values, sfreq) else None
+
+
+def _is_bit(column: Column, line: FloatArray) -> bool:
+    """Whether a line, shape (n_samples,), is one input of a port; "STI 014" is always their sum."""
+    if not _ONE_BIT.fullmatch(column.name) or column.name == "STI 014":
+        return False
+    return column.name not in _SUMMED or len(np.unique(trigger_values(line, None))) <= 2
 
 
 def _recoded(events: Events, source: Source, number: int) -> Events:

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
+from vepcore.io.channels.values import is_two_level
 from vepcore.io.source import Column
+from vepcore.io.spans import runs_of
 from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 
-__all__ = ["decode_triggers", "is_analog", "trigger_values"]
+__all__ = ["decode_triggers", "is_analog", "is_noise", "looks_like_codes", "trigger_values"]
 
 # A value that is usually held for longer than this is a state and not a pulse.
 _STATE_SECONDS = 0.75
 # The lines of a parallel port do not all switch within one sample.
 _SETTLING_SECONDS = 0.002
+# Lines whose usual pause is longer than this are never taken for noise: oddballs can be as fast.
+_NOISE_PAUSE_SECONDS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +36,63 @@ class _Runs:
 
 
 def is_analog(values: FloatArray) -> bool:
-    """Whether a line changes all the time, as a photodiode's does.
+    """Whether a line is a measured voltage, as a photodiode's is, and no sequence of codes.
 
     `values` is (n_samples,), in any unit.
     """
     values = np.nan_to_num(values)
-    return bool(np.mean(np.diff(values) != 0) > 0.3) and len(np.unique(values)) > 32
+    changing, levels = np.mean(np.diff(values) != 0), np.unique(values)
+    if len(levels) > 32 and changing > 0.3:
+        return True
+    # A coarse converter gives few levels, but the line still flickers at rest between its pulses.
+    flicker = np.abs(values - np.median(values))
+    flicker = flicker[(flicker > 0) & (flicker < np.ptp(levels) / 50)]
+    return bool(np.count_nonzero(flicker % 1) > 0.05 * len(values)) and is_two_level(values)
+
+
+def is_noise(values: FloatArray, sfreq: float) -> bool:
+    """Whether an idle line merely flickers in its last bits; `values` is (n_samples,).
+
+    Markers last or keep their distance. Noise leaves the resting level at any moment alike, so
+    its pauses are short and geometrically distributed.
+    """
+    microvolts = values * 1e6
+    if np.ptp(values) < 0.05 and np.abs(microvolts - np.round(microvolts)).max() > 0.05:
+        return True
+    runs = _Runs.of(values)
+    levels, which = np.unique(runs.values, return_inverse=True)
+    if len(levels) > 32 and np.mean(runs.lengths == 1) > 0.5 and (levels % 1).any():
+        return True
+    if len(levels) > 4 and len(runs.starts) > 0.6 * len(values):
+        return True
+    pauses = runs.lengths[which == np.argmax(np.bincount(which, runs.lengths))]
+    if len(pauses) < 30 or np.median(pauses) > _NOISE_PAUSE_SECONDS * sfreq:
+        return False
+    seen = np.cumsum(np.bincount(pauses)[1:]) / len(pauses)
+    expected = 1 - (1 - 1 / pauses.mean()) ** np.arange(1, len(seen) + 1)
+    # The Kolmogorov–Smirnov bound at 1 %. Filtered noise has longer tails, but every short pause.
+    geometric = np.abs(seen - expected).max() < 1.63 / np.sqrt(len(pauses))
+    every_short = all(np.mean(pauses == length) > 0.03 for length in (1, 2, 3, 4))
+    return bool((geometric and pauses.max() > 2) or every_short)
+
+
+def looks_like_codes(values: FloatArray, sfreq: float) -> bool:
+    """Whether a column that nothing names as markers may be taken for them; (n_samples,).
+
+    Codes rest at 0, or are small whole numbers that last. A saturated electrode rests at its
+    rail, and an accelerometer at gravity or with a measured value every few samples.
+    """
+    runs = _Runs.of(values)
+    levels, which = np.unique(runs.values, return_inverse=True)
+    rest = levels[np.argmax(np.bincount(which, runs.lengths))]
+    if (levels % 1).any():
+        per_second = np.count_nonzero(runs.values) * sfreq / len(values)
+        return bool(rest == 0 and len(levels) <= 32 and per_second < 5)
+    if levels[0] < -1 and levels[-1] > 1 and (len(levels) > 8 or 0 not in levels):
+        return False
+    lasting = np.median(runs.lengths) >= _STATE_SECONDS * sfreq
+    small = levels[0] >= -1 and levels[-1] < 2**16
+    return bool(rest == 0 or (small and (lasting or levels[0] == 0 or rest in (255, 65280))))
 
 
 def trigger_values(values: FloatArray, mask: int | None) -> FloatArray:
@@ -67,6 +122,13 @@ def decode_triggers(
     if is_analog(line) and not column.labels:
         line = _thresholded(line)
         notes.append(f"{column.name} is analogue and was read as on above half its range.")
+    if not (column.labels or settings.marker_mask or settings.marker_mode == "states"):
+        line, status = _without_status_bits(line, sfreq)
+        if status:
+            notes.append(
+                f"In {column.name}, the bits 0x{status:X} stay on for long and were not taken as "
+                "part of the codes (`read.marker_mask`)."
+            )
     runs = _Runs.of(line)
     if len(runs.starts) == 1:
         return Events.of(), []
@@ -95,9 +157,33 @@ def _thresholded(values: FloatArray) -> FloatArray:
     Both are (n_samples,).
     """
     low, high = np.quantile(values, [0.0005, 0.9995])
+    if is_two_level(values):
+        # Pulses may be too few for the quantiles.
+        low, high = np.sort(values)[[2, -3]]
     decided = (values > low + 0.6 * (high - low)) | (values < low + 0.4 * (high - low))
     last = np.maximum.accumulate(np.where(decided, np.arange(len(values)), 0))
     return (values[last] > (low + high) / 2).astype(np.float64)
+
+
+def _without_status_bits(line: FloatArray, sfreq: float) -> tuple[FloatArray, int]:
+    """The line, shape (n_samples,), without the high bits that hold a state, and those bits.
+
+    Amplifiers report their battery or mode above the eight bits of a port. Such a bit stays on
+    while brief pulses come and go beneath it.
+    """
+    runs = _Runs.of(line)
+    if (runs.values % 1).any() or not 256 <= np.abs(runs.values).max() < 2**32:
+        return line, 0
+    codes, status = runs.values.astype(np.int64) & 0xFFFFFFFF, 0
+    edges = np.append(runs.starts, len(line))
+    for bit in (1 << n for n in range(8, 32)):
+        spells = np.diff(edges[runs_of(codes & bit != 0)])
+        if spells.size and np.median(spells) >= _STATE_SECONDS * sfreq:
+            status |= bit
+    pulses = _Runs.of(np.repeat(codes & ~status, runs.lengths).astype(np.float64))
+    on = pulses.lengths[pulses.values != 0]
+    brief = on.size and np.median(on) < _STATE_SECONDS * sfreq and on.sum() < 0.7 * len(line)
+    return (np.repeat(pulses.values, pulses.lengths), status) if status and brief else (line, 0)
 
 
 def _idle_level(runs: _Runs) -> float:

@@ -1,14 +1,13 @@
 """Turning whatever goes wrong with a file into a message that names the cause."""
 
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 
-import mne
-
 from vepcore.errors import InputError
+from vepcore.io.files.letter_case import find_beside
+from vepcore.io.quiet import quiet
 from vepcore.text import one_line
 
 __all__ = ["KEEP_TOGETHER", "companion", "data_file", "explained", "require_file", "require_inside"]
@@ -49,8 +48,7 @@ def explained(path: Path, what: str) -> Iterator[None]:
     Readers raise every kind of exception at a damaged file, so none is let through.
     """
     try:
-        with warnings.catch_warnings(), mne.use_log_level("error"):
-            warnings.simplefilter("ignore")
+        with quiet():
             yield
     except InputError:
         raise
@@ -80,9 +78,8 @@ def require_inside(header: Path, named: str | Path) -> None:
 def companion(header: Path, named: str, *suffixes: str) -> Path | None:
     """The file that a header names or, if the set was renamed, the one named like the header."""
     require_inside(header, named)
-    options = [header.with_name(name) for name in [PureWindowsPath(named).name] if name.strip(".")]
-    options += [header.with_suffix(s) for suffix in suffixes for s in (suffix, suffix.upper())]
-    return next((option for option in options if option.is_file()), None)
+    names = [name for name in [PureWindowsPath(named).name] if name.strip(".")]
+    return find_beside(header, [*names, *(header.stem + suffix for suffix in suffixes)])
 
 
 def data_file(header: Path, named: str, *suffixes: str) -> Path:

@@ -4,7 +4,14 @@ import os
 
 from vepcore.errors import InputError
 
-__all__ = ["MAX_ENTRIES", "MAX_TEXT_BYTES", "MAX_UNPACKED_BYTES", "check_channels", "check_values"]
+__all__ = [
+    "MAX_CHANNELS",
+    "MAX_ENTRIES",
+    "MAX_UNPACKED_BYTES",
+    "check_channels",
+    "check_text_size",
+    "check_values",
+]
 
 MAX_CHANNELS = 4096
 MAX_VALUES = 2_000_000_000
@@ -18,6 +25,14 @@ def check_channels(n_channels: int) -> None:
         raise InputError(
             f"The file has {n_channels:,} channels and the limit is {MAX_CHANNELS:,}. "
             "If its rows and columns were mixed up, say which is which (`read.axes`)."
+        )
+
+
+def check_text_size(name: str, n_bytes: int) -> None:
+    if n_bytes > MAX_TEXT_BYTES:
+        raise InputError(
+            f"{name} has {n_bytes / 2**30:.1f} GB of text and the limit is "
+            f"{MAX_TEXT_BYTES // 2**30} GB. Save it as FIF, EDF or NPY."
         )
 
 

@@ -14,6 +14,7 @@ import yaml
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, role_by_name, standard_name
 from vepcore.io.channels.units import column_in
+from vepcore.io.files.letter_case import find_beside
 from vepcore.io.files.limits import check_channels
 from vepcore.io.formats.fieldtrip import fieldtrip_structs, from_fieldtrip
 from vepcore.io.formats.variables import (
@@ -29,8 +30,9 @@ from vepcore.io.tabular.text import parse_unit, read_text, stated_rate
 from vepcore.settings import ReadSettings
 from vepcore.text import listed, one_line
 
-__all__ = ["from_variables", "open_arrays"]
+__all__ = ["SIDE_FILES", "from_variables", "open_arrays"]
 
+SIDE_FILES = (".yml", ".yaml", ".json")
 _RATE = r"fs|sr|s_?rate|s_?freq|fsample|rate|(sampl\w*?)_?(rate|freq\w*)(_?hz)?"
 _NAMES = r"(ch|chan|channel|electrode|sensor)s?_?(names?|labels?)?|clab|labels?|names"
 _CODES = r"y|labels?|codes?|targets?|class(es)?|conditions?|events?|trig\w*|stim\w*|trialinfo"
@@ -49,12 +51,12 @@ def open_arrays(path: Path, settings: ReadSettings) -> Source:
 
 def _side_file(path: Path, settings: ReadSettings) -> tuple[dict[str, Any], list[str]]:
     """The rate and the channel names in a YAML or JSON file of the same name, and a note."""
-    sides = (path.with_suffix(suffix) for suffix in (".yml", ".yaml", ".json"))
-    if (side := next((s for s in sides if s.is_file() and s.stat().st_size < 2**20), None)) is None:
+    side = find_beside(path, (path.stem + suffix for suffix in SIDE_FILES))
+    if side is None or side.stat().st_size >= 2**20:
         return {}, []
     text = read_text(side, settings.encoding)[0]
     try:
-        entries = dict(flattened({"": _parsed(text, side.suffix)}))
+        entries = dict(flattened({"": _parsed(text, side.suffix.lower())}))
     except (ValueError, RecursionError, yaml.YAMLError) as error:
         return {}, [f"{side.name} cannot be parsed and was not used: {one_line(error)}."]
     found: dict[str, Any] = {}

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
+from vepcore.io.files.bids import bids_root, bids_sidecars
+from vepcore.io.files.letter_case import find_beside
 from vepcore.io.formats.mne_objects import from_raw
 from vepcore.io.source import Source
-from vepcore.io.tabular.table import as_codes, read_table
+from vepcore.io.tabular.records import read_records
 from vepcore.settings import ReadSettings
 from vepcore.text import one_line
 
@@ -21,16 +21,17 @@ def with_sidecars(source: Source, path: Path, settings: ReadSettings) -> Source:
     stem, _, datatype = path.name.split(".")[0].rpartition("_")
     if datatype not in ("eeg", "meg") or source.epochs is not None:
         return source
-    if any(
-        (folder / "dataset_description.json").is_file() for folder in path.absolute().parents[2:4]
-    ):
+    listings = bids_sidecars(path, "channels.tsv")
+    listing = listings[0] if listings else find_beside(path, [f"{stem}_channels.tsv"])
+    if bids_root(path):
         try:
-            return _through_mne_bids(source, path)
+            source = _through_mne_bids(source, path)
+            if listing is None or listing.name == f"{stem}_channels.tsv":
+                return source
         except (ValueError, RuntimeError, OSError, KeyError, IndexError) as error:
             note = f"mne-bids cannot read the data set ({one_line(error, 100)}), only the file."
             source = source.noting(note)
-    listing = path.with_name(f"{stem}_channels.tsv")
-    return _with_listing(source, listing, settings) if listing.is_file() else source
+    return _with_listing(source, listing, settings) if listing else source
 
 
 def _through_mne_bids(source: Source, path: Path) -> Source:
@@ -55,17 +56,17 @@ def _through_mne_bids(source: Source, path: Path) -> Source:
 
 
 def _with_listing(source: Source, listing: Path, settings: ReadSettings) -> Source:
-    table = read_table(listing, settings, signals=False)
-    cells = {n.lower(): as_codes(c) for n, c in zip(table.header, table.columns, strict=False)}
-    if "name" not in cells:
+    table = read_records(listing, "name|type|status|units", settings)
+    if table is None or "name" not in table.cells:
         return source
-    blank = np.full(len(cells["name"]), "")
-    types = dict(zip(cells["name"], np.char.upper(cells.get("type", blank)), strict=True))
-    bads = set(cells["name"][np.char.lower(cells.get("status", blank)) == "bad"])
+    names, blank = table.cells["name"], [""] * len(table.lines)
+    types = dict(zip(names, map(str.upper, table.cells.get("type", blank)), strict=True))
+    status = zip(names, table.cells.get("status", blank), strict=True)
+    bads = {name for name, word in status if word.lower() == "bad"}
     columns = []
     for column in source.columns:
         stated = types.get(column.name, "")
-        brain = stated in ("", "EEG") or stated.startswith("MEG")
+        brain = stated in ("", "N/A", "EEG") or stated.startswith("MEG")
         role = column.role if brain else _ROLES.get(stated, "misc")
         columns.append(replace(column, role=role, bad=column.bad or column.name in bads))
     note = f"Channel types and bad channels come from {listing.name}."

@@ -10,9 +10,9 @@ import mne
 from vepcore.errors import InputError
 from vepcore.io.files.failures import companion, data_file
 from vepcore.io.files.limits import check_channels
-from vepcore.io.formats.mne_objects import from_raw, with_scales
+from vepcore.io.formats.mne_objects import from_raw, with_units
 from vepcore.io.source import Source
-from vepcore.io.tabular.text import parse_unit
+from vepcore.io.tabular.text import WINDOWS_1252, parse_unit
 from vepcore.settings import ReadSettings
 
 __all__ = ["open_brainvision"]
@@ -22,7 +22,7 @@ _BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 
 def open_brainvision(path: Path, settings: ReadSettings) -> Source:
     with path.open("rb") as file:
-        header = file.read(2**22).decode("utf-8", errors="replace")
+        header = file.read(2**22).decode("utf-8", errors="surrogateescape").translate(WINDOWS_1252)
     if not re.search(r"\[common infos\]", header, re.IGNORECASE):
         raise InputError(f"{path.name} is not a BrainVision header. Choose the .vhdr of the set.")
     data = data_file(path, _entry(header, "DataFile"), ".eeg", ".dat")
@@ -32,16 +32,24 @@ def open_brainvision(path: Path, settings: ReadSettings) -> Source:
         notes.append(f"The marker file {path.stem}.vmrk is missing, so its events are too.")
     files = {"data_fname": data.name, "marker_fname": markers.name if markers else False}
     raw = mne.io.read_raw_brainvision(path, overrides=overrides | files)
-    units = [parse_unit(raw._orig_units.get(name, "µV")) for name in raw.ch_names]
-    source = with_scales(
-        from_raw(raw, path.name, "BrainVision"), [u[0] if u else 1.0 for u in units]
-    )
-    # MNE calls a channel "misc" for having no position, or no unit of voltage.
+    units = _units(header, len(raw.ch_names))
+    source = from_raw(raw, path.name, "BrainVision")
+    # MNE calls a channel "misc" for having no position, or no unit of voltage that it knows.
+    voltages = [parse_unit(unit) is not None for unit in units]
     columns = (
-        replace(c, role="eeg") if c.role == "misc" and (unit or not any(units)) else c
-        for c, unit in zip(source.columns, units, strict=True)
+        replace(c, role="eeg") if c.role == "misc" and (voltage or not any(voltages)) else c
+        for c, voltage in zip(source.columns, voltages, strict=True)
     )
-    return replace(source, columns=tuple(columns), notes=tuple(notes))
+    source = replace(source, columns=tuple(columns), notes=tuple(notes))
+    return with_units(source, units, [channel["range"] for channel in raw.info["chs"]])
+
+
+def _units(header: str, n_channels: int) -> list[str]:
+    """The fourth entry in each channel's line; the format's default is µV."""
+    section = re.search(r"^\[channel infos\](.*?)(^\[|\Z)", header, re.I | re.M | re.S)
+    lines = re.findall(r"^Ch(\d+)\s*=(.*)$", section[1] if section else "", re.I | re.M)
+    stated = {int(number): "".join(line.split(",")[3:4]).strip() for number, line in lines}
+    return [stated.get(number) or "µV" for number in range(1, n_channels + 1)]
 
 
 def _entry(header: str, key: str) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, role_by_name
-from vepcore.io.channels.units import column_in
+from vepcore.io.channels.units import column_in, is_other_unit
+from vepcore.io.formats.headsets import with_headset_columns
 from vepcore.io.source import Column, Source, epoch_bounds, loader, unique_names
 from vepcore.io.tabular.table import as_codes, as_seconds, read_table
 from vepcore.io.tabular.text import is_number, parse_unit, stated_rate
@@ -19,13 +20,16 @@ from vepcore.settings import ReadSettings
 
 __all__ = ["open_delimited"]
 
-_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]+)[)\]]|[ _]([uµμm]V))$")
+_UNIT_IN_NAME = re.compile(
+    r"(.+?)\s*(?:[(\[]([^()\[\]]+)[)\]]"
+    r"|(?:[ _]in)?[ _/]((?:[uµμmn]V|fT(?:/cm)?|(?i:\w*volts?))))$"
+)
 _UNIT_IN_TITLE = re.compile(r"\bunits?\b[\s\"':=,;]{1,6}([^\s,;\"']+)", re.IGNORECASE)
 _RATE_COLUMN = re.compile(r"(sampl\w*?[ _]?(rate|freq\w*)|s_?rate|sfreq|fs)", re.IGNORECASE)
 
 
 def open_delimited(path: Path, settings: ReadSettings) -> Source:
-    table = read_table(path, settings, signals=True)
+    table = with_headset_columns(read_table(path, settings, signals=True), path)
     count = len(table.columns)
     if not count or len(table.columns[0]) < 3:
         raise InputError(f"{path.name} has too few rows to be a recording. Check the file.")
@@ -99,8 +103,12 @@ def _label(name: str, unit: str) -> tuple[str, str]:
     name, unit = " ".join(name.split()), unit.strip("()[] ")
     if role_by_name(name) == "time":
         return (f"{name} ({unit})" if time_unit(unit) and not time_unit(name) else name), ""
-    if (found := _UNIT_IN_NAME.match(name)) and parse_unit(found[2] or found[3]):
-        return found[1], found[2] or found[3]
+    if found := _UNIT_IN_NAME.match(name):
+        stated = found[2] or found[3]
+        if parse_unit(stated):
+            return found[1], stated
+        if is_other_unit(stated):
+            return name, stated
     return name, unit
 
 

@@ -1,6 +1,6 @@
 """EDF, BDF and GDF."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from vepcore.errors import InputError
 from vepcore.io.channels.names import role_by_name, standard_name
 from vepcore.io.events.relabel import merge_events
 from vepcore.io.files.limits import check_channels
-from vepcore.io.formats.mne_objects import from_raw, with_scales
+from vepcore.io.formats.mne_objects import from_raw, with_units
 from vepcore.io.source import Source
 from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
@@ -22,18 +22,39 @@ __all__ = ["open_edf"]
 # Above these, BioSemi's status channel reports on the amplifier: epoch, battery, CMS range.
 _BIOSEMI_TRIGGER_BITS = 0xFFFF
 
+# The only spellings that MNE scales, and by what.
+_SCALED_BY_MNE = {"uV": 1e-6, "µV": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}
+# GDF 2 has codes for its units.
+_GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
+
+
+@dataclass(frozen=True)
+class _Signal:
+    """A signal as the header describes it; `length` is its samples in one record (0 in GDF)."""
+
+    label: str
+    unit: str
+    length: int = 0
+
+    @property
+    def is_annotations(self) -> bool:
+        return self.label in ("EDF Annotations", "BDF Annotations")
+
 
 def open_edf(path: Path, settings: ReadSettings) -> Source:
     with path.open("rb") as file:
         header = file.read(256)
     format = "GDF" if header[:3] == b"GDF" else "BDF" if header[1:8] == b"BIOSEMI" else "EDF"
-    notes = _check_header(path, header, format)
-    raw = _read(path, format)
-    source = from_raw(raw, path.name, format)
-    # MNE offers no public view of the factors that it applies.
-    scales = np.asarray(raw._raw_extras[0]["units"], dtype=np.float64)
-    volts = [raw._orig_units.get(name) == "V" for name in raw.ch_names]
-    source = with_scales(source, scales, (scales != 1) | np.array(volts))
+    _check_format(path, header, format)
+    signals = _read_signals(path, header, format)
+    notes = [] if format == "GDF" else _check_length(path, header, signals, format)
+    channels = [signal for signal in signals if not signal.is_annotations]
+    source = from_raw(_read(path, format, channels), path.name, format)
+    applied = [
+        _mne_factor(signal.unit, header) if column.role != "stim" else 1.0
+        for signal, column in zip(channels, source.columns, strict=True)
+    ]
+    source = with_units(source, [signal.unit for signal in channels], applied)
     any_volts = any(column.calibrated for column in source.columns)
     columns = []
     for column in source.columns:
@@ -43,11 +64,11 @@ def open_edf(path: Path, settings: ReadSettings) -> Source:
             column = column if standard_name(column.name) else replace(column, role="extra")
         columns.append(column)
     paused = header[192:197] in (b"EDF+D", b"BDF+D")
-    events = _across_pauses(path, header, source) if paused else source.events
+    events = _across_pauses(path, header, signals, source) if paused else source.events
     return replace(source, columns=tuple(columns), events=events, notes=tuple(notes))
 
 
-def _check_header(path: Path, header: bytes, format: str) -> list[str]:
+def _check_format(path: Path, header: bytes, format: str) -> None:
     if len(header) < 256 or (format == "EDF" and header[:1] != b"0"):
         raise InputError(
             f"{path.name} has no complete EDF, BDF or GDF header: it is cut off or another kind "
@@ -55,12 +76,41 @@ def _check_header(path: Path, header: bytes, format: str) -> list[str]:
         )
     if format != path.suffix[1:].upper():
         raise InputError(f"{path.name} is a {format} file. Rename it to end in .{format.lower()}.")
-    if format == "GDF":
-        return []
-    n_signals, n_records = (int(header[a:b].strip(b" \0")) for a, b in ((252, 256), (236, 244)))
-    check_channels(n_signals)
-    record = sum(_record_bytes(path, n_signals, format))
-    found = (path.stat().st_size - 256 * (n_signals + 1)) // max(record, 1)
+
+
+def _is_gdf_2(header: bytes) -> bool:
+    return header[:3] == b"GDF" and float(header[4:8]) >= 1.9
+
+
+def _read_signals(path: Path, header: bytes, format: str) -> list[_Signal]:
+    """After the first 256 bytes, each field is given for all the signals before the next field."""
+    gdf = format == "GDF"
+    count = int.from_bytes(header[252:254], "little") if gdf else int(header[252:].strip(b" \0"))
+    check_channels(count)
+    with path.open("rb") as file:
+        fields = file.read(256 * (count + 1))[256:]
+
+    def field(start: int, width: int) -> list[str]:
+        cells = (fields[start * count + i * width :][:width] for i in range(count))
+        return [cell.partition(b"\0")[0].strip().decode("latin-1") for cell in cells]
+
+    units = field(96, 8)
+    if _is_gdf_2(header):
+        codes = np.frombuffer(fields, "<u2", count, 102 * count).tolist()
+        units = [_GDF_UNITS.get(code, "") for code in codes]
+    lengths = [0] * count if gdf else [int(length or 0) for length in field(216, 8)]
+    return list(map(_Signal, field(0, 16), units, lengths))
+
+
+def _mne_factor(unit: str, header: bytes) -> float:
+    if header[:3] == b"GDF" and not _is_gdf_2(header):
+        return 1e-6 if unit.startswith("uV") else 1.0
+    return _SCALED_BY_MNE.get(unit, 1.0)
+
+
+def _check_length(path: Path, header: bytes, signals: list[_Signal], format: str) -> list[str]:
+    n_records, record = int(header[236:244].strip(b" \0")), sum(_record_bytes(signals, format))
+    found = (path.stat().st_size - 256 * (len(signals) + 1)) // max(record, 1)
     if found < 1:
         raise InputError(f"{path.name} is cut off before its first samples. Copy it again.")
     notes = []
@@ -69,14 +119,12 @@ def _check_header(path: Path, header: bytes, format: str) -> list[str]:
     return notes
 
 
-def _across_pauses(path: Path, header: bytes, source: Source) -> Events:
+def _across_pauses(path: Path, header: bytes, signals: list[_Signal], source: Source) -> Events:
     """The annotations of a discontinuous file, whose records lie end to end, and its breaks."""
-    n_signals, duration = int(header[252:256]), float(header[244:252])
+    n_signals, duration = len(signals), float(header[244:252])
+    sizes = _record_bytes(signals, source.format)
+    line = next(i for i, signal in enumerate(signals) if signal.is_annotations)
     with path.open("rb") as file:
-        file.seek(256)
-        labels = [file.read(16) for _ in range(n_signals)]
-        sizes = _record_bytes(path, n_signals, source.format)
-        line = next(i for i, label in enumerate(labels) if label[1:15] == b"DF Annotations")
         length, stamps = round(duration * (source.sfreq or 0)), []
         for record in range(source.n_samples // length):
             file.seek(256 * (n_signals + 1) + record * sum(sizes) + sum(sizes[:line]))
@@ -94,15 +142,12 @@ def _across_pauses(path: Path, header: bytes, source: Source) -> Events:
     )
 
 
-def _record_bytes(path: Path, n_signals: int, format: str) -> list[int]:
+def _record_bytes(signals: list[_Signal], format: str) -> list[int]:
     """How much of each record every signal takes."""
-    with path.open("rb") as file:
-        file.seek(256 + 216 * n_signals)
-        lengths = [file.read(8).strip(b" \0") for _ in range(n_signals)]
-    return [int(length or 0) * (3 if format == "BDF" else 2) for length in lengths]
+    return [signal.length * (3 if format == "BDF" else 2) for signal in signals]
 
 
-def _read(path: Path, format: str) -> Any:
+def _read(path: Path, format: str, channels: list[_Signal]) -> Any:
     if format == "GDF":
         return mne.io.read_raw_gdf(path)
     reader = mne.io.read_raw_bdf if format == "BDF" else mne.io.read_raw_edf
@@ -114,13 +159,11 @@ def _read(path: Path, format: str) -> Any:
         if "latin1" not in str(error):
             raise
         encoding, raw = "latin1", reader(path, stim_channel=stim, encoding="latin1")
-    if not raw.ch_names:
-        return raw
     # ... unless it would otherwise smooth that channel's steps to bring it up to the rate.
-    rates = raw._raw_extras[0]["n_samps"][raw._raw_extras[0]["sel"]]
+    longest = max((signal.length for signal in channels), default=0)
     slow = [
         name
-        for name, rate in zip(raw.ch_names, rates, strict=True)
-        if rate < rates.max() and role_by_name(name) == "stim"
+        for name, signal in zip(raw.ch_names, channels, strict=True)
+        if signal.length < longest and role_by_name(name) == "stim"
     ]
     return reader(path, stim_channel=slow, encoding=encoding) if slow else raw

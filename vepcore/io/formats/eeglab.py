@@ -8,12 +8,14 @@ import mne
 import numpy as np
 
 from vepcore.errors import InputError
+from vepcore.io.events.relabel import merge_events, pick_events
 from vepcore.io.files.failures import data_file
 from vepcore.io.files.limits import check_channels, check_values
 from vepcore.io.formats.mne_objects import from_epochs, from_raw, with_scales
 from vepcore.io.formats.variables import read_matlab
 from vepcore.io.source import Source, StoredIca
 from vepcore.io.tabular.table import as_codes
+from vepcore.recording import Events
 from vepcore.settings import ReadSettings
 
 __all__ = ["open_eeglab"]
@@ -39,10 +41,26 @@ def open_eeglab(path: Path, settings: ReadSettings) -> Source:
         source = from_epochs(epochs, path.name, "EEGLAB epochs")
         source = replace(source, epoch_codes=_codes_at_zero(header, shape[1], shape[2]))
     else:
-        source = from_raw(mne.io.read_raw_eeglab(path), path.name, "EEGLAB")
+        raw = mne.io.read_raw_eeglab(path)
+        source = _with_boundaries(from_raw(raw, path.name, "EEGLAB"), raw)
     ica = _stored_ica(header, source.names)
     notes = [f"The file holds EEGLAB's ICA, with {len(ica.unmixing)} components."] if ica else []
-    return replace(with_scales(source, 1e-6), stored_ica=ica, notes=tuple(notes))
+    return replace(
+        with_scales(source, [1e-6] * len(source.columns)), stored_ica=ica, notes=tuple(notes)
+    )
+
+
+def _with_boundaries(source: Source, raw: Any) -> Source:
+    """A boundary lies between two samples, at n + 0.5, and the later one starts the new piece.
+
+    Where the types are numbers, EEGLAB writes -99 for it.
+    """
+    types = ("boundary", "-99")
+    marks = raw.annotations[np.isin(as_codes(raw.annotations.description.tolist()), types)]
+    # MNE rounds onsets to a microsecond.
+    starts = np.ceil(marks.onset * raw.info["sfreq"] - 0.1)
+    others = pick_events(source.events, ~np.isin(source.events.codes, types))
+    return replace(source, events=merge_events(others, Events.of(starts, "boundary")))
 
 
 def _check_data_file(path: Path, named: str, n_values: int) -> None:

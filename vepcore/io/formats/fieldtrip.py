@@ -4,7 +4,6 @@ MNE's own reader wants the original recording's `Info`, which a user with a MAT 
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +43,7 @@ def from_fieldtrip(variables: dict[str, Any], struct: str, name: str) -> Source:
     fields = {
         k.removeprefix(f"{struct}."): v for k, v in variables.items() if k.startswith(f"{struct}.")
     }
+    fields.setdefault("hdr.Fs", variables.get("hdr.Fs"))
     labels = texts_in(fields["label"]) or [str(fields["label"])]
     check_channels(len(labels))
     trials = _trials(fields["trial"], len(labels))
@@ -80,23 +80,34 @@ def from_fieldtrip(variables: dict[str, Any], struct: str, name: str) -> Source:
         epochs=epoch_bounds(lengths) if epoched else None,
         epoch_codes=codes,
         epoch_tmin=float(times[0][0]) if epoched else None,
-        event_table=None if epoched else _event_table(events, fields),
+        event_table=None if epoched else _event_table(events, fields, sfreq, times[0]),
         positions=_positions(fields, labels),
         variables=(struct, *(other for other in fieldtrip_structs(variables) if other != struct)),
         notes=("The epochs' codes are the first column of trialinfo.",) if codes else (),
     )
 
 
-def _event_table(events: dict[str, Any], fields: dict[str, Any]) -> Table | None:
-    """FieldTrip counts samples from 1 in the original file; sampleinfo says where these start."""
+def _event_table(
+    events: dict[str, Any], fields: dict[str, Any], sfreq: float, times: FloatArray
+) -> Table | None:
+    """FieldTrip counts samples from 1 in the original file, at its rate hdr.Fs.
+
+    sampleinfo says where the data start. Resampling deletes it, or fills it with new numbers;
+    then `times`, shape (n_samples,), in seconds, says so.
+    """
     table = event_table_in(events, only_named=True)
     if table is None or "sample" not in table.header:
         return table
+    ratio = sfreq / float(fields.get("hdr.Fs") or sfreq)
     stated: Any = fields.get("sampleinfo")
-    first = float(stated.flat[0]) if is_numeric(stated) else 1.0
-    columns, at = list(table.columns), table.header.index("sample")
-    columns[at] = np.asarray(columns[at], dtype=np.float64) - first
-    return replace(table, columns=columns)
+    start = (float(stated.flat[0]) - 1) * ratio if is_numeric(stated) else 0.0
+    if abs(ratio - 1) > 1e-6 and not (is_numeric(stated) and np.ptp(stated) + 1 != len(times)):
+        start = max(times[0], 0) * sfreq
+    columns = dict(zip(table.header, table.columns, strict=True))
+    columns["sample"] = (np.asarray(columns["sample"], dtype=np.float64) - 1) * ratio - start
+    if "duration" in columns and columns["duration"].dtype.kind == "f":
+        columns["duration"] = np.asarray(columns["duration"], dtype=np.float64) * ratio
+    return Table(list(columns.values()), list(columns))
 
 
 def _trials(stored: Any, n_channels: int) -> list[Any]:

@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import mne
-from mne._fiff.open import _get_next_fname, fiff_open
 
 from vepcore.errors import InputError
 from vepcore.io.files.failures import require_inside
-from vepcore.io.formats.mne_objects import from_epochs, from_raw
+from vepcore.io.formats.fif_tags import next_parts, unfinished_values
+from vepcore.io.formats.mne_objects import from_epochs, from_evokeds, from_raw
 from vepcore.io.source import Source
 from vepcore.settings import ReadSettings
 
@@ -16,7 +16,6 @@ __all__ = ["open_fif"]
 
 _OTHER_CONTENTS = {
     "events": "holds events but no signals. Open the recording, and give this with `read.events`",
-    "evoked": "holds averages. Open the raw or epoched recording that they were made from",
     "ica": "holds a decomposition but no signals. Open the recording that it was fitted to",
 }
 
@@ -33,10 +32,9 @@ def open_fif(path: Path, settings: ReadSettings) -> Source:
             ) from error
         return _open_epochs(path, error)
     notes = []
-    if not _is_complete(Path(raw.filenames[-1])):
-        # The last buffer may be partly there, and MNE has no public word on its length.
-        before, end = raw._raw_extras[-1]["bounds"][-2:]
-        raw.crop(tmax=(raw.n_times - (end - before) - 1) / raw.info["sfreq"])
+    if n_values := unfinished_values(Path(raw.filenames[-1])):
+        # The last buffer may be only partly there.
+        raw.crop(tmax=(raw.n_times - n_values // raw.info["nchan"] - 1) / raw.info["sfreq"])
         notes.append(f"{path.name} is cut off; its first {raw.duration:.4g} s were read.")
     if raw.info.get("maxshield"):
         notes.append("Active shielding was on and the data have not been Maxwell filtered.")
@@ -52,13 +50,12 @@ def _check_parts(path: Path) -> None:
                 f"{part.name} is named as its own next part. Give the files their first names."
             )
         seen.add(part.resolve())
-        file, tree, _ = fiff_open(part)
-        with file:
-            following = _get_next_fname(file, part, tree)
-        if following is None:
+        following = next_parts(part)
+        for named in following:
+            require_inside(path, named)
+        if not following:
             return
-        require_inside(path, following)
-        part = following
+        part = following[0]
 
 
 def _open_epochs(path: Path, error: ValueError) -> Source:
@@ -68,21 +65,8 @@ def _open_epochs(path: Path, error: ValueError) -> Source:
             return from_epochs(epochs, path.name, "FIF epochs")
         except ValueError:
             pass
-    if (what := mne.what(path)) in _OTHER_CONTENTS:
+    if (what := mne.what(path)) == "evoked":
+        return from_evokeds(mne.read_evokeds(path, proj=False), path.name, "FIF averages")
+    if what in _OTHER_CONTENTS:
         raise InputError(f"{path.name} {_OTHER_CONTENTS[what]}.")
     raise error
-
-
-def _is_complete(path: Path) -> bool:
-    """A finished file ends with a closing tag or a directory, never in the middle of its data."""
-    if path.suffix == ".gz":
-        return True
-    size, position = path.stat().st_size, 0
-    with path.open("rb") as file:
-        while position + 16 <= size:
-            file.seek(position + 8)
-            length, following = (int.from_bytes(file.read(4), signed=True) for _ in range(2))
-            if following != 0 or length < 0:
-                return True
-            position += 16 + length
-    return False

@@ -9,12 +9,14 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
+from vepcore.io.channels.units import column_in
 from vepcore.io.files.limits import check_channels, check_values
-from vepcore.io.source import Column, Source, epoch_bounds
+from vepcore.io.source import Column, Source, epoch_bounds, unique_names
 from vepcore.io.tabular.table import as_codes
 from vepcore.recording import Events
+from vepcore.text import counted, listed
 
-__all__ = ["from_epochs", "from_raw", "with_scales"]
+__all__ = ["from_epochs", "from_evokeds", "from_raw", "with_scales", "with_units"]
 
 
 def from_raw(raw: Any, name: str, format: str = "") -> Source:
@@ -59,6 +61,35 @@ def from_epochs(epochs: Any, name: str, format: str) -> Source:
     )
 
 
+def from_evokeds(evokeds: Sequence[Any], name: str, format: str) -> Source:
+    """Each average as one epoch, whose code is its comment. Standard errors are left out."""
+    averages = [evoked for evoked in evokeds if evoked.kind == "average"]
+    if not averages:
+        raise InputError(f"{name} holds standard errors but no average. Give the averages.")
+    first = averages[0]
+    if any(
+        (e.ch_names, e.tmin, e.tmax) != (first.ch_names, first.tmin, first.tmax) for e in averages
+    ):
+        raise InputError(
+            f"The averages in {name} differ in their channels or times. Save them one to a file."
+        )
+
+    def load(numbers: Sequence[int]) -> FloatArray:
+        return np.hstack([evoked.data[list(numbers)] for evoked in averages], dtype=np.float64)
+
+    codes = unique_names(evoked.comment or "" for evoked in averages)
+    sizes = (
+        f"{code} of {counted(e.nave, 'trial')}" for code, e in zip(codes, averages, strict=True)
+    )
+    return replace(
+        _from_info(first.info, name, format, len(averages) * len(first.times), load),
+        epochs=epoch_bounds([len(first.times)] * len(averages)),
+        epoch_codes=tuple(codes),
+        epoch_tmin=float(first.tmin),
+        notes=(f"Each epoch is an average: {listed(sizes)}.",),
+    )
+
+
 def _from_info(info: Any, name: str, format: str, n_samples: int, load: Any) -> Source:
     if not info["nchan"]:
         raise InputError(
@@ -79,12 +110,27 @@ def _from_info(info: Any, name: str, format: str, n_samples: int, load: Any) -> 
     )
 
 
-def with_scales(source: Source, scales: Any, calibrated: Any = True) -> Source:
+def with_scales(source: Source, scales: Sequence[float]) -> Source:
     """The source, knowing what MNE multiplied each channel's stored numbers by."""
-    count = len(source.columns)
-    facts = zip(np.broadcast_to(scales, count), np.broadcast_to(calibrated, count), strict=True)
-    columns = (
-        replace(column, scale=float(scale), calibrated=bool(stated))
-        for column, (scale, stated) in zip(source.columns, facts, strict=True)
-    )
+    columns = (replace(c, scale=scale) for c, scale in zip(source.columns, scales, strict=True))
     return replace(source, columns=tuple(columns))
+
+
+def with_units(source: Source, units: Sequence[str], applied: Sequence[float]) -> Source:
+    """The source in the units that its header states, of which MNE knows only some spellings.
+
+    `applied` is what MNE multiplies each channel's stored numbers by.
+    """
+    columns = []
+    for column, unit in zip(source.columns, units, strict=True):
+        stated = column_in(column.name, "" if column.role == "stim" else unit)
+        role = stated.role if column.role == "eeg" else column.role
+        columns.append(replace(column, role=role, scale=stated.scale, calibrated=stated.calibrated))
+    corrections = np.array([column.scale for column in columns]) / applied
+
+    def load(numbers: Sequence[int]) -> FloatArray:
+        data = source.load(numbers)
+        data *= corrections[list(numbers), None]
+        return data
+
+    return replace(source, columns=tuple(columns), load=load)

@@ -8,13 +8,22 @@ from dataclasses import dataclass
 from vepcore.errors import InputError
 from vepcore.io.tabular.text import MISSING, is_number, parse_unit
 
-__all__ = ["Layout", "Line", "find_delimiter", "find_layout", "is_comment", "sample", "split"]
+__all__ = [
+    "DELIMITERS",
+    "Layout",
+    "Line",
+    "find_delimiter",
+    "find_layout",
+    "is_comment",
+    "sample",
+    "split",
+]
 
 Line = tuple[int, str]
 """A line's number in the file, and its text."""
 
 # On a tie the earlier wins: "1,5;2,5" has two cells, not three.
-_DELIMITERS = ("\t", ";", "|", ",", " ")
+DELIMITERS = ("\t", ";", "|", ",", " ")
 _COMMENT = re.compile(r"\s*\"?(#(?!N/A|DIV/0|[A-Z]{3,5}[!?])|%|//)")
 _TIME_UNITS = {"s", "sec", "seconds", "ms", "samples"}
 _MAX_PREAMBLE = 2000
@@ -67,7 +76,7 @@ def find_delimiter(lines: list[Line]) -> str:
         # Tabs, semicolons and bars are never part of a number.
         return several and numeric, float("inf") if delimiter in "\t;|" else clean
 
-    best = max(_DELIMITERS, key=score)
+    best = max(DELIMITERS, key=score)
     if not score(best)[0]:
         return next((d for d in "\t;|," if all(len(split(r, d)) > 1 for r in rows)), "\t")
     if best == "\t" and all(" " in row.strip() for row in rows):

@@ -2,9 +2,8 @@
 
 import io
 import re
-import warnings
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -13,7 +12,8 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, StrArray
 from vepcore.errors import InputError
-from vepcore.io.files.limits import check_channels, check_values
+from vepcore.io.files.limits import check_channels, check_text_size, check_values
+from vepcore.io.quiet import quiet
 from vepcore.io.tabular.layout import (
     Layout,
     Line,
@@ -23,14 +23,16 @@ from vepcore.io.tabular.layout import (
     sample,
     split,
 )
-from vepcore.io.tabular.text import MISSING, find_decimal, is_number, read_text, to_number
+from vepcore.io.tabular.spreadsheet import is_workbook, sheet_text
+from vepcore.io.tabular.text import MISSING, decode_text, find_decimal, is_number, to_number
 from vepcore.settings import ReadSettings
 from vepcore.text import counted, one_line
 
-__all__ = ["Table", "as_codes", "as_seconds", "read_table"]
+__all__ = ["BLANK", "TABLE_SUFFIXES", "Table", "as_codes", "as_seconds", "read_table"]
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 # A line with nothing but these is an empty row or a rule.
-_BLANK = ' \t,;|"\u00a0\x0c-=_'
+BLANK = ' \t,;|"\u00a0\x0c-=_'
 _CLOCK = re.compile(r"(\d{4}-\d\d-\d\d[ T])?\d{1,2}:\d\d(:\d\d)?([.,]\d+)?(Z|[+-]\d\d:?\d\d)?")
 
 
@@ -58,10 +60,18 @@ class Table:
 
 def read_table(path: Path, settings: ReadSettings, signals: bool) -> Table:
     """The table in a text file. A table of `signals` may also have one channel per line."""
-    text, notes = read_text(path, settings.encoding)
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip(_BLANK)]
+    check_text_size(path.name, path.stat().st_size)
+    content, delimiter = path.read_bytes(), None
+    if is_workbook(content):
+        sheet, likely = (settings.variable, "") if signals else (None, "event|marker|trigger")
+        settings, delimiter = replace(settings, decimal=settings.decimal or "."), "\t"
+        text, notes = sheet_text(content, path.name, settings.decimal or ".", sheet, likely)
+    else:
+        text, notes = decode_text(content, path.name, settings.encoding)
+    del content
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip(BLANK)]
     del text
-    delimiter = find_delimiter(lines)
+    delimiter = delimiter if delimiter and sample(lines) else find_delimiter(lines)
     preamble = [line for _, line in lines[:2000] + lines[2000:][-20:] if is_comment(line)]
     if signals and _lies_sideways(lines, delimiter, settings.axes):
         lines, titles = _transposed(lines, delimiter)
@@ -162,8 +172,7 @@ def _parse(
 ) -> tuple[list[FloatArray | StrArray], dict[int, str]]:
     import pandas as pd
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+    with quiet():
         frame = pd.read_csv(
             io.BytesIO("\n".join(line for _, line in rows).encode(errors="replace")),
             sep=r"\s+" if delimiter == " " else delimiter,

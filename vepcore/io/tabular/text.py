@@ -7,11 +7,13 @@ from pathlib import Path
 from unicodedata import normalize
 
 from vepcore.errors import InputError
-from vepcore.io.files.limits import MAX_TEXT_BYTES
+from vepcore.io.files.limits import check_text_size
 from vepcore.recording import Unit
 
 __all__ = [
     "MISSING",
+    "WINDOWS_1252",
+    "decode_text",
     "find_decimal",
     "is_number",
     "parse_unit",
@@ -31,7 +33,9 @@ _MARKS = (
 )
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 # What the "surrogateescape" handler leaves for each byte that is not UTF-8.
-_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 _NUMBER = re.compile(
     r"[+-]?(?:(?:\d{1,3}(?:[,.' ]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
     r"|nan|inf(?:inity)?)",
@@ -44,29 +48,31 @@ _RATE = re.compile(
     r"\s{0,2}(?P<after>k?hz)?",
     re.IGNORECASE,
 )
-_UNITS: dict[str, tuple[float, Unit]] = {
-    **dict.fromkeys(("v", "volt", "volts"), (1.0, "V")),
-    **dict.fromkeys(("mv", "millivolt", "millivolts"), (1e-3, "V")),
-    **dict.fromkeys(("uv", "microvolt", "microvolts", "muv"), (1e-6, "V")),
-    "nv": (1e-9, "V"),
-    "t": (1.0, "T"),
-    "pt": (1e-12, "T"),
-    "ft": (1e-15, "T"),
-    "t/m": (1.0, "T/m"),
-    "t/cm": (100.0, "T/m"),
-    "ft/cm": (1e-13, "T/m"),
-    **dict.fromkeys(("a.u.", "au", "a.u", "arbitrary", "counts"), (1.0, "a.u.")),
+_PREFIXES = {
+    "": 1.0,
+    "m|milli": 1e-3,
+    # The last three are the micro sign of UTF-8, Shift JIS and DOS, each read as Latin-1.
+    "u|μ|mu|mc|mi[ck]ro|âμ|\x83ê|æ": 1e-6,
+    "n|nano": 1e-9,
+    "p|pi[ck]o": 1e-12,
+    "f|femto": 1e-15,
 }
+_UNIT = re.compile(
+    r"(?P<prefix>.*?)(?:(?P<volt>v|volts?)|t(?:eslas?)?(?:(?:/|per)(?P<length>[cm]?m))?)"
+)
+_POWER_OF_TEN = re.compile(r"(?:1e|10\^?)(-\d\d?)[*x×]?")
+_METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+_ARBITRARY = ("a.u.", "au", "a.u", "arbitrary", "arbitraryunits", "counts")
 
 
 def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     """A text file's content with plain line ends, and a note if its encoding was guessed."""
-    if (size := path.stat().st_size) > MAX_TEXT_BYTES:
-        raise InputError(
-            f"{path.name} has {size / 2**30:.1f} GB of text and the limit is "
-            f"{MAX_TEXT_BYTES // 2**30} GB. Save it as FIF, EDF or NPY."
-        )
-    content, notes = path.read_bytes(), []
+    check_text_size(path.name, path.stat().st_size)
+    return decode_text(path.read_bytes(), path.name, encoding)
+
+
+def decode_text(content: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+    notes = []
     declared = _marked_encoding(content) or encoding
     try:
         text = content.decode(declared or "utf-8")
@@ -75,13 +81,13 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     except UnicodeError as error:
         if declared:
             raise InputError(
-                f"{path.name} is not valid {declared} text: it may be cut off. Save it as UTF-8."
+                f"{name} is not valid {declared} text: it may be cut off. Save it as UTF-8."
             ) from error
-        text = content.decode("utf-8", "surrogateescape").translate(_WINDOWS)
-        notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252 (`read.encoding`).")
+        text = content.decode("utf-8", "surrogateescape").translate(WINDOWS_1252)
+        notes.append(f"{name} is not UTF-8 and was read as Windows-1252 (`read.encoding`).")
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 4:
-        raise InputError(f"{path.name} holds binary data, not a table. Check its file extension.")
+        raise InputError(f"{name} holds binary data, not a table. Check its file extension.")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, notes
 
 
@@ -156,4 +162,18 @@ def stated_rate(text: str) -> float | None:
 
 def parse_unit(text: str) -> tuple[float, Unit] | None:
     """The factor to SI and the SI unit, for text such as "µV"; None if it names no unit."""
-    return _UNITS.get(text.strip().replace("µ", "u").replace("μ", "u").lower())
+    bare = re.sub(r"[\s_]|-(?!\d)", "", normalize("NFKC", text[:40]).lower().strip("()[] "))
+    if bare in _ARBITRARY:
+        return 1.0, "a.u."
+    if not (found := _UNIT.fullmatch(bare)):
+        return None
+    factors = [f for spelled, f in _PREFIXES.items() if re.fullmatch(spelled, found["prefix"])]
+    factors += [float(f"1e{p[1]}") for p in [_POWER_OF_TEN.fullmatch(found["prefix"])] if p]
+    if not factors:
+        return None
+    if found["volt"]:
+        return factors[0], "V"
+    if factors[0] in (1e-3, 1e-6):
+        # Milli- and microtesla are a compass's units, not those of MEG.
+        return None
+    return (factors[0] / _METRES[found["length"]], "T/m") if found["length"] else (factors[0], "T")
