@@ -1,18 +1,22 @@
 """Across sessions and subjects: the paper's Tables 1 and 2, and its grand averages."""
 
-import io
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.erp.averages import Average, average
 from vepcore.errors import InputError
-from vepcore.io.files.failures import explained, require_file
+from vepcore.io.files.failures import require_file
+from vepcore.io.tabular.records import read_records
+from vepcore.io.tabular.table import as_codes
+from vepcore.settings import ReadSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,25 +73,52 @@ def natural_order(name: object) -> list[tuple[int, str]]:
     return [(int(part), "") if i % 2 else (-1, part) for i, part in enumerate(parts)]
 
 
-def read_session_table(source: str | Path | bytes) -> "pd.DataFrame":
-    """A CSV file, or its content, with one row per session; see `subject_table`."""
+def read_session_table(
+    source: str | Path | bytes, settings: ReadSettings = ReadSettings()
+) -> "pd.DataFrame":
+    """A text or .xlsx table, or its content, with one row per session; see `subject_table`.
+
+    Any guess at its encoding or sheet is in the result's `attrs["notes"]`.
+    """
     import pandas as pd
 
-    if isinstance(source, bytes):
-        content = source
-    else:
-        with explained(path := Path(source), "a table"):
-            content = require_file(path).read_bytes()
+    given = source if isinstance(source, bytes) else require_file(Path(source))
     try:
-        # With the header read as a row, a longer row is an error and not a shift of the columns.
-        pd.read_csv(io.BytesIO(content), header=None, dtype=str)
-        table = pd.read_csv(io.BytesIO(content), converters=dict.fromkeys(KEYS, str))
-    except ValueError as error:
-        raise InputError(
-            "The table is not readable. Save it as UTF-8 CSV, with decimal points and one value "
-            "for each column."
-        ) from error
-    return _checked(table)
+        records = read_records(given, "|".join((*KEYS, *VALUES)), settings)
+    except InputError as error:
+        raise InputError(f"The table of sessions is not readable. {error}") from error
+    if records is None:
+        return _checked(pd.DataFrame())
+    table = pd.DataFrame(records.cells)
+    for key in set(KEYS) & set(table):
+        table[key] = as_codes(records.cells[key])
+    scores = [name for name in VALUES if name in table]
+    table[scores] = records.numbers(*scores)
+    for name in set(table) - {*KEYS, *VALUES}:
+        with suppress(InputError):
+            table[name] = records.numbers(name)[:, 0]
+    if "group" in table and not any(table["group"]):
+        table = table.drop(columns="group")
+    _check_keys(table.set_axis(records.lines).dropna(subset=scores, how="all"))
+    table = _checked(table)
+    table.attrs["notes"] = records.notes
+    return table
+
+
+def _check_keys(table: "pd.DataFrame") -> None:
+    """Refuse a key that is blank or spelled in two ways. The index is the line in the file."""
+    for key in (key for key in KEYS if key in table):
+        spellings: dict[tuple[str, str], str] = {}
+        for line, name in table[key].items():
+            if not name:
+                raise InputError(f"Line {line} of the table has no {key}. Fill it in.")
+            group = table["group"][line] if key != "group" and "group" in table else ""
+            loose = re.sub(r"\s|(?<!\d)0+(?=\d)", "", normalize("NFKC", name).casefold().strip("."))
+            if key != "session" and (first := spellings.setdefault((group, loose), name)) != name:
+                raise InputError(
+                    f"Line {line} of the table has the {key} {name!r}, and an earlier one "
+                    f"{first!r}. Spell them alike, or give them clearly different names."
+                )
 
 
 def _checked(sessions: "pd.DataFrame") -> "pd.DataFrame":

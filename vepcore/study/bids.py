@@ -1,12 +1,12 @@
 """The recordings of a BIDS data set, with their subject, session and group."""
 
-import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from vepcore.errors import InputError
+from vepcore.io.tabular.records import column_key, read_records
 from vepcore.study.paths import Reach
 from vepcore.study.patterns import match_pattern
 from vepcore.text import listed
@@ -81,17 +81,13 @@ def _by_task(root: str, reach: Reach) -> dict[str, dict[_Place, list[str]]]:
 def _groups(root: str, reach: Reach, column: str | None) -> dict[str, str]:
     """From participants.tsv: the named column, or else one called group."""
     path = reach.path(f"{root}/participants.tsv")
-    try:
-        lines = path.read_text(encoding="utf-8-sig").splitlines() if path.is_file() else []
-        rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter="\t")]
-    except (OSError, UnicodeDecodeError, csv.Error) as error:
-        raise InputError("participants.tsv is not readable. Save it as UTF-8 text.") from error
-    header = [name.lower() for name in rows[0]] if rows else []
-    wanted = (column or "group").lower()
-    if wanted not in header:
+    table = read_records(path, "participant_id|participant|subject") if path.is_file() else None
+    header = list(table.cells) if table else []
+    wanted = column_key(column or "group")
+    if table is None or wanted not in header:
         if column:
             offer = f"Choose from {listed(header)}" if header else "Add it"
             raise InputError(f"participants.tsv has no column {column!r}. {offer}.")
         return {}
-    at = header.index(wanted)
-    return {row[0].removeprefix("sub-"): row[at] for row in rows[1:] if len(row) > at}
+    subjects = table.cells.get("participant_id", table.cells[header[0]])
+    return {s.removeprefix("sub-"): g for s, g in zip(subjects, table.cells[wanted], strict=True)}

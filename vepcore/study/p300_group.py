@@ -123,7 +123,8 @@ def analyse_p300_group(
         As for `run_study`. With neither, sessions are measured in this process.
     """
     if source is not None and not Path(source).is_dir():
-        return P300Sessions(group.read_session_table(source), settings)
+        rows = group.read_session_table(source, settings.read)
+        return P300Sessions(rows, settings, cautions=rows.attrs["notes"])
     if source is None:
         runs, entries = [], simulated_entries(settings)
     else:

@@ -19,6 +19,7 @@ from vepcore.dashboard.shell.loading import confined
 from vepcore.dashboard.shell.tables import show_table
 from vepcore.dashboard.study.results import show_blocks
 from vepcore.dashboard.study.running import own_store
+from vepcore.io.tabular.table import TABLE_SUFFIXES
 from vepcore.p300.folders import Run, find_runs
 from vepcore.p300.group import VALUES, read_session_table
 from vepcore.report.spreadsheet import csv_bytes
@@ -117,6 +118,9 @@ def _own(view: View) -> P300Sessions | None:
 
 
 def _table(view: View) -> P300Sessions | None:
-    file = st.file_uploader("One row for each session", type="csv", key="p300 table")
+    file = st.file_uploader("One row for each session", type=list(TABLE_SUFFIXES), key="p300 table")
     st.caption(f"Columns: `{'`, `'.join(('subject', 'session', *VALUES))}` and, if any, `group`.")
-    return P300Sessions(read_session_table(file.getvalue()), view.settings) if file else None
+    if not file:
+        return None
+    rows = read_session_table(file.getvalue())
+    return P300Sessions(rows, view.settings, cautions=rows.attrs["notes"])
