@@ -8,24 +8,13 @@ from pathlib import Path, PureWindowsPath
 
 from vepcore.errors import InputError
 from vepcore.io.events.event_files import event_file_for
+from vepcore.io.files.bids import bids_sidecars
 from vepcore.io.files.locate import header_of
+from vepcore.io.formats.registry import BY_SUFFIX, format_suffix
 from vepcore.settings import ReadSettings
 
 __all__ = ["checksum", "file_checksum", "recording_files"]
 
-# What shares a header's name, by the header's suffix.
-_PARTS = {
-    ".set": (".fdt",),
-    ".vhdr": (".eeg", ".dat", ".vmrk"),
-    ".ahdr": (".eeg", ".dat", ".amrk", ".vmrk"),
-    ".lay": (".dat",),
-    ".dap": (".dat", ".rs3", ".cef", ".ceo"),
-    ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
-    ".eeg": (".21e", ".pnt", ".log"),
-    ".data": (".head",),
-    ".cnt": (".evt", ".seg"),
-    **dict.fromkeys((".mat", ".npy", ".npz"), (".yml", ".yaml", ".json")),
-}
 _NAMED_PART = re.compile(r"^[ \t]*(?:DataFile|MarkerFile|File)[ \t]*[=:](.*)$", re.I | re.M)
 
 
@@ -61,7 +50,15 @@ def recording_files(path: str | Path) -> dict[str, Path]:
         raise InputError(f"There is no file {path}. Check the path.")
     path = path if path.is_dir() else header_of(path)
     folder, files = (path, _below(path)) if path.is_dir() else (path.parent, _set_of(path))
-    return dict(sorted((f.relative_to(folder).as_posix(), f) for f in files if f.is_file()))
+    found = {file.relative_to(folder).as_posix(): file for file in files}
+    # What a BIDS recording inherits lies above it, and goes by its name alone.
+    inherited = {file.name: file for file in reversed(_inherited(path))}
+    return {name: file for name, file in sorted((inherited | found).items()) if file.is_file()}
+
+
+def _inherited(path: Path) -> list[Path]:
+    endings = ("channels.tsv", "events.tsv", "events.json", "eeg.json", "meg.json")
+    return [file for ending in endings for file in bids_sidecars(path, ending)]
 
 
 def _below(folder: Path) -> Iterator[Path]:
@@ -72,7 +69,7 @@ def _below(folder: Path) -> Iterator[Path]:
 
 def _set_of(header: Path) -> Iterator[Path]:
     yield header
-    if events := event_file_for(header, ReadSettings()):
+    if (events := event_file_for(header, ReadSettings())) and events.parent == header.parent:
         yield events
     beside = list(header.parent.iterdir())
     named = {name.lower() for name in _named_parts(header, beside)}
@@ -83,8 +80,10 @@ def _set_of(header: Path) -> Iterator[Path]:
 
 
 def _named_parts(header: Path, beside: list[Path]) -> Iterator[str]:
-    suffix = header.suffix.lower()
-    yield from (header.stem + ending for ending in _PARTS.get(suffix, ()))
+    suffix = format_suffix(header)
+    if format := BY_SUFFIX.get(suffix):
+        yield from (header.stem + ending for ending in (*format.parts, *format.sidecars))
+        yield from format.fixed_names
     if suffix in (".vhdr", ".ahdr", ".lay"):
         text = header.read_text(encoding="utf-8", errors="replace")
         yield from (PureWindowsPath(name.strip()).name for name in _NAMED_PART.findall(text))
