@@ -1,20 +1,18 @@
 """From a recording to its counts and components, one cached step at a time."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypeVar
-
-import numpy as np
 
 from vepcore.analysis.base import Analysis
 from vepcore.design.conditions import Conditions, find_conditions
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten
-from vepcore.io import align, to_mne
+from vepcore.io import align
+from vepcore.io.export import mne_info
 from vepcore.order import SourceCounts
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum, filter_recording, pass_band
-from vepcore.recording import Events, Recording
+from vepcore.recording import Recording
 from vepcore.settings.ica import IcaMethod
 
 __all__ = ["Part", "SourceSteps"]
@@ -134,20 +132,8 @@ class SourceSteps(Analysis):
 
     def to_mne_ica(self) -> Any:
         """The decomposition as an `mne.preprocessing.ICA`, to apply to the filtered data."""
-        return to_mne_ica(self.decomposition, self.spectrum, self._mne_info)
-
-    @property
-    def _mne_info(self) -> Any:
-        """Of the channels alone, without the stim channel that events would add."""
-        spans = np.array([[0, 1]])
-        bare = replace(
-            self.recording,
-            data=self.recording.data[:, :1],
-            spans=spans,
-            events=Events.of(),
-            epoch_tmin=None,
-        )
-        return to_mne(bare).info
+        info, channels = mne_info(self.filtered), self.filtered.channels
+        return to_mne_ica(self.decomposition, self.spectrum, info, channels=channels)
 
     def _job(
         self, key: Hashable, data: tuple[Part, int], work: Callable[[Whitened], T], announce: str

@@ -1,6 +1,5 @@
 """FastICA, Infomax and Picard behind one call, each reporting why it stopped."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +9,7 @@ from vepcore.arrays import FloatArray
 from vepcore.ica.fastica import fastica, nearest_rotation
 from vepcore.ica.solution import Solution
 from vepcore.ica.whitening import sphere
+from vepcore.io.quiet import quiet
 from vepcore.settings.ica import IcaMethod
 
 __all__ = ["solve"]
@@ -75,8 +75,7 @@ def _picard(samples: FloatArray, start: FloatArray, max_iter: int) -> Solution:
     """
     from picard import picard
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Picard did not converge")
+    with quiet():
         _, weights, _, last = picard(
             samples.astype(float),
             ortho=False,

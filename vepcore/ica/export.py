@@ -1,12 +1,15 @@
 """A decomposition as MNE's own ICA object."""
 
+import tempfile
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
 
 from vepcore.ica.decomposition import Decomposition
+from vepcore.io.quiet import quiet
 from vepcore.prepare import Eigenspectrum
 
 __all__ = ["to_mne_ica"]
@@ -18,12 +21,14 @@ _FIT_PARAMS = {
 }
 
 
+@quiet()
 def to_mne_ica(
     decomposition: Decomposition,
     spectrum: Eigenspectrum,
     info: Any,
     exclude: Sequence[int] = (),
     keep_residual: bool = True,
+    channels: Sequence[str] | None = None,
 ) -> Any:
     """An `mne.preprocessing.ICA` with the same sources and patterns.
 
@@ -37,6 +42,8 @@ def to_mne_ica(
         The components, from 0, that its `apply` takes out.
     keep_residual : bool
         Whether `apply` adds back the principal components that ICA was not fitted to.
+    channels : sequence of str
+        The channels in the order of the fit, if `info` has another. The ICA is in that of `info`.
     """
     n = decomposition.n_components
     ica = mne.preprocessing.ICA(
@@ -44,13 +51,11 @@ def to_mne_ica(
         n_components=n if n > 1 else None,
         method=decomposition.method,
         fit_params=_FIT_PARAMS[decomposition.method],
-        verbose="error",
     )
     scale = np.sqrt(spectrum.values.mean())
-    ica.info = info.copy()
-    with ica.info._unlock():
-        # MNE would apply them before unmixing, which the fit did not.
-        ica.info["projs"] = []
+    rows = [list(channels or info["ch_names"]).index(name) for name in info["ch_names"]]
+    # MNE would apply the projectors before unmixing, which the fit did not.
+    ica.info = mne.Info({**info.copy(), "projs": []})
     ica.ch_names = list(info["ch_names"])
     ica.current_fit = "raw"
     ica.n_components_ = n
@@ -58,12 +63,13 @@ def to_mne_ica(
     ica.n_iter_ = decomposition.n_iter
     ica.reject_ = None
     ica.pre_whitener_ = np.full((len(ica.ch_names), 1), scale)
-    ica.pca_mean_ = decomposition.mean / scale
-    ica.pca_components_ = spectrum.vectors.T.copy()
+    ica.pca_mean_ = decomposition.mean[rows] / scale
+    ica.pca_components_ = spectrum.vectors[rows].T.copy()
     ica.pca_explained_variance_ = spectrum.values / scale**2
     ica.unmixing_matrix_ = scale * decomposition.unmixing @ spectrum.vectors[:, :n]
     ica.exclude = [int(index) for index in exclude]
     ica.n_pca_components = None if keep_residual else n
-    ica._update_mixing_matrix()
-    ica._update_ica_names()
-    return ica
+    # Reading it back is MNE's public way to derive the mixing matrix and the components' names.
+    with tempfile.TemporaryDirectory(prefix="vepcore-") as folder:
+        ica.save(path := Path(folder, "fitted-ica.fif"))
+        return mne.preprocessing.read_ica(path)

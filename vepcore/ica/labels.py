@@ -1,7 +1,6 @@
 """ICLabel: how likely each component is to be brain, muscle, eye, heart or noise."""
 
 import os
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +8,7 @@ import mne
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.io.quiet import quiet
 from vepcore.prepare import Segments
 from vepcore.recording import Recording
 
@@ -158,8 +158,7 @@ def _probabilities(info: Any, patterns: FloatArray, sources: FloatArray) -> Floa
     sizes = np.sqrt(np.mean(maps**2, axis=0))
     features = []
     # The library warns of what `_cautions` checks, but from headers and not from the data.
-    with warnings.catch_warnings(), mne.use_log_level("error"), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    with quiet(), np.errstate(all="ignore"):
         # It also inverts the unmixing to get the maps, which a full set of re-referenced maps does
         # not allow. Labels do not depend on each other, so components go in one by one.
         for index in np.flatnonzero(sizes > 0):

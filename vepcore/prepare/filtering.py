@@ -75,7 +75,8 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
             f"The data come in stretches of at most {lengths.max() / recording.sfreq:.3g} s, short "
             f"for a high-pass at {low:g} Hz: their slowest part is distorted."
         )
-    return replace(recording, data=filtered, notes=(*recording.notes, *notes))
+    band = pass_band(settings, recording.sfreq)
+    return replace(recording, data=filtered, band=band, notes=(*recording.notes, *notes))
 
 
 def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[str]]:

@@ -10,6 +10,8 @@ import numpy as np
 
 from vepcore.ica import Decomposition, to_mne_ica
 from vepcore.io import to_mne
+from vepcore.io.export import mne_info
+from vepcore.io.quiet import quiet
 from vepcore.prepare import Eigenspectrum
 from vepcore.recording import Recording
 from vepcore.report.names import ICA
@@ -48,14 +50,16 @@ class Signals:
     def to_mne_ica(self) -> Any:
         # MNE would add the channels' means back, and they belong to no component.
         fit = replace(self.decomposition, mean=np.zeros_like(self.decomposition.mean))
-        info = _to_mne(self.filtered).pick(list(range(len(fit.patterns)))).info
-        return to_mne_ica(fit, self.spectrum, info, self.excluded, self.keeps_residual)
+        info, channels = mne_info(self.filtered), self.filtered.channels
+        return to_mne_ica(fit, self.spectrum, info, self.excluded, self.keeps_residual, channels)
+
+    @quiet()
+    def _save_ica(self, path: Path) -> None:
+        self.to_mne_ica().save(path)
 
     def writers(self) -> dict[str, Callable[[Path], None]]:
         """By file name, a function that writes that file to a path."""
-        files: dict[str, Callable[[Path], None]] = {
-            ICA: lambda path: self.to_mne_ica().save(path, verbose="error")
-        }
+        files: dict[str, Callable[[Path], None]] = {ICA: self._save_ica}
         lengths = np.diff(self.filtered.spans)
         epoched = self.filtered.epoch_tmin is not None and lengths.min() == lengths.max()
         ending = "-epo.fif" if epoched else "_raw.fif"
@@ -76,5 +80,6 @@ def _to_mne(recording: Recording) -> Any:
     return data
 
 
+@quiet()
 def _save(recording: Callable[[], Recording], path: Path) -> None:
-    _to_mne(recording()).save(path, verbose="error")
+    _to_mne(recording()).save(path)

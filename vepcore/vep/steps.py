@@ -11,6 +11,7 @@ from vepcore.analysis.sources import Part
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, repeatability, to_mne_ica
+from vepcore.io.export import mne_info
 from vepcore.prepare import Segments
 from vepcore.prepare.filtering import decimation_factor
 from vepcore.recording import Recording
@@ -174,8 +175,9 @@ class VepSteps(SourceAnalysis):
     def to_mne_ica(self) -> Any:
         """`components` as an `mne.preprocessing.ICA` whose `apply` keeps only the VEP ones."""
         others = np.flatnonzero(~self.is_vep).tolist()
+        info, channels = mne_info(self.filtered), self.filtered.channels
         return to_mne_ica(
-            self.components, self.spectrum, self._mne_info, others, keep_residual=False
+            self.components, self.spectrum, info, others, keep_residual=False, channels=channels
         )
 
     @property
