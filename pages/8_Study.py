@@ -36,7 +36,7 @@ with page("Study", demo=None) as view:
         r"""
 Every recording goes through the same steps as on its own pages, with the same settings.
 
-- **Flicker response.** Each frequency gets its own ICA and test. A subject's sessions are averaged
+- **VEP identification.** Each frequency has its ICA and test. A subject's sessions are averaged
   first, so everyone counts once in the mean, whose error bar is $s/\sqrt{n}$. Against multiples of
   alpha, each curve is first interpolated to steps of 0.05.
 - **Source counts** are taken during stimulation; of several blocks of flashes, in the one with
@@ -47,5 +47,5 @@ A result is kept under its recording's content and settings, so a second run doe
 changed. For many recordings, save the `study.toml` and run `vepcore study` on all cores or on a
 cluster; then open its results here.
 """,
-        "Show the SNR in place of the amplitude. Why is it not highest where the response is?",
+        "Under VEP identification, show the SNR. Why is it not highest where the amplitude is?",
     )

@@ -68,6 +68,8 @@ def test_a_folder_gives_group_tables_that_can_be_read_back(run, folder, tmp_path
     found = run("p300-group", folder, *CODES, "--reject", 0, "--out", tmp_path, "--json").json
     assert [row["n_targets"] for row in found["sessions"]] == [120, 120, 60, 60]
     assert found["simulated"] is False
+    header = list(pd.read_csv(tmp_path / "p300_sessions.csv"))
+    assert header[:4] == ["group", "subject", "session", "amplitude_before_uv"]
     again = run("p300-group", tmp_path / "p300_sessions.csv", "--json").json
     assert again["groups"][0] == pytest.approx(found["groups"][0])
     assert "Grand average" in run("p300-group", tmp_path / "p300_sessions.csv").out

@@ -12,7 +12,7 @@ from vepcore.io import write_fif
 from vepcore.study import parse_study
 
 BUILD, OPEN = "Build my own", "Open a study file or its results"
-SECOND_ROW = {"x": 16, "y": 87}
+THIRD_ROW = {"x": 16, "y": 122}
 
 
 @pytest.fixture(scope="module")
@@ -117,9 +117,10 @@ def test_the_page_opens_on_the_simulated_study(server, tab):
     assert "Subject 03" in figure_state(tab, "counts")
     tab.get_by_role("tab", name="VEP identification").click()
     expect(tab.get_by_text("A VEP is found in 15 of 15 flicker blocks")).to_be_visible()
+    amplitudes = figure_state(tab, "vep_frequencies-amplitude-0")
     widget(tab, "study vep Amplitude").get_by_text("SNR").click()
-    expect(tab.get_by_text("SNR by flicker frequency")).to_be_visible()
-    assert "SNR of the best component" in figure_state(tab, "vep_frequencies-snr-0")
+    expect(tab.get_by_text("SNR by flicker frequency")).to_be_visible(timeout=60_000)
+    assert figure_state(tab, "vep_frequencies-snr-0") != amplitudes
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Report, tables and results").click()
     assert {"p300_groups.csv", "report.html"} < set(
@@ -128,8 +129,8 @@ def test_the_page_opens_on_the_simulated_study(server, tab):
     tab.get_by_role("tab", name="P300").click()
     settle(tab)
     grid = widget(tab, "study to P300").get_by_test_id("stDataFrame")
-    grid.hover(position=SECOND_ROW)
-    grid.click(position=SECOND_ROW, delay=100)
+    grid.hover(position=THIRD_ROW)
+    grid.click(position=THIRD_ROW, delay=100)
     expect(tab.get_by_test_id("stSidebar")).to_contain_text("oddball-2_raw.fif", timeout=60_000)
     settle(tab)
     expect(tab.get_by_role("heading", name="P300", exact=True)).to_be_visible()

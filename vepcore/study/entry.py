@@ -56,7 +56,12 @@ class Entry:
 
     def numbered(self, number: int) -> dict[str, Any]:
         """How its rows in a study's tables start; `number` counts from 1."""
-        return {"recording": number} | {key: getattr(self, key) for key in PLACE}
+        return {
+            "recording": number,
+            "group": self.group,
+            "subject": self.subject,
+            "session": self.session,
+        }
 
     def shortened(self, message: str) -> str:
         """A message with its paths as the study file has them."""
