@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from vepcore.settings import Settings
     from vepcore.simulate import simulate_demo
     from vepcore.study.p300_group import analyse_p300_group
+    from vepcore.transient import TransientAnalysis
     from vepcore.vep import VepAnalysis, analyse_sweep
 
 __version__ = "0.2.0"
@@ -24,6 +25,7 @@ __all__ = [
     "P300Analysis",
     "Recording",
     "Settings",
+    "TransientAnalysis",
     "VepAnalysis",
     "analyse",
     "analyse_p300_group",
@@ -38,6 +40,7 @@ _HOMES = {
     "P300Analysis": "p300",
     "Recording": "recording",
     "Settings": "settings",
+    "TransientAnalysis": "transient",
     "VepAnalysis": "vep",
     "analyse": "analysis.by_name",
     "analyse_p300_group": "study.p300_group",

@@ -157,6 +157,17 @@ _KINDS = (
         demo="sweep",
     ),
     AnalysisKind(
+        "erp",
+        "Transient VEP",
+        "Measure the peaks of a pattern-reversal, flash, pattern-onset or picture response.",
+        analysis="vepcore.transient:TransientAnalysis",
+        report="vepcore.report.transient:transient_findings",
+        flags=("erp", "read"),
+        tables="erp_peaks erp_differences erp_conditions erp_components erp_waveforms erp_averages",
+        takes_runs=True,
+        demo="reversal",
+    ),
+    AnalysisKind(
         "p300",
         "P300",
         "Measure the P300 before and after ICA.",

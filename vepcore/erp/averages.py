@@ -6,7 +6,9 @@ import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
 
-__all__ = ["Average", "Erp", "average", "erp_of"]
+__all__ = ["Average", "Erp", "average", "erp_image", "erp_of"]
+
+_IMAGE_ROWS, _IMAGE_SMOOTHING = 100, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +55,14 @@ def average(members: FloatArray) -> Average:
 def erp_of(trials: FloatArray, is_target: BoolArray) -> Erp:
     """The averages of `trials`, shape (n_epochs, ...)."""
     return Erp(average(trials[is_target]), None if is_target.all() else average(trials[~is_target]))
+
+
+def erp_image(trials: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A moving average down `trials`, shape (n_trials, n_times), in at most 100 rows.
+
+    Returns each row's middle trial, counted from 1, and the rows.
+    """
+    n = len(trials)
+    width = max(1, round(_IMAGE_SMOOTHING * n))
+    firsts = np.unique(np.linspace(0, n - width, _IMAGE_ROWS).astype(int))
+    return firsts + (width + 1) / 2, np.array([trials[i : i + width].mean(axis=0) for i in firsts])

@@ -10,7 +10,7 @@ from vepcore.design.oddball import Codes
 from vepcore.errors import InputError
 from vepcore.recording import Events, Recording
 
-__all__ = ["Epochs", "find_epochs", "peak_to_peak", "reject_abnormal"]
+__all__ = ["Epochs", "are_abnormal", "cut_epochs", "find_epochs", "peak_to_peak", "reject_abnormal"]
 
 # Fewer give no standard error worth the name.
 FEWEST_EPOCHS = 3
@@ -73,6 +73,13 @@ class Epochs:
 
 
 def find_epochs(recording: Recording, codes: Codes, limits: tuple[float, float]) -> Epochs:
+    """`cut_epochs`, refused if either class has too few."""
+    epochs = cut_epochs(recording, codes, limits)
+    _require_enough(epochs, codes.nontarget is not None, "Check the codes, or shorten the epoch.")
+    return epochs
+
+
+def cut_epochs(recording: Recording, codes: Codes, limits: tuple[float, float]) -> Epochs:
     """An epoch of `limits` seconds around every target and non-target that has room for one."""
     onsets, is_target, notes = _stimuli(recording.events, codes)
     first, stop = (round(limit * recording.sfreq) for limit in limits)
@@ -91,9 +98,7 @@ def find_epochs(recording: Recording, codes: Codes, limits: tuple[float, float])
     if not fits.all():
         notes.append(f"Left out {(~fits).sum()} epoch(s) that cross an end, a gap or a bad part.")
     times = np.arange(first, stop) / recording.sfreq
-    epochs = Epochs(starts[fits], is_target[fits], times, tuple(notes))
-    _require_enough(epochs, codes.nontarget is not None, "Check the codes, or shorten the epoch.")
-    return epochs
+    return Epochs(starts[fits], is_target[fits], times, tuple(notes))
 
 
 def _stimuli(events: Events, codes: Codes) -> tuple[IntArray, BoolArray, list[str]]:
@@ -114,7 +119,14 @@ def peak_to_peak(data: FloatArray, epochs: Epochs) -> FloatArray:
 
 
 def reject_abnormal(epochs: Epochs, swings: FloatArray, ratio: float, limit: float = 0) -> Epochs:
-    """The epochs that are neither flat nor too large. The labels play no part.
+    """The epochs that `are_abnormal` lets through, refused if either class has too few."""
+    accepted = epochs.select(~are_abnormal(swings, ratio, limit))
+    _require_enough(accepted, epochs.n_nontargets > 0, "Raise the rejection threshold.")
+    return accepted
+
+
+def are_abnormal(swings: FloatArray, ratio: float, limit: float = 0) -> BoolArray:
+    """Which epochs are flat or too large, shape (n_epochs,). Their labels play no part.
 
     Parameters
     ----------
@@ -125,7 +137,7 @@ def reject_abnormal(epochs: Epochs, swings: FloatArray, ratio: float, limit: flo
     limit : float
         The most that a channel may swing, in the unit of `swings`; 0 for no such limit.
     """
-    abnormal = np.zeros(len(epochs), dtype=bool)
+    abnormal = np.zeros(len(swings), dtype=bool)
     if ratio:
         usual = np.median(swings, axis=0)
         live = usual > 1e-9 * usual.max()
@@ -133,9 +145,7 @@ def reject_abnormal(epochs: Epochs, swings: FloatArray, ratio: float, limit: flo
         abnormal |= ((relative > ratio) | (relative < 0.01)).any(axis=1)
     if limit:
         abnormal |= (swings > limit).any(axis=1)
-    accepted = epochs.select(~abnormal)
-    _require_enough(accepted, epochs.n_nontargets > 0, "Raise the rejection threshold.")
-    return accepted
+    return abnormal
 
 
 def _require_enough(epochs: Epochs, with_nontargets: bool, fix: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vepcore.arrays import FloatArray
-from vepcore.erp.averages import Erp, erp_of
+from vepcore.erp.averages import Erp, erp_image, erp_of
 from vepcore.erp.epochs import Epochs
 from vepcore.erp.peaks import Site
 from vepcore.ica import Decomposition
@@ -14,10 +14,9 @@ from vepcore.prepare import Segments, filter_recording, pass_band
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
 
-__all__ = ["Card", "Profiles", "card_of", "erp_image", "profile_components"]
+__all__ = ["Card", "Profiles", "card_of", "profile_components"]
 
 _MOST_WINDOWS = 400
-_IMAGE_ROWS, _IMAGE_SMOOTHING = 100, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,14 +136,3 @@ def card_of(
         profiles.freqs,
         gain**2 * profiles.power[component],
     )
-
-
-def erp_image(trials: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A moving average down `trials`, shape (n_trials, n_times), in at most 100 rows.
-
-    Returns each row's middle trial, counted from 1, and the rows.
-    """
-    n = len(trials)
-    width = max(1, round(_IMAGE_SMOOTHING * n))
-    firsts = np.unique(np.linspace(0, n - width, _IMAGE_ROWS).astype(int))
-    return firsts + (width + 1) / 2, np.array([trials[i : i + width].mean(axis=0) for i in firsts])

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from vepcore.analysis.components import VARIANCE
+from vepcore.erp.components import MethodComparison
 from vepcore.erp.peaks import Measures
 from vepcore.ica import METHOD_NAMES
 from vepcore.ica.labels import CLASSES
 from vepcore.p300.classifiers import CLASSIFIERS
-from vepcore.p300.components import MethodComparison
 from vepcore.p300.detection import DATA_NAMES, Detection
 from vepcore.p300.steps import P300Steps
 from vepcore.tables import Column, Table

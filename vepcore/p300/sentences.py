@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vepcore.p300.components import MethodComparison
+from vepcore.erp.components import MethodComparison
 from vepcore.p300.detection import DATA_NAMES, Detection
 from vepcore.p300.steps import P300Steps
 

@@ -11,16 +11,16 @@ from vepcore.analysis.base import Analysis
 from vepcore.arrays import FloatArray
 from vepcore.design.oddball import Codes, choose_codes
 from vepcore.erp.averages import Erp, erp_of
-from vepcore.erp.epochs import Epochs, find_epochs, peak_to_peak, reject_abnormal
-from vepcore.erp.peaks import Measures, Site, measure
-from vepcore.errors import InputError
-from vepcore.p300.components import (
+from vepcore.erp.components import (
     Components,
     MethodComparison,
     cleaning_matrix,
     compare_methods,
     decompose,
 )
+from vepcore.erp.epochs import Epochs, find_epochs, peak_to_peak, reject_abnormal
+from vepcore.erp.peaks import Measures, Site, measure
+from vepcore.errors import InputError
 from vepcore.p300.detection import Detection, detect_targets
 from vepcore.p300.profiles import Card, Profiles, card_of, profile_components
 from vepcore.p300.proposals import Proposal, Proposals, propose

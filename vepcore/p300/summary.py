@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from vepcore.erp.components import MethodComparison
 from vepcore.p300 import result_tables
-from vepcore.p300.components import MethodComparison
 from vepcore.p300.result_tables import measure_values
 from vepcore.p300.sentences import cautions
 from vepcore.p300.steps import P300Steps

@@ -17,6 +17,7 @@ from vepcore.settings.ica import IcaSettings, StabilitySettings
 from vepcore.settings.p300 import P300Settings
 from vepcore.settings.reading import ReadSettings
 from vepcore.settings.toml import decode_toml, dump_toml, parse_section, read_toml_bytes
+from vepcore.settings.transient import TransientSettings
 
 __all__ = [
     "ConditionSettings",
@@ -29,6 +30,7 @@ __all__ = [
     "SpectrumSettings",
     "StabilitySettings",
     "SweepSettings",
+    "TransientSettings",
     "VepSettings",
 ]
 
@@ -52,6 +54,7 @@ class Settings(Section):
     vep: VepSettings = VepSettings()
     sweep: SweepSettings = SweepSettings()
     p300: P300Settings = P300Settings()
+    erp: TransientSettings = TransientSettings()
 
     def get(self, path: str) -> Any:
         """The value at a dotted path such as "vep.tau"."""

@@ -1,0 +1,121 @@
+"""Whether the sweeps hold a response: a permutation test that flips the signs of blocks of them.
+
+With no response, a block of sweeps is as likely as its negative. Whatever the statistics use beside
+the average (variances, the covariance of the channels) is the same under every flip, so the test
+keeps its level whatever the noise's spectrum, tails or spatial structure.
+"""
+
+import numpy as np
+
+from vepcore.arrays import FloatArray, IntArray
+from vepcore.erp.resampling import block_sums, noise_averages, p_value, random_signs
+from vepcore.settings.transient import Preset
+
+__all__ = [
+    "N_FLIPS",
+    "difference_p",
+    "response_p",
+    "response_window",
+    "smoothing_operator",
+    "whitening",
+]
+
+N_FLIPS = 1999
+# Seconds. The window starts late enough to leave out a stimulator's electrical artifact.
+_USUAL_WINDOW = (0.05, 0.3)
+# SD in seconds of the Gaussian under which the tests see the sweeps: a little narrower than a P100.
+# It passes 88 % at 10 Hz and 12 % at 41 Hz, and is sampled at intervals of the same length.
+_SMOOTHING = 0.008
+_MAINS = (50.0, 60.0)
+# Added to the channels' correlations, so that a direction which a reference or an earlier cleaning
+# has emptied is not blown up to the size of the others.
+_RIDGE = 0.01
+
+
+def response_window(sought: Preset, times: FloatArray) -> tuple[float, float]:
+    """The seconds that are tested: 50–300 ms and every peak's window, as far as `times` go."""
+    ends = [*_USUAL_WINDOW, *(end for peak in sought.peaks for end in peak.window)]
+    return max(min(ends), float(times[0])), min(max(ends), float(times[-1]))
+
+
+def smoothing_operator(times: FloatArray, window: tuple[float, float]) -> FloatArray:
+    """The matrix, shape (n_times, n_points), from a sweep to what the tests see of it.
+
+    It removes the mains, to which periodic triggers are often locked, takes off the baseline (or
+    the mean, if there is none), and smooths.
+    """
+    step = times[1] - times[0]
+    width = max(_SMOOTHING, step / 2)
+    points = np.arange(window[0], window[1] + 1e-9, max(width, step))
+    operator = np.exp(-(((times[:, None] - points) / width) ** 2) / 2)
+    operator /= operator.sum(axis=0)
+    baseline = times < 0 if (times < 0).any() else np.ones(len(times), dtype=bool)
+    operator -= (baseline / baseline.sum())[:, None]
+    phases = 2 * np.pi * np.outer(times, [f for f in _MAINS if f < 0.5 / step])
+    unwanted = np.column_stack([np.ones(len(times)), np.cos(phases), np.sin(phases)])
+    return np.asarray(operator - unwanted @ np.linalg.lstsq(unwanted, operator, rcond=None)[0])
+
+
+def whitening(trials: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A whitener of the channels and its inverse, each of shape (n_channels, n_channels).
+
+    Parameters
+    ----------
+    trials : ndarray, shape (n_sweeps, n_channels, n_points)
+    """
+    moments = np.tensordot(trials, trials, axes=([0, 2], [0, 2])) / trials[:, 0].size
+    sizes = np.sqrt(np.diag(moments))
+    # A flat channel holds rounding errors only, which must not be scaled up.
+    sizes = np.where(sizes > 1e-9 * sizes.max(), sizes, sizes.max() or 1.0)
+    values, vectors = np.linalg.eigh(moments / np.outer(sizes, sizes))
+    roots = np.sqrt(values.clip(min=0) + _RIDGE)
+    return (vectors / roots).T / sizes, sizes[:, None] * vectors * roots
+
+
+def response_p(
+    trials: FloatArray, weights: FloatArray, blocks: IntArray, rng: np.random.Generator
+) -> float:
+    """The p-value of a response, Bonferroni-corrected for the two statistics that look for it.
+
+    One is the largest power over time of the spatially whitened average, which finds a response
+    under strong alpha. The other is the largest |t| on the derivations that were named beforehand.
+
+    Parameters
+    ----------
+    trials : ndarray, shape (n_sweeps, n_channels, n_points)
+    weights : ndarray, shape (n_derivations, n_channels)
+        There may be none.
+    blocks : ndarray, shape (n_blocks,)
+    """
+    signs = np.vstack([np.ones(len(blocks)), random_signs(rng, N_FLIPS, len(blocks))])
+    sums, statistics = block_sums(trials, blocks), []
+    if trials.shape[1] > 1 or not len(weights):
+        by_time = (whitening(trials)[0] @ sums).transpose(2, 0, 1)
+        # Through the blocks' inner products, a flip costs the same for any number of channels.
+        powers = [((signs @ (each @ each.T)) * signs).sum(axis=1) for each in by_time]
+        statistics.append(np.max(powers, axis=0))
+    if len(weights):
+        # The sum over the root of the sum of squares rises and falls with t.
+        norms = np.linalg.norm(weights @ trials, axis=0).clip(min=np.finfo(float).tiny)
+        statistics.append(np.abs(signs @ (weights @ sums / norms).reshape(len(sums), -1)).max(1))
+    return min(1.0, len(statistics) * min(p_value(each[0], each[1:]) for each in statistics))
+
+
+def difference_p(
+    trials: list[FloatArray], blocks: list[IntArray], rng: np.random.Generator
+) -> float:
+    """The p-value of a difference between two conditions: its largest |z|, by a wild bootstrap.
+
+    Each condition keeps its own noise, as two eyes are recorded one after the other.
+
+    Parameters
+    ----------
+    trials : two ndarrays, shape (n_sweeps, n_derivations, n_points)
+    blocks : two ndarrays, shape (n_blocks,)
+    """
+    first, second = (
+        noise_averages(*each, rng, N_FLIPS) for each in zip(trials, blocks, strict=True)
+    )
+    errors = np.sqrt(sum(each.var(axis=0) / len(each) for each in trials)) + np.finfo(float).tiny
+    observed = np.abs((trials[0].mean(axis=0) - trials[1].mean(axis=0)) / errors).max()
+    return p_value(observed, np.abs((first - second) / errors).max(axis=(1, 2)))
