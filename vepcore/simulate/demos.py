@@ -11,6 +11,7 @@ from vepcore.resources import read_bundled
 from vepcore.settings.toml import parse_section
 from vepcore.simulate.flicker import FlickerDesign, simulate_flicker
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
+from vepcore.simulate.reversal import ReversalDesign, simulate_reversal
 
 __all__ = ["Demo", "demos", "simulate_demo"]
 
@@ -18,6 +19,7 @@ __all__ = ["Demo", "demos", "simulate_demo"]
 _SIMULATORS: dict[str, tuple[type, Callable[[Any, int, str], Recording]]] = {
     "flicker": (FlickerDesign, simulate_flicker),
     "oddball": (OddballDesign, simulate_oddball),
+    "reversal": (ReversalDesign, simulate_reversal),
 }
 
 

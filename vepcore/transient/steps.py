@@ -8,9 +8,11 @@ import numpy as np
 
 from vepcore.analysis.base import Analysis
 from vepcore.arrays import FloatArray
+from vepcore.erp.components import decompose
 from vepcore.erp.derivations import Derivation
 from vepcore.erp.resampling import noise_averages
 from vepcore.errors import InputError
+from vepcore.prepare import pass_band
 from vepcore.recording import Recording
 from vepcore.settings.transient import Preset, TransientSettings
 from vepcore.transient.peaks import N_DRAWS, Measured, Wave, measure_peaks
@@ -281,9 +283,6 @@ class TransientSteps(Analysis):
         return self._step("ica", self._independent_components, "Fitting ICA")
 
     def _independent_components(self) -> Components:
-        from vepcore.erp.components import decompose
-        from vepcore.prepare import pass_band
-
         filtered, first = self.filtered, self.conditions[0].epochs
         starts = np.unique(np.concatenate([each.epochs.starts for each in self.conditions]))
         epochs = replace(first, starts=starts, is_target=np.ones(len(starts), dtype=bool))
