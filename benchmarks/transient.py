@@ -180,7 +180,9 @@ def _seconds(work: Callable[[], Any]) -> float:
 
 
 def speed() -> None:
-    recording = planted(with_triggers(next(r for r in rests() if r.sfreq == 500), np.random.default_rng(0)), 100)
+    recording = planted(
+        with_triggers(next(r for r in rests() if r.sfreq == 500), np.random.default_rng(0)), 100
+    )
     raw = to_mne(recording)
 
     def with_mne() -> None:

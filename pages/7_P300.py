@@ -21,12 +21,12 @@ ICA writes the channels as $x = A s$, a sum of components with one map and one t
 
 - **Remove artifacts** subtracts the components $R$ that look like eyes, muscle, heart or noise:
   $x - A_R s_R$.
-- **Keep the P300 components** projects back only the one to three that carry it: $A_K s_K$.
-  One is proposed if it gives at least 10 % of the wave, reliably ($t \ge 3$), reaches over a
-  quarter of the channels and is no artifact. The paper chooses by eye; the proposal is ours.
+- **Keep the P300 components** projects back only those that carry it: $A_K s_K$. Proposed are
+  its main carrier, those that give at least 10 % of the wave reliably ($t \ge 3$), and then more
+  until 80 % of it is kept. The paper chooses one to three by eye; the proposal is ours.
 
-The peak is the maximum in the window on each channel; its amplitude and latency are then averaged
-over Cz, Pz and POz. Noise inflates a peak, but not the mean amplitude. Kept components were chosen
+The peak is the maximum in the window of the waveform that is drawn, the mean of Cz, Pz and POz.
+Noise inflates a peak, but not the mean amplitude. Kept components were chosen
 for their P300 on these same epochs, so the errors after keeping are optimistic.
 """
 TO_TRY = (

@@ -8,7 +8,7 @@ from vepcore.arrays import FloatArray
 from vepcore.erp.averages import erp_of
 from vepcore.erp.epochs import Epochs
 from vepcore.errors import InputError
-from vepcore.settings.p300 import Waveform
+from vepcore.settings.p300 import Measure, Waveform
 
 __all__ = ["Estimate", "Measures", "Site", "half_area_latency", "measure", "peak"]
 
@@ -58,7 +58,7 @@ class Measures:
     Attributes
     ----------
     amplitude, latency : Estimate
-        Of the peak: found on each channel, then averaged.
+        Of the peak of the channels' mean; with `per_channel`, the mean of each one's own peak.
     mean_amplitude, area_latency : Estimate
         Of the channels' mean waveform. The latency is NaN if no area has the wanted sign.
     channels : tuple of str
@@ -67,7 +67,7 @@ class Measures:
         The size of peak that averaged noise alone exceeds in 5 % of sessions.
     on_edge : tuple of str
         The channels that peak on the window's first or last sample.
-    within_noise : bool
+    within_noise, per_channel : bool
     """
 
     amplitude: Estimate
@@ -80,6 +80,7 @@ class Measures:
     noise: float
     on_edge: tuple[str, ...]
     within_noise: bool
+    per_channel: bool = False
 
     @property
     def flags(self) -> tuple[str, ...]:
@@ -88,7 +89,7 @@ class Measures:
         if self.on_edge:
             flags.append(f"The peak is on the window's edge at {', '.join(self.on_edge)}.")
         timed = sorted(zip(self.channel_latencies, self.channels, strict=True))
-        if timed[-1][0] - timed[0][0] > _MOST_APART_MS:
+        if self.per_channel and timed[-1][0] - timed[0][0] > _MOST_APART_MS:
             ends = " and ".join(f"{name} at {time:.0f} ms" for time, name in (timed[0], timed[-1]))
             flags.append(f"The latency mixes different waves: the peaks are on {ends}.")
         if self.within_noise:
@@ -118,7 +119,12 @@ def half_area_latency(waves: FloatArray, times: FloatArray) -> FloatArray:
 
 
 def measure(
-    trials: FloatArray, epochs: Epochs, site: Site, waveform: Waveform = "target", seed: int = 0
+    trials: FloatArray,
+    epochs: Epochs,
+    site: Site,
+    waveform: Waveform = "target",
+    seed: int = 0,
+    peak_of: Measure = "mean-wave",
 ) -> Measures:
     """Score the target average, or target minus non-target, in the site's window.
 
@@ -141,11 +147,14 @@ def measure(
     if not is_target.all():
         resampled -= _resampled_means(upright[~is_target], rng)
 
+    channel_heights, channel_latencies = peak(waves, times)
+    if peak_of == "mean-wave":
+        waves, resampled = (each.mean(axis=-2, keepdims=True) for each in (waves, resampled))
     heights, latencies = peak(waves, times)
     other_heights, other_latencies = peak(resampled, times)
     level = erp_of(upright.mean(axis=(1, 2)), is_target).effect
     noise = float(np.quantile((resampled - waves).max(axis=-1).mean(axis=-1), 0.95))
-    edges = np.isin(latencies, times[[0, -1]])
+    edges = np.broadcast_to(np.isin(latencies, times[[0, -1]]), len(site.channels))
     return Measures(
         amplitude=_estimate(site.sign * heights.mean(), other_heights.mean(axis=-1)),
         latency=_estimate(latencies.mean(), other_latencies.mean(axis=-1)),
@@ -155,11 +164,12 @@ def measure(
             half_area_latency(resampled.mean(axis=1), times),
         ),
         channels=site.channels,
-        channel_amplitudes=tuple((site.sign * heights).tolist()),
-        channel_latencies=tuple(latencies.tolist()),
+        channel_amplitudes=tuple((site.sign * channel_heights).tolist()),
+        channel_latencies=tuple(channel_latencies.tolist()),
         noise=noise,
         on_edge=tuple(name for name, edge in zip(site.channels, edges, strict=True) if edge),
         within_noise=bool(heights.mean() <= noise),
+        per_channel=peak_of == "paper",
     )
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
+from vepcore.experiments.strategies import AS_PUBLISHED
 from vepcore.order import ESTIMATORS, Estimate, SourceCounts
 from vepcore.p300 import P300Analysis
 from vepcore.prepare import Segments, eigenspectrum
@@ -219,8 +220,8 @@ def threshold_flicker(controls: Controls, cache: StepCache) -> Flicker:
 
 
 def both_strategies(controls: Controls, cache: StepCache) -> dict[str, P300Analysis]:
-    """The oddball under "remove" and under "keep", with the proposed components."""
+    """The oddball under "remove" and under "keep", chosen and measured as in the paper."""
     simulation = simulation_of(controls)
-    settings = Settings().updated(simulation.settings)
+    settings = Settings().updated(simulation.settings | AS_PUBLISHED)
     analysis = P300Analysis(simulation.recording(cache), settings, cache)
     return {name: analysis.updated({"p300.strategy": name}) for name in ("remove", "keep")}

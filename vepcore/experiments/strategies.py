@@ -11,10 +11,14 @@ from vepcore.experiments.experiment import Experiment, Finding, Outcome, Row, Ta
 from vepcore.p300 import GroupResult, P300Analysis, Session, measure_sessions
 from vepcore.p300.group import group_table, subject_table
 from vepcore.settings import Settings
+from vepcore.simulate import demos
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
 from vepcore.steps import StepCache
 
-__all__ = ["EXPERIMENT", "Size"]
+__all__ = ["AS_PUBLISHED", "EXPERIMENT", "Size"]
+
+AS_PUBLISHED = {"p300.peak.measure": "paper", "p300.least_kept": 0.0}
+"""The paper's mean of per-channel peaks, and its one to three kept components."""
 
 _SCORES = (("amplitude", "uv", "µV", ".2f"), ("latency", "ms", "ms", ".1f"))
 
@@ -54,7 +58,7 @@ def plan(size: Size, seed: int) -> list[Task]:
 
 def measure(design: OddballDesign, seed: int) -> _SessionResult:
     recording, cache = simulate_oddball(design, seed), StepCache()
-    settings = Settings(seed=seed).updated({"p300.target": "target", "p300.nontarget": "nontarget"})
+    settings = Settings(seed=seed).updated(demos()["oddball"].settings | AS_PUBLISHED)
     session = Session(str(design.subject), str(design.session), lambda: recording)
     result = measure_sessions([session], settings, cache=cache)
     comparison = (

@@ -56,7 +56,7 @@ class P300Analysis(P300Steps):
         return sentences.headline(self)
 
     def details(self) -> list[str]:
-        details = [sentences.basis_in_words(self)]
+        details = [sentences.basis_in_words(self), sentences.kept_in_words(self)]
         if "compare" in self.extras:
             details.append(sentences.comparison_in_words(self.compare_methods()))
         if "classify" in self.extras:

@@ -15,15 +15,13 @@ from vepcore.settings.p300 import Strategy
 
 __all__ = ["Evidence", "Proposal", "Proposals", "propose"]
 
-MOST_KEPT = 3
+# The paper keeps no more; further ones are added only to keep enough of the P300.
+_MOST_CARRIERS = 3
 # Seconds around the P300 that are weighed: long enough to favour the broad P3b over the brief P3a.
 _STRETCH = 0.1
 _LEAST_SHARE, _LEAST_T = 0.1, 3.0
-# A channel is reached if it has this share of the map's largest weight; a map that reaches no more
-# than this share of the channels is local.
-_REACHED = _LOCAL = 0.25
 # A component that carries the P300 is spared whatever else is in it, unless ICLabel is this sure
-# that it is the eyes: they alone among artifacts make slow waves locked to a target.
+# on a whole-head cap that it is the eyes: no other artifact makes slow waves locked to a target.
 _SURELY_EYE = 0.8
 _BURSTY_KURTOSIS = 5.0
 _BRAIN_BAND, _MUSCLE_BAND = (4.0, 15.0), (25.0, 45.0)
@@ -43,14 +41,14 @@ class Evidence:
     t_values : ndarray
         Welch's t of that contribution over epochs, taken from the baseline or from the 100 ms on
         either side, whichever is clearer: slow drifts can hide a wave from its baseline.
-    spreads : ndarray
-        The share of channels that the map reaches.
+    peak_shares : ndarray
+        Of the effect at its peak.
     """
 
     stretch: tuple[float, float]
     shares: FloatArray
     t_values: FloatArray
-    spreads: FloatArray
+    peak_shares: FloatArray
 
 
 @dataclass(frozen=True)
@@ -80,13 +78,17 @@ def propose(
     profiles: Profiles,
     artifact_probability: float = 0.5,
     baseline: bool = True,
+    least_kept: float = 0.8,
 ) -> Proposals:
     """Both strategies' choices for filtered `data`, shape (n_channels, n_samples)."""
     suspicions, eyes = _suspicions(profiles, artifact_probability)
     evidence = _weigh(data, epochs, site, decomposition, eyes, baseline)
     spared = (evidence.shares >= _LEAST_SHARE) & (evidence.t_values >= _LEAST_T) & ~eyes
+    main = int(np.where(eyes, -np.inf, evidence.shares).argmax())
+    spared[main] |= evidence.shares[main] >= _LEAST_SHARE and not eyes[main]
     remove = _to_remove(suspicions, spared, evidence)
-    return Proposals(_to_keep(evidence, remove.chosen), remove, evidence)
+    artifacts = {index: suspicions[index] for index in remove.chosen}
+    return Proposals(_to_keep(evidence, artifacts, eyes, least_kept), remove, evidence)
 
 
 def _suspicions(profiles: Profiles, threshold: float) -> tuple[list[str], BoolArray]:
@@ -97,11 +99,14 @@ def _suspicions(profiles: Profiles, threshold: float) -> tuple[list[str], BoolAr
         return suspicions, np.zeros(n, dtype=bool)
     artifacts = profiles.labels.probabilities[:, _ARTIFACT_CLASSES]
     totals = artifacts.sum(axis=1)
+    for index, brain in enumerate(profiles.labels.probabilities[:, CLASSES.index("brain")]):
+        if suspicions[index] and brain > 0.5:
+            suspicions[index] += ", although ICLabel, unsure on so few channels, says brain"
     for index in np.flatnonzero(totals >= threshold):
         kind = CLASSES[_ARTIFACT_CLASSES][artifacts[index].argmax()]
         suspicions[index] = f"ICLabel gives {totals[index]:.0%} to artifacts, mostly {kind}"
     eye = profiles.labels.probabilities[:, CLASSES.index("eye")]
-    return suspicions, eye >= max(threshold, _SURELY_EYE)
+    return suspicions, (eye >= max(threshold, _SURELY_EYE)) & profiles.labels.whole_head
 
 
 def _from_signal(profiles: Profiles) -> list[str]:
@@ -146,19 +151,20 @@ def _weigh(
 
     away = np.abs(np.arange(len(effect)) - stretch.mean()) / width
     flanks = (away >= 1) & (away <= 2)
-    heights = []
+    heights, at_peak = [], []
+    top = inside[effect[inside].argmax()]
     for part in parts:
         trials = epochs.take(part[None], baseline)[:, 0]
+        at_peak.append(erp_of(trials[:, top], epochs.is_target).effect.mean)
         level = trials[:, stretch].mean(axis=1)
         heights.append([level, level - trials[:, flanks].mean(axis=1) if flanks.any() else level])
     contribution = erp_of(np.transpose(heights), epochs.is_target).effect
     floor = 1e-9 * np.abs(whole).max() + np.finfo(float).tiny
-    weights = np.abs(decomposition.patterns)
     return Evidence(
         stretch=(float(epochs.times[stretch[0]]), float(epochs.times[stretch[-1]])),
         shares=contribution.mean[0] / (abs(effect[stretch].mean()) or np.inf),
         t_values=(contribution.mean / contribution.sem.clip(min=floor)).max(axis=0),
-        spreads=(weights >= _REACHED * weights.max(axis=0)).mean(axis=0),
+        peak_shares=np.array(at_peak) / (abs(effect[top]) or np.inf),
     )
 
 
@@ -176,30 +182,42 @@ def _to_remove(suspicions: list[str], spared: BoolArray, evidence: Evidence) -> 
     return Proposal(chosen, tuple(reasons), (doubt,) if suspect.mean() > 0.5 else ())
 
 
-def _to_keep(evidence: Evidence, artifacts: tuple[int, ...]) -> Proposal:
-    ranked = np.argsort(-evidence.shares).tolist()
-    objections = [
-        "it is an artifact" if index in artifacts else _objection(evidence, index)
-        for index in range(len(ranked))
-    ]
-    fit = [index for index in ranked if not objections[index]]
-    for index in fit[MOST_KEPT:]:
-        objections[index] = f"{MOST_KEPT} others carry more"
-    chosen = fit[:MOST_KEPT] or [next(index for index in ranked if index not in artifacts)]
+def _to_keep(
+    evidence: Evidence, artifacts: dict[int, str], eyes: BoolArray, least_kept: float
+) -> Proposal:
+    """The main carrier, other clear ones, and more until `least_kept` of the P300 is kept.
+
+    `artifacts` has the reason for each by its index; `eyes` has shape (n_components,).
+    """
+    shares = np.column_stack([evidence.shares, evidence.peak_shares])
+    ranked = [i for i in np.argsort(-evidence.shares).tolist() if not eyes[i] or eyes.all()]
+    verdicts = {index: _objection(evidence, index, artifacts) for index in range(len(shares))}
+    clear = [index for index in ranked if not verdicts[index]]
+    chosen = list(dict.fromkeys([ranked[0], *clear]))[:_MOST_CARRIERS]
+    verdicts |= {index: "not needed" for index in clear}
+    verdicts |= {index: "" for index in chosen} | {ranked[0]: "the main carrier"}
+    while least_kept and (kept := shares[chosen].sum(axis=0)).min() < least_kept:
+        gains = {i: shares[i, kept.argmin()] for i in ranked if i not in chosen}
+        helpful = [index for index, gain in gains.items() if gain > 0]
+        if not helpful:
+            break
+        # An artifact comes back only when nothing else is left that helps.
+        chosen.append(max(helpful, key=lambda index: (index not in artifacts, gains[index])))
+        doubt = f". {artifacts[chosen[-1]]}" if chosen[-1] in artifacts else ""
+        verdicts[chosen[-1]] = f"added so that {least_kept:.0%} is kept{doubt}"
     reasons = [
-        f"Carries {share:z.0%} of the P300 (t = {t:z.1f}) and reaches {spread:.0%} of the channels"
-        + (f"; {objection}." if objection else ".")
-        for share, t, spread, objection in zip(
-            evidence.shares, evidence.t_values, evidence.spreads, objections, strict=True
+        f"Carries {share:z.0%} of the P300 (t = {t:z.1f}){'; ' if verdict else ''}{verdict}."
+        for share, t, verdict in zip(
+            evidence.shares, evidence.t_values, verdicts.values(), strict=True
         )
     ]
-    doubt = "No component clearly carries a P300. The likeliest is proposed: do not rely on it."
-    return Proposal(tuple(sorted(chosen)), tuple(reasons), () if fit else (doubt,))
+    doubt = "No component clearly carries a P300. The likeliest are proposed: do not rely on them."
+    return Proposal(tuple(sorted(chosen)), tuple(reasons), () if clear else (doubt,))
 
 
-def _objection(evidence: Evidence, index: int) -> str:
+def _objection(evidence: Evidence, index: int, artifacts: dict[int, str]) -> str:
+    if index in artifacts:
+        return f"left out as an artifact. {artifacts[index]}"
     if evidence.shares[index] < _LEAST_SHARE:
         return "too little"
-    if evidence.t_values[index] < _LEAST_T:
-        return "that could be chance"
-    return "too local" if evidence.spreads[index] <= _LOCAL else ""
+    return "that could be chance" if evidence.t_values[index] < _LEAST_T else ""

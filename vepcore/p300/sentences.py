@@ -12,10 +12,13 @@ __all__ = [
     "comparison_in_words",
     "detection_in_words",
     "headline",
+    "kept_in_words",
     "peak_flags",
 ]
 
 _MANY_REJECTED = 0.25
+# Below this share of the target effect, an amplitude after ICA no longer stands for the P300's.
+_LITTLE_KEPT = 0.7
 
 
 def headline(analysis: P300Steps) -> str:
@@ -34,6 +37,11 @@ def cautions(analysis: P300Steps) -> list[str]:
     codes, n_found = analysis.codes, len(analysis.all_epochs)
     decomposition, epochs = analysis.components.decomposition, analysis.epochs
     doubts = [*analysis.site.notes, *analysis.proposal.notes]
+    if analysis.kept_share < _LITTLE_KEPT and not analysis.before.measures.within_noise:
+        doubts.append(
+            f"Only {analysis.kept_share:z.0%} of the target effect is left after ICA, so its "
+            "amplitude is understated. Leave more components in, or use the figures before ICA."
+        )
     if codes.guessed and codes.target.casefold() != "target":
         others = "" if codes.nontarget is None else f" and {codes.nontarget} as non-target"
         doubts.insert(0, f"The code {codes.target} was taken as target{others}: check that.")
@@ -61,6 +69,15 @@ def basis_in_words(analysis: P300Steps) -> str:
         f"{1000 * site.window[0]:.0f}–{1000 * site.window[1]:.0f} ms, on channel(s) "
         f"{', '.join(site.channels)}. {epochs.n_targets:,} target and {epochs.n_nontargets:,} "
         f"non-target epochs; {len(found) - len(epochs):,} of {len(found):,} rejected as abnormal."
+    )
+
+
+def kept_in_words(analysis: P300Steps) -> str:
+    effect = "target minus non-target" if analysis.epochs.n_nontargets else "the target average"
+    start, stop = (1000 * time for time in analysis.proposals.evidence.stretch)
+    return (
+        f"After ICA, {analysis.kept_share:z.0%} of the target effect is kept ({effect}, "
+        f"{start:.0f}–{stop:.0f} ms)."
     )
 
 

@@ -4,10 +4,11 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.erp.averages import erp_of
+from vepcore.erp.derivations import poles_of
 from vepcore.erp.epochs import Epochs
 from vepcore.erp.peaks import Site
 from vepcore.errors import InputError
-from vepcore.io.channels.names import find_name, standard_name
+from vepcore.io.channels.names import find_name
 from vepcore.recording import Recording
 from vepcore.settings.p300 import PeakSettings
 
@@ -25,7 +26,12 @@ def choose_site(recording: Recording, epochs: Epochs, settings: PeakSettings) ->
     _check_window(epochs, settings.window)
     distances = np.linalg.norm(recording.positions - _PZ, axis=1)
     placed = recording.placed if recording.kind == "eeg" else np.zeros(len(distances), dtype=bool)
-    electrodes = [standard_name(channel) for channel in recording.channels]
+    poles = [poles_of(channel) for channel in recording.channels]
+    # A channel such as Cz-Pz is not Cz: a P300 can have either sign in it, or cancel.
+    bipolar = np.array([second is not None for _, second in poles])
+    placed = placed & ~bipolar
+    electrodes = [None if second else first for first, second in poles]
+    touching = [row for row, ends in enumerate(poles) if set(ends) & set(PAPER_CHANNELS)]
     paper = {name: electrodes.index(name) for name in PAPER_CHANNELS if name in electrodes}
     why = ""
     if settings.channels is not None:
@@ -34,6 +40,11 @@ def choose_site(recording: Recording, epochs: Epochs, settings: PeakSettings) ->
         rows = list(paper.values())
         if missing := [name for name in PAPER_CHANNELS if name not in paper]:
             why = f"The recording lacks {' and '.join(missing)}"
+    elif touching:
+        effect = _effect(recording.data[touching], epochs, settings.window)
+        sizes = {"auto": np.abs(effect), "positive": effect, "negative": -effect}[settings.polarity]
+        rows = [touching[int(sizes.max(axis=1).argmax())]]
+        why = "The channels are bipolar; of those at Cz, Pz or POz this has the largest response"
     elif placed.any():
         nearest = np.argsort(np.where(placed, distances, np.inf))[:3]
         rows = sorted(int(r) for r in nearest if distances[r] <= 1.1 * distances[nearest[0]])
@@ -52,8 +63,9 @@ def choose_site(recording: Recording, epochs: Epochs, settings: PeakSettings) ->
         sign = _larger_sign(_effect(recording.data[rows], epochs, settings.window).mean(axis=0))
         if sign < 0:
             notes.append(
-                "The negative peak is measured: it is the larger, and away from Pz the sign of a "
-                "P300 depends on the reference. Set the polarity to overrule this."
+                "The negative peak is measured: it is the larger, and in a bipolar channel or away "
+                "from Pz the sign of a P300 depends on the reference. `p300.peak.polarity` "
+                "overrules this."
             )
     return Site(tuple(rows), names, sign, settings.window, tuple(notes))
 

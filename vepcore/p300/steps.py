@@ -69,11 +69,11 @@ class P300Steps(Analysis):
 
     @property
     def _site_key(self) -> Hashable:
-        return replace(self._p300.peak, waveform="target")
+        return replace(self._p300.peak, waveform="target", measure="mean-wave")
 
     @property
-    def _judging(self) -> tuple[float, bool]:
-        return self._p300.artifact_probability, self._p300.baseline
+    def _judging(self) -> tuple[float, bool, float]:
+        return self._p300.artifact_probability, self._p300.baseline, self._p300.least_kept
 
     @property
     def _proposal_key(self) -> Hashable:
@@ -226,6 +226,13 @@ class P300Steps(Analysis):
         choice = (self.ica_key, self._p300.strategy, self.chosen)
         return self._stage(choice, lambda: self.cleaning)
 
+    @property
+    def kept_share(self) -> float:
+        """Of the target effect on the measuring channels, over the 100 ms in which it is largest."""
+        stretch = self.epochs.inside(self.proposals.evidence.stretch)
+        before, after = (each.erp.effect.mean[stretch].mean() for each in (self.before, self.after))
+        return float(after / before) if before else 1.0
+
     def _stage(self, choice: Hashable, matrix: Callable[[], FloatArray]) -> Stage:
         """The ERP and its peak after applying `matrix()`, shape (n_channels, n_channels)."""
         peak, baseline, seed = self._p300.peak, self._p300.baseline, self.settings.seed
@@ -235,7 +242,7 @@ class P300Steps(Analysis):
             weights = self.recording.display_unit[0] * matrix()[list(site.rows)]
             trials = epochs.take(weights @ self.filtered.data, baseline)
             erp = erp_of(trials.mean(axis=1), epochs.is_target)
-            return Stage(erp, measure(trials, epochs, site, peak.waveform, seed))
+            return Stage(erp, measure(trials, epochs, site, peak.waveform, seed, peak.measure))
 
         return self._step("stage", (self._epoch_key, choice, peak, baseline, seed), compute)
 

@@ -18,15 +18,17 @@ if TYPE_CHECKING:
     from vepcore.p300 import P300Analysis
 
 __all__ = [
+    "TIME",
     "component_erp",
     "component_image",
     "component_spectrum",
     "erp_before_after",
     "grand_average_grid",
     "roc_curves",
+    "trial_image",
 ]
 
-_TIME = "Time after the stimulus (ms)"
+TIME = "Time after the stimulus (ms)"
 _AFTER = {"remove": BLUE, "keep": GREEN}
 _CARD_HEIGHT = 260
 
@@ -48,7 +50,7 @@ def erp_before_after(analysis: "P300Analysis") -> Figure:
         peak |= draw.hover(f"Peak: %{{y:.2f}} {unit} at %{{x:.0f}} ms")
         traces.append(peak | {"legendgroup": name, "showlegend": False})
     shapes = [_shade(analysis.site.window), vline(0)]
-    return figure(traces, _TIME, f"Amplitude ({unit})", {"shapes": shapes}, height=380)
+    return figure(traces, TIME, f"Amplitude ({unit})", {"shapes": shapes}, height=380)
 
 
 def component_erp(card: Card, window: tuple[float, float], unit: str) -> Figure:
@@ -61,19 +63,31 @@ def component_erp(card: Card, window: tuple[float, float], unit: str) -> Figure:
 
 def component_image(card: Card, unit: str) -> Figure:
     """The targets one above the other, smoothed over neighbouring trials."""
-    reach = float(np.quantile(np.abs(card.image), 0.99))
+    return trial_image(card.times, card.image_trials, card.image, unit, "Target trial")
+
+
+def trial_image(
+    times: FloatArray,
+    trials: FloatArray,
+    rows: FloatArray,
+    unit: str,
+    label: str,
+    height: int = _CARD_HEIGHT,
+) -> Figure:
+    """`rows`, shape (len(trials), len(times)), from `erp_image`; `times` are in seconds."""
+    reach = float(np.quantile(np.abs(rows), 0.99))
     image = {
         "type": "heatmap",
-        "x": 1000 * card.times,
-        "y": card.image_trials,
-        "z": card.image.astype(np.float32),
+        "x": 1000 * times,
+        "y": trials,
+        "z": rows.astype(np.float32),
         "zmin": -reach,
         "zmax": reach,
         "colorscale": style.DIVERGING,
         "colorbar": {"title": {"text": unit}, "thickness": 10},
         "hovertemplate": f"%{{z:.1f}} {unit} at %{{x:.0f}} ms<extra></extra>",
     }
-    return figure([image], "Time (ms)", "Target trial", {"shapes": [vline(0)]}, _CARD_HEIGHT)
+    return figure([image], "Time (ms)", label, {"shapes": [vline(0)]}, height)
 
 
 def component_spectrum(card: Card, unit: str) -> Figure:

@@ -9,7 +9,7 @@ __all__ = ["ICA", "REPORT", "SCRIPT", "SETTINGS", "is_exported"]
 REPORT, SETTINGS, SCRIPT, ICA = "report.html", "settings.toml", "repeat.py", "components-ica.fif"
 
 _CSV = {f"{table}.csv" for kind in ANALYSES.values() for table in kind.tables.split()}
-_FIF = re.compile(r"(filtered|vep_only|cleaned)(_raw|-epo)(-\d+)?\.fif")
+_FIF = re.compile(r"(filtered|vep_only|cleaned)(_raw|-epo|-ave)(-\d+)?\.fif")
 
 
 def is_exported(name: str) -> bool:

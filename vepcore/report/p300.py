@@ -9,7 +9,7 @@ from vepcore.plots import erp
 from vepcore.report import methods, sources
 from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.signals import Signals
-from vepcore.settings import P300Settings
+from vepcore.settings import P300Settings, TransientSettings
 from vepcore.text import in_words
 
 __all__ = ["p300_findings", "rejection"]
@@ -27,6 +27,7 @@ def p300_findings(analysis: P300Analysis) -> Findings:
         )
         measures: list[Block] = [
             sentences.basis_in_words(analysis),
+            sentences.kept_in_words(analysis),
             averages,
             result_tables.score_table(analysis),
         ]
@@ -114,7 +115,7 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
         )
 
 
-def rejection(settings: P300Settings, which: str) -> str:
+def rejection(settings: P300Settings | TransientSettings, which: str) -> str:
     limits = [f"{settings.reject_ratio:g} times its median"] * bool(settings.reject_ratio)
     limits += [f"{settings.reject_uv:g} µV"] * bool(settings.reject_uv)
     if not limits:
@@ -129,7 +130,9 @@ def _choice(analysis: P300Analysis, labelled: bool) -> Iterator[str]:
             "Following the published strategy of keeping the P300 components, only "
             f"{_numbered(analysis.chosen)} went back to the channels."
         )
-        grounds = "each component's share of the P300, its reliability and its spread"
+        grounds = "each component's share of the P300 and its reliability"
+        if settings.least_kept:
+            grounds += f", adding components until {settings.least_kept:.0%} of it was kept"
     else:
         yield (
             "Following the published strategy of removing artifacts, "
@@ -144,6 +147,7 @@ def _choice(analysis: P300Analysis, labelled: bool) -> Iterator[str]:
         yield f"The published choice is by eye; this one is vepcore's own, by {grounds}."
     else:
         yield f"The user made this choice; vepcore's own rule proposed {_numbered(proposed)}."
+    yield sentences.kept_in_words(analysis)
 
 
 def _numbered(indices: tuple[int, ...]) -> str:
@@ -154,16 +158,21 @@ def _numbered(indices: tuple[int, ...]) -> str:
 def _measuring(analysis: P300Analysis) -> str:
     site, peak = analysis.site, analysis.settings.p300.peak
     usual = (peak.window, peak.waveform, site.polarity) == (_PUBLISHED_WINDOW, "target", "positive")
+    usual &= peak.measure == "paper"
     usual &= sorted(map(str.lower, site.channels)) == ["cz", "poz", "pz"]
     wave = "the target average" if peak.waveform == "target" else "target minus non-target"
+    where = in_words(site.channels)
+    if len(site.channels) > 1 and peak.measure == "paper":
+        where += ", and its amplitude and latency averaged over them"
+    elif len(site.channels) > 1:
+        where = f"the mean of {where}"
     return (
         f"The {site.polarity} peak of {wave} was found from {1000 * site.window[0]:.0f} to "
-        f"{1000 * site.window[1]:.0f} ms on {in_words(site.channels)}"
-        f"{', and its amplitude and latency averaged over them' * (len(site.channels) > 1)}, "
+        f"{1000 * site.window[1]:.0f} ms on {where}, "
         + (
             "as published."
             if usual
             else "where the published measure is the target average's maximum from 200 to 550 ms "
-            "on Cz, Pz and POz."
+            "on each of Cz, Pz and POz, averaged over them."
         )
     )

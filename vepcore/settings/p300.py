@@ -11,11 +11,13 @@ Strategy = Literal["keep", "remove"]
 P300Method = Literal["picard", "infomax"]
 Polarity = Literal["auto", "positive", "negative"]
 Waveform = Literal["target", "difference"]
+Measure = Literal["mean-wave", "paper"]
 
 STRATEGY_LABELS = {"keep": "Keep the P300 components", "remove": "Remove artifacts"}
 _METHODS = {"picard": "Picard", "infomax": "Infomax"}
 _POLARITIES = {"auto": "Automatic", "positive": "Positive", "negative": "Negative"}
 _WAVEFORMS = {"target": "Target average", "difference": "Target − non-target"}
+_MEASURES = {"mean-wave": "The channels' mean", "paper": "Each channel, as in the paper"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class PeakSettings(Section):
     waveform: Waveform = setting("target", "Measure on", Flag("--waveform"), choices=_WAVEFORMS)
     """The paper measures the target average. The difference, target minus non-target, cancels what
     every flash evokes."""
+
+    measure: Measure = setting("mean-wave", "Peak of", Flag("--measure"), choices=_MEASURES)
+    """The peak of the waveform that is drawn, or the paper's mean of each channel's own peak, which
+    can be a latency at which nothing peaks."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -117,6 +123,18 @@ class P300Settings(Section):
 
     folds: int = setting(5, "Folds", least=2, most=20)
     """For cross-validated target detection."""
+
+    least_kept: float = setting(
+        0.8,
+        "Keep at least",
+        Flag("--least-kept", "SHARE"),
+        least=0,
+        most=1,
+        slider=(0.0, 1.0),
+        step=0.05,
+    )
+    """The share of the target effect that keeping must retain: components are added until it does.
+    0 gives the paper's one to three components."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,11 +1,12 @@
 """Whether the sweeps hold a response: a permutation test that flips the signs of blocks of them.
 
 With no response, a block of sweeps is as likely as its negative. Whatever the statistics use beside
-the average (variances, the covariance of the channels) is the same under every flip, so the test
-keeps its level whatever the noise's spectrum, tails or spatial structure.
+the average (variances, covariances over time and channels) is the same under every flip, so the
+test keeps its level whatever the noise's spectrum, tails or spatial structure.
 """
 
 import numpy as np
+from scipy.linalg import toeplitz
 
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.erp.resampling import block_sums, noise_averages, p_value, random_signs
@@ -14,6 +15,7 @@ from vepcore.settings.transient import Preset
 __all__ = [
     "N_FLIPS",
     "difference_p",
+    "matched_filter",
     "response_p",
     "response_window",
     "smoothing_operator",
@@ -26,9 +28,11 @@ _USUAL_WINDOW = (0.05, 0.3)
 # SD in seconds of the Gaussian under which the tests see the sweeps: a little narrower than a P100.
 # It passes 88 % at 10 Hz and 12 % at 41 Hz, and is sampled at intervals of the same length.
 _SMOOTHING = 0.008
+# SD of a P100 under that Gaussian, √(12² + 8²) ms, in those intervals.
+_PEAK_WIDTH = 1.8
 _MAINS = (50.0, 60.0)
-# Added to the channels' correlations, so that a direction which a reference or an earlier cleaning
-# has emptied is not blown up to the size of the others.
+# Added to correlations before they are inverted, so that a direction which a filter, a reference or
+# an earlier cleaning has emptied is not blown up to the size of the others.
 _RIDGE = 0.01
 
 
@@ -56,6 +60,19 @@ def smoothing_operator(times: FloatArray, window: tuple[float, float]) -> FloatA
     return np.asarray(operator - unwanted @ np.linalg.lstsq(unwanted, operator, rcond=None)[0])
 
 
+def matched_filter(trials: FloatArray) -> FloatArray:
+    """The smoothed sweeps under the filter that best shows a P100-like peak against their noise.
+
+    It weighs down the frequencies at which the noise is strong, such as this person's alpha. From
+    shape (n_sweeps, n_rows, n_points) to the same.
+    """
+    points = np.arange(trials.shape[-1])
+    moments = np.tensordot(trials, trials, axes=([0, 1], [0, 1]))
+    lagged = np.array([np.trace(moments, lag) for lag in points]) / (np.trace(moments) or 1.0)
+    peaks = toeplitz(np.exp(-((points / _PEAK_WIDTH) ** 2) / 2))
+    return trials @ np.linalg.solve(toeplitz(lagged) + _RIDGE * np.eye(len(points)), peaks)
+
+
 def whitening(trials: FloatArray) -> tuple[FloatArray, FloatArray]:
     """A whitener of the channels and its inverse, each of shape (n_channels, n_channels).
 
@@ -77,8 +94,8 @@ def response_p(
 ) -> float:
     """The p-value of a response, Bonferroni-corrected for the two statistics that look for it.
 
-    One is the largest power over time of the spatially whitened average, which finds a response
-    under strong alpha. The other is the largest |t| on the derivations that were named beforehand.
+    After the `matched_filter`, one is the largest power over time of the spatially whitened
+    average, and the other the largest |t| on the derivations that were named beforehand.
 
     Parameters
     ----------
@@ -88,16 +105,18 @@ def response_p(
     blocks : ndarray, shape (n_blocks,)
     """
     signs = np.vstack([np.ones(len(blocks)), random_signs(rng, N_FLIPS, len(blocks))])
-    sums, statistics = block_sums(trials, blocks), []
+    statistics = []
     if trials.shape[1] > 1 or not len(weights):
-        by_time = (whitening(trials)[0] @ sums).transpose(2, 0, 1)
+        matched = matched_filter(trials)
+        by_time = (whitening(matched)[0] @ block_sums(matched, blocks)).transpose(2, 0, 1)
         # Through the blocks' inner products, a flip costs the same for any number of channels.
         powers = [((signs @ (each @ each.T)) * signs).sum(axis=1) for each in by_time]
         statistics.append(np.max(powers, axis=0))
     if len(weights):
+        matched = matched_filter(weights @ trials).reshape(len(trials), -1)
         # The sum over the root of the sum of squares rises and falls with t.
-        norms = np.linalg.norm(weights @ trials, axis=0).clip(min=np.finfo(float).tiny)
-        statistics.append(np.abs(signs @ (weights @ sums / norms).reshape(len(sums), -1)).max(1))
+        norms = np.linalg.norm(matched, axis=0).clip(min=np.finfo(float).tiny)
+        statistics.append(np.abs(signs @ block_sums(matched, blocks) / norms).max(axis=1))
     return min(1.0, len(statistics) * min(p_value(each[0], each[1:]) for each in statistics))
 
 

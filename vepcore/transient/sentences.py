@@ -8,7 +8,16 @@ from vepcore.text import counted, in_words
 from vepcore.transient.peaks import Measured
 from vepcore.transient.steps import TransientSteps
 
-__all__ = ["basis_in_words", "cautions", "difference_in_words", "headline", "sources_in_words"]
+__all__ = [
+    "NO_DIAGNOSIS",
+    "basis_in_words",
+    "cautions",
+    "difference_in_words",
+    "headline",
+    "sources_in_words",
+]
+
+NO_DIAGNOSIS = "Normal values depend on the laboratory; vepcore has none, and makes no diagnosis."
 
 _MANY_REJECTED = 0.25
 # The fewest sweeps per average that the ISCEV standard asks for.

@@ -12,7 +12,7 @@ import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.erp.resampling import noise_averages, p_value
-from vepcore.transient.response import whitening
+from vepcore.transient.response import matched_filter, whitening
 
 __all__ = ["Components", "Evoked", "evoked_directions", "judge_components", "pool_evoked"]
 
@@ -30,12 +30,14 @@ class Evoked:
 
     Attributes
     ----------
-    average : ndarray, shape (n_channels, n_points)
+    plain, average : ndarray, shape (n_channels, n_points)
+        Before and after the `matched_filter`.
     noise : ndarray, shape (n_draws, n_channels, n_points)
-        What noise alone makes of it.
+        What noise alone makes of `average`.
     whitener, dewhitener : ndarray, shape (n_channels, n_channels)
     """
 
+    plain: FloatArray
     average: FloatArray
     noise: FloatArray
     whitener: FloatArray
@@ -74,12 +76,17 @@ def pool_evoked(
     trials: list[FloatArray], blocks: list[IntArray], rng: np.random.Generator
 ) -> Evoked:
     """From each condition's trials, shape (n_sweeps, n_channels, n_points), and blocks."""
-    averages = [np.sqrt(len(each)) * each.mean(axis=0) for each in trials]
+    pooled = matched_filter(np.vstack(trials))
+    matched = np.split(pooled, np.cumsum([len(each) for each in trials])[:-1])
+    plain, average = (
+        np.hstack([np.sqrt(len(each)) * each.mean(axis=0) for each in kind])
+        for kind in (trials, matched)
+    )
     noise = [
         np.sqrt(len(each)) * noise_averages(each, starts, rng, _N_DRAWS)
-        for each, starts in zip(trials, blocks, strict=True)
+        for each, starts in zip(matched, blocks, strict=True)
     ]
-    return Evoked(np.hstack(averages), np.dstack(noise), *whitening(np.vstack(trials)))
+    return Evoked(plain, average, np.dstack(noise), *whitening(pooled))
 
 
 def evoked_directions(evoked: Evoked, responds: bool, significance: float) -> Components:
@@ -102,7 +109,7 @@ def evoked_directions(evoked: Evoked, responds: bool, significance: float) -> Co
     patterns, unmixing = evoked.dewhitener @ listed, listed.T @ evoked.whitener
     signs = np.sign(patterns[np.abs(patterns).argmax(axis=0), np.arange(len(unmixing))])
     patterns, unmixing = patterns * signs, signs[:, None] * unmixing
-    shares = _shares(patterns, unmixing, evoked.average)
+    shares = _shares(patterns, unmixing, evoked.plain)
     return Components(
         patterns, unmixing, np.array(p_values), shares, np.arange(len(shares)) < n_evoked
     )
@@ -134,7 +141,7 @@ def judge_components(
     usual = chance.mean(axis=0) + np.finfo(float).tiny
     ratios = ((unmixing @ evoked.average) ** 2).sum(axis=1) / usual
     p_values = np.array([p_value(ratio, (chance / usual).max(axis=1)) for ratio in ratios])
-    shares = _shares(patterns, unmixing, evoked.average)
+    shares = _shares(patterns, unmixing, evoked.plain)
     carried = np.where(responds & (p_values <= significance), shares.clip(min=0), 0)
     larger = np.array([carried[carried > each].sum() for each in carried])
     is_vep = (carried > 0) & (larger < _ENOUGH * carried.sum())

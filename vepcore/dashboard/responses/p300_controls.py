@@ -85,13 +85,14 @@ def _peak_controls(recording: Recording) -> None:
     widgets.several("p300.peak.channels", recording.channels)
     widgets.choice("p300.peak.polarity", horizontal=True)
     widgets.choice("p300.peak.waveform", horizontal=True)
+    widgets.choice("p300.peak.measure", horizontal=True)
 
 
 def _ica_controls() -> None:
     widgets.controls("p300.filter.enabled", "p300.filter.band")
     st.caption("For slow waves, lower the high-pass: ICA is still fitted above 1 Hz.")
     widgets.choice("p300.method", horizontal=True)
-    widgets.controls("p300.n_components", "p300.artifact_probability")
+    widgets.controls("p300.n_components", "p300.artifact_probability", "p300.least_kept")
 
 
 def component_ticks(analysis: P300Analysis) -> None:

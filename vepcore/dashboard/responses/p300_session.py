@@ -48,10 +48,11 @@ def session_view(analysis: P300Analysis, top: st.delta_generator.DeltaGenerator)
 
 def _scores(analysis: P300Analysis) -> None:
     show_table(result_tables.score_table(analysis))
-    st.caption(
-        f"{plain(sentences.basis_in_words(analysis))} Bands are 95 % confidence intervals. A "
-        "diamond is the mean of the channels' own peaks, so it can lie off their mean curve."
-    )
+    st.markdown(plain(sentences.kept_in_words(analysis)))
+    caption = f"{plain(sentences.basis_in_words(analysis))} Bands are 95 % confidence intervals."
+    if analysis.before.measures.per_channel:
+        caption += " A diamond is the mean of the channels' own peaks, so it can lie off the curve."
+    st.caption(caption)
     truth = analysis.recording.truth
     if truth and "p3b_latency_ms" in truth.details:
         st.caption(

@@ -33,6 +33,7 @@ _PAGES = {
     "Components": ("pages/4_Components.py", "grid_view"),
     "VEP identification": ("pages/5_VEP_identification.py", "visibility"),
     "Frequency sweep": ("pages/6_Frequency_sweep.py", "ssid_chart"),
+    "Transient VEP": ("pages/11_Transient_VEP.py", "monitor_heart"),
     "P300": ("pages/7_P300.py", "show_chart"),
     "Study": ("pages/8_Study.py", "groups"),
     "Simulation lab": ("pages/9_Simulation_lab.py", "science"),
