@@ -154,3 +154,19 @@ def error_by_sweeps(analysis: TransientAnalysis, site: int, condition: int) -> F
     ]
     error = f"Standard error ({analysis.recording.display_unit[1]})"
     return figure(drawn, "Sweeps averaged", {"title": error, "rangemode": "tozero"}, height=_SMALL)
+
+
+def grand_averages(frame: "pd.DataFrame") -> Figure:
+    """A study's table of grand averages: a line ± 1 SE for each group, condition and channel."""
+    keys = ["group", "condition", "channel", "reference", "unit"]
+    telling = [key for key in keys if frame[key].nunique() > 1] or ["condition"]
+    drawn = []
+    for index, (_, part) in enumerate(frame.groupby(keys, sort=False)):
+        name = as_text(", ".join(filter(None, part[telling].iloc[0])))
+        name += f" (n = {part['n_subjects'].iloc[0]})"
+        times, mean, sem = (part[key].fillna(0).to_numpy() for key in ("time_ms", "mean_uv", "sem_uv"))
+        band = draw.band(times, mean - sem, mean + sem, faint(_colour(index), 0.16))
+        drawn.append(band | {"legendgroup": name, "showlegend": False})
+        drawn.append(draw.line(times, mean, _colour(index), name) | {"legendgroup": name})
+    amplitude = f"Amplitude ({', '.join(frame['unit'].unique())})"
+    return figure(drawn, TIME, amplitude, {"shapes": [vline(0)], "showlegend": True})
