@@ -1,6 +1,6 @@
 """The P300 analysis against real recordings, simulated truth and the clock.
 
-python -m benchmarks.p300 [real] [simulation] [speed]
+python -m benchmarks.p300 [kept] [real] [simulation] [speed]
 """
 
 import os
@@ -16,8 +16,10 @@ import mne
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from vepcore.erp.averages import erp_of
 from vepcore.io import to_mne
 from vepcore.p300 import P300Analysis, group_table, session_row
+from vepcore.p300.proposals import propose
 from vepcore.recording import Events, Recording
 from vepcore.settings import Settings
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
@@ -106,6 +108,52 @@ def real() -> None:
     print(f"g.tec S2, labels shuffled: AUC {min(aucs):.3f} to {max(aucs):.3f}")
 
 
+def kept() -> None:
+    """How much of the P300 the default step keeps, also on epochs that played no part in it."""
+    print("recording | components | target effect kept | on the other half | peak: effect, target")
+    others = {f"Muse 2/{n}": (f"p300/muse/subject2/session{n}", _MUSE) for n in (1, 2)}
+    others["EEGLAB, targets only"] = ("formats/eeglab_data.set", {"p300.target": "square"})
+    others["eegUtils, pictures"] = (
+        "transient/eegutils/demo_epochs-epo.fif",
+        {"p300.target": "stim", "p300.peak.window": [0.2, 0.44]},
+    )
+    for name, (path, changes) in (
+        {n: (f"p300/{r[0]}", r[1]) for n, r in REAL.items()} | others
+    ).items():
+        own = {key: value for key, value in changes.items() if key != "p300.peak.waveform"}
+        own.pop("p300.peak.channels", None)
+        target = P300Analysis.of(RECORDINGS / path, Settings().updated(own))
+        wave = "difference" if target.epochs.n_nontargets else "target"
+        effect = target.updated({"p300.peak.waveform": wave})
+        peaks = [
+            a.after.measures.amplitude.value / a.before.measures.amplitude.value
+            for a in (effect, target)
+        ]
+        print(
+            f"{name} | {len(target.kept)} of {target.components.decomposition.n_components} | "
+            f"{target.kept_share:.0%} | {_held_out_share(target):.0%} | {peaks[0]:.0%}, "
+            f"{peaks[1]:.0%}{' | no clear P300' if effect.before.measures.within_noise else ''}",
+            flush=True,
+        )
+
+
+def _held_out_share(analysis: P300Analysis) -> float:
+    """Components are chosen on the odd epochs and judged on the even ones, and the reverse."""
+    fit, site, data = analysis.components.decomposition, analysis.site, analysis.filtered.data
+    halves = [analysis.epochs.select(np.arange(i, len(analysis.epochs), 2)) for i in (0, 1)]
+    sizes = []
+    for choosing, judging in (halves, halves[::-1]):
+        chosen = propose(data, choosing, site, fit, analysis.profiles).keep.chosen
+        both = [
+            m[list(site.rows)].mean(axis=0)
+            for m in (np.eye(len(data)), fit.projector(list(chosen)))
+        ]
+        effect = erp_of(judging.take(np.array(both) @ data, True), judging.is_target).effect.mean
+        sizes.append(effect[:, judging.inside(analysis.proposals.evidence.stretch)].mean(axis=1))
+    before, after = np.sum(sizes, axis=0)
+    return float(after / before)
+
+
 def simulation() -> None:
     for n_channels, n_subjects, n_sessions in ((8, 15, 7), (32, 5, 4)):
         rows, hits = [], []
@@ -192,6 +240,6 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "real": real, "simulation": simulation}
+    parts = {"speed": speed, "kept": kept, "real": real, "simulation": simulation}
     for part in sys.argv[1:] or parts:
         parts[part]()

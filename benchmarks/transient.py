@@ -28,7 +28,7 @@ N_SWEEPS, P100_UV = 128, 8.0
 # In head coordinates and metres: where the planted field is largest, and how fast it falls off.
 _OZ, _REACH = np.array([0.0, -0.088, 0.057]), 0.05
 
-# A path, its settings, and the peaks that an analysis without vepcore found: condition, name, ms, µV.
+# A path, its settings, and the peaks found without vepcore: condition, name, ms, µV.
 REAL: dict[str, tuple[str, dict[str, Any], list[tuple[str, str, float, float]]]] = {
     "eegUtils": (
         "eegutils/demo_epochs-epo.fif",
@@ -163,7 +163,7 @@ def eyes() -> None:
                 covered.append(ends[0] <= delay <= ends[1])
                 apart.append(ends[0] > 0 or ends[1] < 0)
         print(
-            f"A delay of {delay} ms: waveforms differ in {_share(differ)}; the interval holds it in "
+            f"A delay of {delay} ms: waves differ in {_share(differ)}; the interval holds it in "
             f"{_share(covered)} and leaves out 0 in {_share(apart)}",
             flush=True,
         )

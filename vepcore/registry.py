@@ -166,6 +166,7 @@ _KINDS = (
         tables="erp_peaks erp_differences erp_conditions erp_components erp_waveforms erp_averages",
         takes_runs=True,
         demo="reversal",
+        study="vepcore.study.analyses.erp:TransientGroup",
     ),
     AnalysisKind(
         "p300",

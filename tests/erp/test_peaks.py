@@ -14,9 +14,16 @@ def bump(latency, width=0.04):
     return np.exp(-(((TIMES - latency) / width) ** 2) / 2)
 
 
-def test_the_peak_is_found_on_each_channel_and_then_averaged():
-    waves = np.array([2 * bump(0.3) + 9 * bump(0.9), 4 * bump(0.46)])
+def test_the_peak_lies_on_the_mean_of_the_channels():
+    waves = np.array([2 * bump(0.26, 0.02), 4 * bump(0.42, 0.02)])
     found = measure(np.tile(waves, (5, 1, 1)), epochs_of([1] * 5), site_of(2))
+    assert (found.amplitude.value, found.latency.value) == pytest.approx((2, 420))
+    assert found.channel_latencies == pytest.approx((260, 420))
+
+
+def test_the_papers_peak_is_found_on_each_channel_and_then_averaged():
+    waves = np.array([2 * bump(0.3) + 9 * bump(0.9), 4 * bump(0.46)])
+    found = measure(np.tile(waves, (5, 1, 1)), epochs_of([1] * 5), site_of(2), peak_of="paper")
     assert (found.amplitude.value, found.latency.value) == pytest.approx((3, 380))
     assert found.mean_amplitude.value == pytest.approx(waves[:, 20:56].mean())
     assert found.flags == (

@@ -8,6 +8,7 @@ import pytest
 from vepcore.experiments.lessons import lessons
 from vepcore.experiments.playground import (
     Controls,
+    both_eyes,
     both_strategies,
     count_sources,
     threshold_flicker,
@@ -33,7 +34,7 @@ def n_over_edge(counting):
 
 
 def test_every_lesson_is_tested_here():
-    assert list(lessons()) == ["cliff", "lmax", "penalty", "limit", "tau", "strategy"]
+    assert list(lessons()) == ["cliff", "lmax", "penalty", "limit", "tau", "strategy", "eyes"]
 
 
 def test_why_aic_answers_64():
@@ -99,6 +100,16 @@ def test_keep_or_remove():
     before, kept = smeared["keep"].before.measures, smeared["keep"].after.measures
     assert kept.latency.value == pytest.approx(p3a, abs=20)
     assert abs(kept.latency.value - p3b) > abs(before.latency.value - p3b)
+
+
+def test_a_delayed_eye():
+    steps = follow("eyes", both_eyes)
+    assert all(all(each.responding) for each in steps)
+    pairs = ([trace.peaks[1].latency for trace in each.traces[0]] for each in steps)
+    late, slight, longer = ((left - right).interval for left, right in pairs)
+    assert 15 < late[0] < 22 < late[1]
+    assert slight[0] < 0 < longer[0] < 3 < longer[1]
+    assert np.ptp(longer) < 0.6 * np.ptp(slight)
 
 
 @pytest.mark.parametrize("lost", [0, 30])

@@ -104,6 +104,23 @@ def test_stand_in_channels_are_named(analysis):
     assert "largest response" in nameless.notes[0]
 
 
+def test_a_bipolar_channel_is_not_taken_for_its_first_electrode(analysis):
+    data = -np.diff(analysis.recording.data, axis=0)[[1, 2, 0]] * [[1], [0.5], [0.2]]
+    names = ("Cz-Pz", "Pz-POz", "Fz-Cz")
+    chain = replace(analysis.recording, data=data, channels=names, positions=np.zeros((3, 3)))
+    found = P300Analysis(chain, SETTINGS.updated({"p300.peak.window": (0.3, 0.45)}))
+    assert (found.site.channels, found.site.sign) == (("Cz-Pz",), -1)
+    assert found.before.measures.amplitude.value == pytest.approx(-2, abs=0.6)
+
+
+def test_the_share_kept_is_told_and_a_low_one_is_a_caution(analysis):
+    assert analysis.summary()["kept_share"] == pytest.approx(1, abs=0.05)
+    assert not any("is left after ICA" in caution for caution in analysis.cautions())
+    wrong = analysis.updated({"p300.keep": [component_like(analysis, 1) + 1]})
+    assert abs(wrong.kept_share) < 0.1
+    assert any("is left after ICA" in caution for caution in wrong.cautions())
+
+
 def test_a_card_shows_the_component_in_microvolts_on_its_strongest_channel(analysis):
     card = analysis.card(component_like(analysis, 0))
     assert card.channel == "Pz"
@@ -121,7 +138,10 @@ def test_summary_and_tables_agree_and_survive_json(analysis):
     summary = json.loads(json.dumps(analysis.summary(), allow_nan=False))
     tables = analysis.tables()
     assert summary["kept"] == tables["components"].query("kept")["number"].tolist()
-    assert summary["after"]["latency_ms"] == tables["channels"]["latency_after_ms"].mean()
+    waves = tables["waveforms"].set_index("time_ms")["target_after_uv"]
+    assert summary["after"]["amplitude_uv"] == pytest.approx(waves[summary["after"]["latency_ms"]])
+    paper = analysis.updated({"p300.peak.measure": "paper"}).summary()
+    assert paper["after"]["latency_ms"] == tables["channels"]["latency_after_ms"].mean()
     assert summary["best_auc"] is summary["before"]["auc"] is None
 
 

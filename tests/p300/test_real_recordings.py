@@ -28,6 +28,7 @@ def test_the_muse_headband_gives_its_negative_peak_unprompted(recordings, sessio
     for stage in (analysis.before, analysis.after):
         assert -6 < stage.measures.amplitude.value < -1
         assert stage.measures.latency.value == pytest.approx(326, abs=15)
+    assert analysis.kept_share > 0.7
 
 
 def test_targets_alone_are_enough(recordings):
@@ -36,3 +37,14 @@ def test_targets_alone_are_enough(recordings):
     assert analysis.before.erp.nontarget is None
     for stage in (analysis.before, analysis.after):
         assert stage.measures.latency.value == pytest.approx(430, abs=15)
+
+
+def test_a_carrier_that_reaches_few_channels_is_kept(recordings):
+    changes = {
+        "p300.target": "stim",
+        "p300.peak.window": [0.08, 0.15],
+        "p300.peak.channels": ["A29"],
+    }
+    path = recordings / "transient/eegutils/demo_epochs-epo.fif"
+    analysis = P300Analysis.of(path, Settings().updated(changes))
+    assert analysis.after.measures.amplitude.value > 0.8 * analysis.before.measures.amplitude.value

@@ -9,7 +9,7 @@ __all__ = ["drops", "highest_maximum", "smoothed", "value_at"]
 
 
 def smoothed(waves: FloatArray, times: FloatArray, width: float) -> FloatArray:
-    """`waves`, shape (..., n_times), under a Gaussian whose SD is `width`, in the unit of `times`."""
+    """`waves`, shape (..., n_times), under a Gaussian of SD `width`, in the unit of `times`."""
     return gaussian_filter1d(waves, width / (times[1] - times[0]), axis=-1, mode="nearest")
 
 

@@ -16,7 +16,9 @@ from vepcore.settings import CountSettings, Settings
 from vepcore.simulate import FlickerDesign, demos, simulate_flicker
 from vepcore.simulate.mixtures import Mixture, NoiseKind, simulate_mixture
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
+from vepcore.simulate.reversal import ReversalDesign, simulate_reversal
 from vepcore.steps import StepCache
+from vepcore.transient import TransientAnalysis
 from vepcore.vep import SourceAnalysis
 from vepcore.vep.published.angular import Angles, compare_with_rest
 from vepcore.vep.scoring import Reference, Score, planted_reference
@@ -27,13 +29,14 @@ __all__ = [
     "Flicker",
     "Scene",
     "Simulation",
+    "both_eyes",
     "both_strategies",
     "count_sources",
     "simulation_of",
     "threshold_flicker",
 ]
 
-Scene = Literal["count", "flicker", "oddball"]
+Scene = Literal["count", "flicker", "oddball", "reversal"]
 
 _FLICKER_HZ, _N_COMPONENTS = 7.68, 20
 
@@ -44,7 +47,7 @@ class Controls:
 
     Attributes
     ----------
-    scene : {"count", "flicker", "oddball"}
+    scene : {"count", "flicker", "oddball", "reversal"}
     sensors, sources, noise, seconds, lmax
         Of the counting scene, as in `Mixture` and `CountSettings`.
     snr : int
@@ -57,6 +60,8 @@ class Controls:
         0 takes it from the two halves of rest.
     p3b, jitter : int
         The oddball's single-trial peak in µV, and the SD of its latency in ms.
+    sweeps, p100, delay : int
+        Of the pattern reversal: for each eye, in µV, and of the left eye in ms.
     """
 
     scene: Scene = "count"
@@ -72,18 +77,23 @@ class Controls:
     tau: float = 0.0
     p3b: int = 7
     jitter: int = 40
+    sweeps: int = 100
+    p100: int = 9
+    delay: int = 22
 
 
 @dataclass(frozen=True)
 class Simulation:
     """A recipe that always gives the same recording, and so can stand for it."""
 
-    design: Mixture | FlickerDesign | OddballDesign
+    design: Mixture | FlickerDesign | OddballDesign | ReversalDesign
     seed: int
 
     @property
     def settings(self) -> dict[str, object]:
         """Those that analyse it, by dotted path."""
+        if isinstance(self.design, ReversalDesign):
+            return demos()["reversal"].settings
         return demos()["oddball"].settings if isinstance(self.design, OddballDesign) else {}
 
     def recording(self, cache: StepCache) -> Recording:
@@ -94,12 +104,14 @@ class Simulation:
             return simulate_mixture(self.design, self.seed)
         if isinstance(self.design, FlickerDesign):
             return simulate_flicker(self.design, self.seed)
+        if isinstance(self.design, ReversalDesign):
+            return simulate_reversal(self.design, self.seed)
         return simulate_oddball(self.design, self.seed)
 
 
 def simulation_of(controls: Controls) -> Simulation:
     """Flicker and oddball are short, so that ICA keeps up with a slider."""
-    design: Mixture | FlickerDesign | OddballDesign
+    design: Mixture | FlickerDesign | OddballDesign | ReversalDesign
     if controls.scene == "flicker":
         design = FlickerDesign(
             frequencies=(_FLICKER_HZ,),
@@ -111,6 +123,8 @@ def simulation_of(controls: Controls) -> Simulation:
         )
     elif controls.scene == "oddball":
         design = OddballDesign(n_flashes=800, p3b_uv=controls.p3b, jitter_ms=controls.jitter)
+    elif controls.scene == "reversal":
+        design = ReversalDesign(controls.sweeps, controls.p100, controls.delay)
     else:
         weakest, n_channels = 10 ** (controls.snr / 20), {"eeg": 64, "meg": 102}[controls.sensors]
         design = Mixture(
@@ -225,3 +239,10 @@ def both_strategies(controls: Controls, cache: StepCache) -> dict[str, P300Analy
     settings = Settings().updated(simulation.settings | AS_PUBLISHED)
     analysis = P300Analysis(simulation.recording(cache), settings, cache)
     return {name: analysis.updated({"p300.strategy": name}) for name in ("remove", "keep")}
+
+
+def both_eyes(controls: Controls, cache: StepCache) -> TransientAnalysis:
+    """The pattern reversal, left eye minus right."""
+    simulation = simulation_of(controls)
+    settings = Settings().updated(simulation.settings)
+    return TransientAnalysis(simulation.recording(cache), settings, cache=cache)

@@ -41,8 +41,8 @@ class Evidence:
     t_values : ndarray
         Welch's t of that contribution over epochs, taken from the baseline or from the 100 ms on
         either side, whichever is clearer: slow drifts can hide a wave from its baseline.
-    peak_shares : ndarray
-        Of the effect at its peak.
+    peak_shares : ndarray, shape (n_components, 2)
+        Of the effect at its peak, and of the target average at its own.
     """
 
     stretch: tuple[float, float]
@@ -143,7 +143,8 @@ def _weigh(
     gains = site.sign * decomposition.patterns[rows].mean(axis=0)
     parts = (gains[:, None] * decomposition.unmixing) @ data
     whole = site.sign * data[rows].mean(axis=0) - parts[eyes].sum(axis=0)
-    effect = erp_of(epochs.take(whole[None], baseline)[:, 0], epochs.is_target).effect.mean
+    erp = erp_of(epochs.take(whole[None], baseline)[:, 0], epochs.is_target)
+    effect, target = erp.effect.mean, erp.target.mean
     inside = np.flatnonzero(epochs.inside(site.window))
     width = int(np.clip(round(_STRETCH / (epochs.times[1] - epochs.times[0])), 1, len(inside)))
     first = int(np.convolve(effect[inside], np.ones(width), "valid").argmax())
@@ -152,10 +153,11 @@ def _weigh(
     away = np.abs(np.arange(len(effect)) - stretch.mean()) / width
     flanks = (away >= 1) & (away <= 2)
     heights, at_peak = [], []
-    top = inside[effect[inside].argmax()]
+    tops = [inside[wave[inside].argmax()] for wave in (effect, target)]
     for part in parts:
         trials = epochs.take(part[None], baseline)[:, 0]
-        at_peak.append(erp_of(trials[:, top], epochs.is_target).effect.mean)
+        own = erp_of(trials[:, tops], epochs.is_target)
+        at_peak.append([own.effect.mean[0], own.target.mean[1]])
         level = trials[:, stretch].mean(axis=1)
         heights.append([level, level - trials[:, flanks].mean(axis=1) if flanks.any() else level])
     contribution = erp_of(np.transpose(heights), epochs.is_target).effect
@@ -164,7 +166,7 @@ def _weigh(
         stretch=(float(epochs.times[stretch[0]]), float(epochs.times[stretch[-1]])),
         shares=contribution.mean[0] / (abs(effect[stretch].mean()) or np.inf),
         t_values=(contribution.mean / contribution.sem.clip(min=floor)).max(axis=0),
-        peak_shares=np.array(at_peak) / (abs(effect[top]) or np.inf),
+        peak_shares=np.array(at_peak) / [effect[tops[0]] or np.inf, target[tops[1]] or np.inf],
     )
 
 
@@ -194,8 +196,8 @@ def _to_keep(
     verdicts = {index: _objection(evidence, index, artifacts) for index in range(len(shares))}
     clear = [index for index in ranked if not verdicts[index]]
     chosen = list(dict.fromkeys([ranked[0], *clear]))[:_MOST_CARRIERS]
-    verdicts |= {index: "not needed" for index in clear}
-    verdicts |= {index: "" for index in chosen} | {ranked[0]: "the main carrier"}
+    verdicts |= dict.fromkeys(clear, "not needed")
+    verdicts |= dict.fromkeys(chosen, "") | {ranked[0]: "the main carrier"}
     while least_kept and (kept := shares[chosen].sum(axis=0)).min() < least_kept:
         gains = {i: shares[i, kept.argmin()] for i in ranked if i not in chosen}
         helpful = [index for index, gain in gains.items() if gain > 0]

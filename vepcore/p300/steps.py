@@ -228,7 +228,7 @@ class P300Steps(Analysis):
 
     @property
     def kept_share(self) -> float:
-        """Of the target effect on the measuring channels, over the 100 ms in which it is largest."""
+        """Of the target effect on the measuring channels, in the 100 ms where it is largest."""
         stretch = self.epochs.inside(self.proposals.evidence.stretch)
         before, after = (each.erp.effect.mean[stretch].mean() for each in (self.before, self.after))
         return float(after / before) if before else 1.0

@@ -1,9 +1,11 @@
 """Transient VEPs: labelled waveforms, sub-averages, all channels, single sweeps and their error."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vepcore.arrays import FloatArray
 from vepcore.erp.averages import erp_image
 from vepcore.plots import draw
 from vepcore.plots.draw import Trace as Drawn
@@ -13,12 +15,16 @@ from vepcore.plots.style import GREEN, GREY, PALETTE, PINK, Figure, as_text, fai
 from vepcore.transient import TransientAnalysis
 from vepcore.transient.steps import Trace
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 __all__ = [
     "butterfly",
     "component_maps",
     "component_waves",
     "difference_wave",
     "error_by_sweeps",
+    "grand_averages",
     "peak_maps",
     "sub_averages",
     "sweep_image",
@@ -108,7 +114,7 @@ def butterfly(analysis: TransientAnalysis, site: int, condition: int) -> Figure:
 
 
 def _maps(
-    analysis: TransientAnalysis, maps: Sequence[np.ndarray], titles: list[str]
+    analysis: TransientAnalysis, maps: Sequence[FloatArray], titles: list[str]
 ) -> Figure | None:
     """One map for each of `maps`, shape (n_channels,); None without maps or positions."""
     recording = analysis.filtered
@@ -164,7 +170,9 @@ def grand_averages(frame: "pd.DataFrame") -> Figure:
     for index, (_, part) in enumerate(frame.groupby(keys, sort=False)):
         name = as_text(", ".join(filter(None, part[telling].iloc[0])))
         name += f" (n = {part['n_subjects'].iloc[0]})"
-        times, mean, sem = (part[key].fillna(0).to_numpy() for key in ("time_ms", "mean_uv", "sem_uv"))
+        times, mean, sem = (
+            part[key].fillna(0).to_numpy() for key in ("time_ms", "mean_uv", "sem_uv")
+        )
         band = draw.band(times, mean - sem, mean + sem, faint(_colour(index), 0.16))
         drawn.append(band | {"legendgroup": name, "showlegend": False})
         drawn.append(draw.line(times, mean, _colour(index), name) | {"legendgroup": name})

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -10,7 +11,6 @@ from vepcore.analysis.base import Analysis
 from vepcore.plots.style import Figure
 from vepcore.recording import Recording
 from vepcore.registry import ANALYSES
-from vepcore.report.signals import Signals
 from vepcore.settings import Settings
 from vepcore.tables import Table
 
@@ -28,6 +28,13 @@ class Chart:
 
 
 Block = str | Chart | Table
+
+
+class SignalFiles(Protocol):
+    """Files for MNE, such as `Signals`."""
+
+    def writers(self) -> dict[str, Callable[[Path], None]]:
+        """By file name, a function that writes that file to a path."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +80,7 @@ class Findings:
     simulated: bool
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()
-    signals: Signals | None = None
+    signals: SignalFiles | None = None
     extras: Mapping[str, Any] = field(default_factory=dict)
     subject: str = ""
 
@@ -84,7 +91,7 @@ class Findings:
         analysis: Analysis,
         sections: Callable[[], Iterable[Section]],
         methods: Iterable[str],
-        signals: Signals | None = None,
+        signals: SignalFiles | None = None,
         more_tables: Iterable[Table] = (),
     ) -> "Findings":
         """What the analysis's interface gives, with the parts that only a report has."""

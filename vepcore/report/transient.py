@@ -15,12 +15,18 @@ from vepcore.recording import Events
 from vepcore.report import methods
 from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.p300 import rejection
+from vepcore.settings.transient import Preset
 from vepcore.text import in_words
 from vepcore.transient import TransientAnalysis, result_tables, sentences
 from vepcore.transient.peaks import N_DRAWS
 from vepcore.transient.response import N_FLIPS
 
-__all__ = ["transient_findings"]
+__all__ = ["LOCATING", "peaks_in_words", "transient_findings"]
+
+LOCATING = (
+    "Latency was that of the largest local extremum after Gaussian smoothing (SD 4 ms), "
+    "interpolated between samples, and amplitude was read there from the unsmoothed average."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,28 +154,30 @@ def _testing(analysis: TransientAnalysis) -> str:
 
 def _measuring(analysis: TransientAnalysis) -> Iterator[str]:
     sought, sites = analysis.sought, analysis.sites
-    peaks = in_words(
-        f"{peak.name} ({'positive' if peak.sign > 0 else 'negative'}, "
-        f"{1000 * peak.window[0]:g}–{1000 * peak.window[1]:g} ms)"
-        for peak in sought.peaks
-    )
+    peaks = peaks_in_words(sought)
     chosen = ", the channel with the largest peak" if sites.n_searched > 1 else ""
     yield f"{peaks} were sought on {in_words(each.label for each in sites.derivations)}{chosen}."
     if sought.clinical:
         yield (
             "The names follow the ISCEV standard (Odom and others, 2016); the windows are "
-            f"vepcore's own, and the other peaks lay within 80 ms of {sought.peaks[sought.main].name}."
+            "vepcore's own, and the other peaks lay within 80 ms of the main one."
         )
-    yield (
-        "Latency was that of the largest local extremum after Gaussian smoothing (SD 4 ms), "
-        "interpolated between samples, and amplitude was read there from the unsmoothed average."
+    yield LOCATING
+
+
+def peaks_in_words(sought: Preset) -> str:
+    return in_words(
+        f"{peak.name} ({'positive' if peak.sign > 0 else 'negative'}, "
+        f"{1000 * peak.window[0]:g}–{1000 * peak.window[1]:g} ms)"
+        for peak in sought.peaks
     )
 
 
 def _errors_and_sources(analysis: TransientAnalysis) -> Iterator[str]:
     yield (
-        f"Standard errors and intervals came from {N_DRAWS:,} wild bootstraps of the blocks. A peak "
-        "was reported only if its height or prominence exceeded that of the noise at a level of 0.05."
+        f"Standard errors and intervals came from {N_DRAWS:,} wild bootstraps of the blocks. A "
+        "peak was reported only if its height or prominence exceeded the noise's at a level of "
+        "0.05."
     )
     if analysis.differences:
         yield "The conditions were compared by the difference wave's largest z in such bootstraps."

@@ -147,8 +147,8 @@ def _about_sweeps(analysis: TransientSteps) -> list[str]:
     for each in conditions:
         if len(each) < (1 - _MANY_REJECTED) * each.n_events:
             doubts.append(
-                f"{1 - len(each) / each.n_events:.0%} of the sweeps of “{each.name}” were left out. "
-                "Look for a bad channel, or raise `erp.reject_ratio` or `erp.reject_uv`."
+                f"{1 - len(each) / each.n_events:.0%} of the sweeps of “{each.name}” were left "
+                "out. Look for a bad channel, or raise `erp.reject_ratio` or `erp.reject_uv`."
             )
         if len(each) < _FEWEST_SWEEPS:
             doubts.append(

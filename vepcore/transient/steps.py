@@ -1,4 +1,4 @@
-"""From a recording of slow stimuli to its response, peaks and sources, one cached step at a time."""
+"""From slow stimuli to their response, peaks and sources, one cached step at a time."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace

@@ -12,7 +12,12 @@ from vepcore.simulate.mixtures import NOISE_KINDS
 
 __all__ = ["lesson_picker", "lesson_steps", "option_buttons", "playground_controls"]
 
-_SCENES = {"count": "Count sources", "flicker": "Flicker and τ", "oddball": "Oddball"}
+_SCENES = {
+    "count": "Count sources",
+    "flicker": "Flicker and τ",
+    "oddball": "Oddball",
+    "reversal": "Two eyes",
+}
 _SENSORS = {"eeg": "EEG, 64", "meg": "MEG, 102"}
 _DEFAULT = Controls()
 
@@ -71,7 +76,9 @@ def playground_controls() -> Controls:
         key="lab_scene",
         bind="query-params",
     )
-    chosen = {"count": _counting, "flicker": _flicker, "oddball": _oddball}[scene]()
+    chosen = {"count": _counting, "flicker": _flicker, "oddball": _oddball, "reversal": _reversal}[
+        scene
+    ]()
     seed = _slider("seed", "Seed", (0, 20), "Another seed draws other sources and other noise.")
     return replace(_DEFAULT, **chosen, **seed, scene=scene)  # type: ignore[arg-type]
 
@@ -128,6 +135,12 @@ def option_buttons(
         help=help,
         label_visibility=label_visibility,
     )
+
+
+def _reversal() -> Mapping[str, Any]:
+    chosen = _slider("sweeps", "Sweeps", (20, 600), "For each eye, at two a second.", 20)
+    chosen |= _slider("p100", "P100 (µV)", (0, 20), "Of the right eye; the left is a quarter less.")
+    return chosen | _slider("delay", "Delay (ms)", (0, 60), "Of the left eye's response.")
 
 
 def _slider(

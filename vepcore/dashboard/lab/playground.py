@@ -1,4 +1,4 @@
-"""The playground's three scenes, and the export of its simulated recording."""
+"""The playground's scenes, and the export of its simulated recording."""
 
 import io
 import tempfile
@@ -16,13 +16,20 @@ from vepcore.experiments import playground
 from vepcore.experiments.playground import Controls
 from vepcore.io import write_fif
 from vepcore.plots import playground as plots
+from vepcore.plots.transient import sub_averages, waveforms
 from vepcore.plots.verdicts import angle_histogram
 from vepcore.recording import Recording
 from vepcore.text import counted
+from vepcore.transient.sentences import difference_in_words
 
 __all__ = ["show_playground"]
 
-_NEXT_PAGE = {"count": "Source count", "flicker": "VEP identification", "oddball": "P300"}
+_NEXT_PAGE = {
+    "count": "Source count",
+    "flicker": "VEP identification",
+    "oddball": "P300",
+    "reversal": "Transient VEP",
+}
 
 
 def show_playground() -> None:
@@ -35,7 +42,8 @@ def show_playground() -> None:
         with steps:
             lesson_steps(lesson, controls)
     with main:
-        {"count": _counting, "flicker": _flicker, "oddball": _oddball}[controls.scene](controls)
+        scenes = {"count": _counting, "flicker": _flicker, "oddball": _oddball, "reversal": _eyes}
+        scenes[controls.scene](controls)
         _export_buttons(controls)
 
 
@@ -100,6 +108,17 @@ def _oddball(controls: Controls) -> None:
         with column:
             waves = plots.planted_p3b_figure(analysis, planted)
             chart(waves, name, f"{title}: {after[name].amplitude.value:.1f} µV")
+
+
+def _eyes(controls: Controls) -> None:
+    analysis = playground.both_eyes(controls, CACHE)
+    answer(f"The delay was planted at {controls.delay} ms. {difference_in_words(analysis)}")
+    _simulated(f"20 electrodes, {controls.sweeps} sweeps for each eye. {analysis.headline()}")
+    left, right = st.columns(2)
+    with left:
+        chart(waveforms(analysis, 0), "eyes", "Averages with 95 % bands")
+    with right:
+        chart(sub_averages(analysis, 0), "halves", "Sub-averages")
 
 
 def _simulated(facts: str) -> None:

@@ -80,6 +80,8 @@ def _likeliest(view: View) -> str:
         view.source.path and ica_key and ica_key[0] == view.recording.digest
     ):
         return "p300"
+    if settings.erp != Settings().erp:
+        return "erp"
     if settings.sweep.blocks:
         return "sweep"
     demo = view.source.demo or ""

@@ -143,7 +143,9 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
     def tabulate(self) -> dict[str, pd.DataFrame]:
         scores = [column.key for column in _SCORES]
         rows = pd.DataFrame(
-            each.place | asdict(peak) | {"unit": each.measures.unit, "n_evoked": each.measures.n_evoked}
+            each.place
+            | asdict(peak)
+            | {"unit": each.measures.unit, "n_evoked": each.measures.n_evoked}
             for each in self.members
             for peak in each.measures.peaks
         ).astype(dict.fromkeys(scores, float))
@@ -162,14 +164,16 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
         }
 
     def _grand_averages(self) -> pd.DataFrame:
-        """Over subjects, on the first recording's times, each where all of its members have data."""
+        """Over subjects, on the first recording's times, wherever all members have data."""
         times, parts = np.array(self.members[0].measures.times), []
         for each in self.members:
             for wave in each.measures.waves:
                 values = np.interp(times, each.measures.times, wave.mean, np.nan, np.nan)
                 place = each.place | asdict(wave) | {"unit": each.measures.unit}
                 parts.append(pd.DataFrame(place | {"time_ms": 1000 * times, "mean": values}))
-        subjects = pd.concat(parts).groupby([*_KEYS, "time_ms", "subject"], sort=False)["mean"].mean()
+        subjects = (
+            pd.concat(parts).groupby([*_KEYS, "time_ms", "subject"], sort=False)["mean"].mean()
+        )
         averages = subjects.groupby([*_KEYS, "time_ms"], sort=False).agg(
             n_subjects="size", n_known="count", mean_uv="mean", sem_uv="sem"
         )
@@ -199,7 +203,9 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
 
     def cautions(self) -> list[str]:
         groups, doubts = self.frames["erp_groups"], []
-        sites = {frozenset((w.channel, w.reference) for w in m.measures.waves) for m in self.members}
+        sites = {
+            frozenset((w.channel, w.reference) for w in m.measures.waves) for m in self.members
+        }
         if len(sites) > 1:
             doubts.append(
                 "Transient VEP: the recordings were measured on different channels, and are "
@@ -219,8 +225,8 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
         yield f"Epochs ran from {1000 * start:g} to {1000 * stop:g} ms."
         yield f"{rejection(settings, 'Epochs')}."
         yield (
-            "Each recording was tested for a response by vepcore's own permutation test, which flips "
-            f"the signs of blocks of sweeps, at a level of {settings.significance:g}."
+            "Each recording was tested for a response by vepcore's own permutation test, which "
+            f"flips the signs of blocks of sweeps, at a level of {settings.significance:g}."
         )
         yield f"{peaks_in_words(settings.sought)} were sought."
         yield LOCATING
