@@ -61,7 +61,8 @@ def test_on_a_whole_head_iclabel_names_the_artifacts_and_they_are_removed(whole_
         assert labels.likeliest(component)[0] == kind
         assert (component in removed) == (kind != "brain")
     assert component_of(whole_head, "P3b") in whole_head.kept
-    assert ["average-ref" in labels.notes[0], "1–20 Hz" in labels.notes[1]] == [True, True]
+    (caution,) = labels.notes
+    assert "no average reference and ICA fitted on 1–20 Hz" in caution
     assert os.environ["ORT_DISABLE_TELEMETRY"] == "1"
 
 

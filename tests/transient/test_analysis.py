@@ -168,7 +168,9 @@ def test_averages_are_measured_but_not_tested(eyes):
 def test_two_sources_are_counted_and_their_components_span_them():
     fields = np.array([FIELD, [0.5, 1, -0.5, 0, 0.5]])
     analysis = analysed(
-        reversal(wave=lambda ms: [pattern_response(ms), 4 * gaussian(ms, 90, 15)], fields=fields)
+        reversal(
+            noise=1, wave=lambda ms: [pattern_response(ms), 4 * gaussian(ms, 90, 15)], fields=fields
+        )
     )
     assert analysis.n_evoked == analysis.components.is_vep.sum() == 2
     np.testing.assert_allclose(analysis.components.projector @ fields.T, fields.T, atol=0.1)

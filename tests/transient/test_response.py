@@ -1,4 +1,4 @@
-"""The tests keep their level, and the errors their size. Real rest is in benchmarks/transient.py."""
+"""Tests keep their level, and errors their size. Real rest is in benchmarks/transient.py."""
 
 from dataclasses import replace
 

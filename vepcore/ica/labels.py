@@ -11,6 +11,7 @@ from vepcore.arrays import FloatArray
 from vepcore.io.quiet import quiet
 from vepcore.prepare import Segments
 from vepcore.recording import Recording
+from vepcore.text import in_words
 
 __all__ = ["CLASSES", "ICLABEL_BAND", "Labels", "label_components"]
 
@@ -33,7 +34,7 @@ class Labels:
     probabilities : ndarray, shape (n_components, 7), or None
         Columns in the order of `CLASSES`; None if ICLabel could not run.
     notes : tuple of str
-        Why it could not run, or each way in which the data differ from those it learnt from.
+        Why it could not run, or one sentence on how the data differ from those it learnt from.
     whole_head : bool
         Whether it ran on as many channels as it is made for.
     """
@@ -121,20 +122,20 @@ def _cautions(
     power = (np.abs(np.fft.rfft(trials * np.hanning(trials.shape[-1]))) ** 2).mean(axis=(0, 1))
     freqs = np.fft.rfftfreq(trials.shape[-1], 1 / recording.sfreq)
     top = freqs[power > 1e-5 * power.max()].max()
-    doubts = {
-        f"ICLabel learnt from whole-head caps; with {n_placed} channels its labels are only a "
-        "hint.": n_placed < _WHOLE_HEAD_CHANNELS,
-        f"ICLabel saw the maps without the {n_unplaced} channel(s) that have no "
-        "position.": n_unplaced > 0,
-        "ICLabel learnt from average-referenced data. These are not, so it was shown re-referenced "
-        "maps.": trials.mean(axis=1).std() > 0.01 * trials.std(),
-        f"ICLabel learnt from ICA fitted on 1–100 Hz; this was fitted on {fitted_band[0]:g}–"
-        f"{fitted_band[1]:g} Hz.": fitted_band != ICLABEL_BAND,
-        f"ICLabel reads spectra up to 100 Hz, and the recording holds next to nothing above "
-        f"{top:.0f} Hz.": top < 90,
-        f"ICLabel learnt from extended Infomax, not {method}.": method not in ("infomax", "picard"),
+    differences = {
+        f"only {n_placed} channels": n_placed < _WHOLE_HEAD_CHANNELS,
+        f"{n_unplaced} channel(s) with no position": n_unplaced > 0,
+        "no average reference": trials.mean(axis=1).std() > 0.01 * trials.std(),
+        f"ICA fitted on {fitted_band[0]:g}–{fitted_band[1]:g} Hz": fitted_band != ICLABEL_BAND,
+        f"next to nothing above {top:.0f} Hz": top < 90,
+        f"ICA by {method}": method not in ("infomax", "picard"),
     }
-    return tuple(caution for caution, applies in doubts.items() if applies)
+    found = in_words(words for words, applies in differences.items() if applies)
+    caution = (
+        "ICLabel's labels are only a hint. It learnt from whole-head, average-referenced EEG at "
+        f"1–100 Hz, and these data have {found}."
+    )
+    return (caution,) if found else ()
 
 
 def _info(positions: FloatArray, sfreq: float) -> Any:

@@ -95,7 +95,7 @@ def _widen(recording: Recording, band: FilterSettings) -> Recording:
     """ICLabel's band. Mains that ICA never saw is notched, or it would taint every label."""
     top = pass_band(band, recording.sfreq)[1]
     unseen = {mains for mains in (50.0, 60.0) if mains > top}
-    first, *others = sorted((unseen | {band.notch * band.enabled}) - {0}) or [0.0]
+    first, *others = sorted((unseen | {(band.notch or 0.0) * band.enabled}) - {0}) or [0.0]
     wide = filter_recording(recording, FilterSettings(band=ICLABEL_BAND, notch=first))
     for notch in others:
         wide = filter_recording(wide, FilterSettings(band=(0, ICLABEL_BAND[1]), notch=notch))

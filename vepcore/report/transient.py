@@ -1,17 +1,15 @@
 """Findings on a transient VEP."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import mne
-import numpy as np
 
 from vepcore.arrays import FloatArray
-from vepcore.io import to_mne
+from vepcore.io.export import mne_info
 from vepcore.plots import transient as plots
-from vepcore.recording import Events
 from vepcore.report import methods
 from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.p300 import rejection
@@ -46,11 +44,10 @@ class _AverageFiles:
     def _save(self, averages: FloatArray, path: Path) -> None:
         """`averages` has shape (n_conditions, n_channels, n_times), in the unit people read."""
         recording, tmin = self.analysis.filtered, self.analysis.times[0]
-        bare = replace(recording, data=recording.data[:, :1], spans=np.array([[0, 1]]))
-        info = to_mne(replace(bare, events=Events.of(), epoch_tmin=None)).info
-        scale = recording.display_unit[0]
+        info, scale = mne_info(recording), recording.display_unit[0]
+        rows = [recording.channels.index(name) for name in info["ch_names"]]
         evokeds = [
-            mne.EvokedArray(mean / scale, info, tmin, each.name, len(each), verbose="error")
+            mne.EvokedArray(mean[rows] / scale, info, tmin, each.name, len(each), verbose="error")
             for mean, each in zip(averages, self.analysis.conditions, strict=True)
         ]
         for evoked in evokeds:
