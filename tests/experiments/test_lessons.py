@@ -97,9 +97,8 @@ def test_keep_or_remove():
     )
     assert kept.latency.value == pytest.approx(p3b, abs=20)
     assert kept.amplitude.value < before.amplitude.value
-    before, kept = smeared["keep"].before.measures, smeared["keep"].after.measures
-    assert kept.latency.value == pytest.approx(p3a, abs=20)
-    assert abs(kept.latency.value - p3b) > abs(before.latency.value - p3b)
+    assert (len(plain["keep"].kept), len(smeared["keep"].kept)) == (1, 2)
+    assert p3a + 50 < smeared["keep"].after.measures.latency.value < p3b - 50
 
 
 def test_a_delayed_eye():
