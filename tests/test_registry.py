@@ -32,7 +32,7 @@ def test_every_analysis_keeps_to_the_interface(kind):
     assert findings.answer == analysis.headline()
     assert json.loads(json.dumps(analysis.summary()))["simulated"] == findings.simulated
     assert findings.tables
-    assert all(is_exported(f"{name}.csv") for name in findings.tables)
+    assert all(is_exported(f"{name}.csv", kind.name) for name in findings.tables)
     script = ast.parse(script_text(findings, Inputs(demo="flicker")))
     modules = {node.module for node in ast.walk(script) if isinstance(node, ast.ImportFrom)}
     assert modules == {"vepcore"}

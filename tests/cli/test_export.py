@@ -69,9 +69,8 @@ def test_every_command_writes_a_report_and_a_script_that_agrees(
     assert run(*arguments, "--out", tmp_path / "new/out", "--json").json
     monkeypatch.chdir(tmp_path / "new/out")
     assert len(pd.read_csv(f"{table}.csv"))
-    assert all(
-        is_exported(file.name) for file in (tmp_path / "new/out").iterdir() if file.is_file()
-    )
+    files = [file.name for file in (tmp_path / "new/out").glob("[!.]*") if file.is_file()]
+    assert all(is_exported(name, arguments[0]) for name in files)
     monkeypatch.setattr(sys, "argv", ["repeat.py"])
     runpy.run_path("repeat.py")
     words = words_of((tmp_path / "new/out/report.html").read_bytes())

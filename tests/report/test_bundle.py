@@ -41,7 +41,7 @@ def test_the_zip_holds_every_file_and_the_settings_load_back(bundle):
         assert sorted(archive.namelist()) == sorted(bundle.names)
         assert Settings.from_toml(archive.read("settings.toml")) == bundle.findings.settings
         assert pd.read_csv(archive.open("vep_verdicts.csv"))["simulated"].all()
-    assert all(map(is_exported, bundle.names))
+    assert all(is_exported(name, "vep") for name in bundle.names)
 
 
 def test_the_matrices_are_in_the_unit_that_they_state(bundle):
@@ -86,6 +86,6 @@ def test_a_failed_export_leaves_the_earlier_one_whole(bundle, tmp_path):
     (tmp_path / "settings.toml").write_text("earlier")
     with pytest.raises(MemoryError):
         Bundle(replace(bundle.findings, sections=fail), Inputs()).write(
-            tmp_path, bundle.names[::-1]
+            tmp_path, bundle.names[::-1], overwrite=True
         )
     assert [(f.name, f.read_text()) for f in tmp_path.iterdir()] == [("settings.toml", "earlier")]

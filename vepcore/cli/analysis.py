@@ -78,7 +78,7 @@ def run_analysis(
     """Read the files, and write what --out asks for."""
     if len({file.resolve() for file in files}) < len(files):
         raise InputError("A file is named twice, which would double its epochs. Name it once.")
-    export = destination.prepare(files, rest)
+    export = destination.prepare(kind.name, files, rest)
     analysis = kind.cls.of(files, settings, rest, show_progress).including(**extras)
     if export:
         export.write(kind.findings(analysis))

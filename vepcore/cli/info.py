@@ -1,5 +1,7 @@
 """`vepcore info`."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -32,9 +34,8 @@ def info(
 
     if preview and destination.folder:
         raise InputError("--preview reads too little for a report. Leave it or --out out.")
-    export = destination.prepare([file])
-    if save_settings is not None:
-        destination.protect(save_settings, [file], "--save-settings")
+    export = destination.prepare("info", [file])
+    save = _saver(save_settings, destination, file) if save_settings else None
     if preview:
         return _preview(file, settings)
     reading = read_file(file, settings.read)
@@ -45,8 +46,8 @@ def info(
         "left_out": reading.left_out,
         "stored_ica_components": len(reading.stored_ica.unmixing) if reading.stored_ica else None,
     }
-    if save_settings is not None:
-        _save(settings, save_settings)
+    if save:
+        save(settings.to_toml().encode())
     if export:
         export.write(_INFO.findings(analysis))
     return Output(output.payload | of_file, [*output.blocks, f"Format: {reading.format}."])
@@ -66,8 +67,9 @@ def _preview(file: Path, settings: Settings) -> Output:
     return Output(payload, [f"{found.format}.{variables}", table])
 
 
-def _save(settings: Settings, path: Path) -> None:
-    try:
-        path.write_text(settings.to_toml(), encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
+def _saver(path: Path, destination: Destination, file: Path) -> Callable[[bytes], object]:
+    """What writes to `path`, once that is found free. A terminal or pipe holds nothing to lose."""
+    if os.path.exists(path) and (path.is_char_device() or path.is_fifo()):  # noqa: PTH110
+        return path.write_bytes
+    outputs = destination.prepare_file(path, [file])
+    return lambda content: outputs.write(lambda folder: (folder / path.name).write_bytes(content))

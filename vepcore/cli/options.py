@@ -19,6 +19,7 @@ from typer import Exit, Option
 from vepcore.cli.export import Destination, out_flag
 from vepcore.cli.output import Output, print_output
 from vepcore.errors import InputError
+from vepcore.report.outputs import HOW_TO_OVERWRITE
 from vepcore.settings import Settings
 from vepcore.settings.catalogue import (
     PAIR,
@@ -185,7 +186,7 @@ def command(*groups: Group) -> Callable[[Callable[..., Output]], Callable[..., N
                 arguments["settings"] = _call(_general, given).updated(_given(changes))
             if exports:
                 chosen = (given["out"], arguments["settings"], given["settings_file"])
-                arguments["destination"] = Destination(*chosen)
+                arguments["destination"] = Destination(*chosen, given["overwrite"])
             # Whatever a library prints must not end up inside the JSON.
             with contextlib.redirect_stdout(sys.stderr):
                 output = function(**arguments)
@@ -197,7 +198,8 @@ def command(*groups: Group) -> Callable[[Callable[..., Output]], Callable[..., N
             try:
                 output = call(given)
             except InputError as error:
-                raise InputError(spell(str(error), speller)) from error
+                message = str(error).replace(HOW_TO_OVERWRITE, "add --overwrite")
+                raise InputError(spell(message, speller)) from error
             payload, blocks = _spelled([output.payload, output.blocks], speller)
             if sys.stderr.isatty():
                 print("\x1b[K", end="", file=sys.stderr, flush=True)

@@ -35,12 +35,14 @@ def p300(
 
     if components is not None:
         settings = settings.updated({f"p300.{settings.p300.strategy}": _numbers(components)})
-    if cleaned:
-        destination.protect(cleaned, files, "--cleaned")
+    if cleaned and not cleaned.name.endswith((".fif", ".fif.gz")):
+        raise InputError(f"Cannot write {cleaned.name}: the name of a FIF file must end in .fif.")
+    outputs = destination.prepare_file(cleaned, files) if cleaned else None
     destination = replace(destination, settings=settings)
     analysis = run_analysis(_P300, files, settings, destination, **extras)
-    if cleaned:
-        write_fif(P300Analysis.like(analysis).cleaned(), cleaned)
+    if cleaned and outputs:
+        recording = P300Analysis.like(analysis).cleaned()
+        outputs.write(lambda folder: write_fif(recording, folder / cleaned.name))
     return output_of(analysis)
 
 

@@ -35,7 +35,7 @@ def p300_group(
     from vepcore.study.p300_group import analyse_p300_group
 
     path = None if str(source) == "demo" and not source.exists() else source
-    export = destination.prepare([path] if path else [])
+    export = destination.prepare("p300-group", [path] if path else [])
     found = analyse_p300_group(path, settings, destination.folder, jobs, scheduler, show_progress)
     if export:
         export.write(found.findings())

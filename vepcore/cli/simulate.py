@@ -5,9 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from vepcore.cli.export import Overwrite
 from vepcore.cli.options import command, parse_assignments
 from vepcore.cli.output import Output
 from vepcore.cli.study import simulated_study
+from vepcore.report.outputs import Outputs
 from vepcore.resources import read_bundled
 from vepcore.settings.checks import require
 from vepcore.tables import Table
@@ -23,6 +25,7 @@ def simulate(
     changes: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change the design.")
     ] = None,
+    overwrite: Overwrite = False,
 ) -> Output:
     """Write a simulated recording, or a folder with a small study, and print its truth."""
     from vepcore.io import write_fif
@@ -30,11 +33,13 @@ def simulate(
 
     require(seed >= 0, "seed", seed, "0 or more")
     if name == "study":
-        return simulated_study(out, seed, parse_assignments(changes))
+        return simulated_study(out, seed, parse_assignments(changes), overwrite)
     recording = simulate_demo(name, seed, parse_assignments(changes))
     if out.is_dir() or not out.suffix:
         out = out / f"{name}{'_raw' if recording.epoch_tmin is None else '-epo'}.fif"
-    write_fif(recording, out)
+    outputs = Outputs(out.parent, "simulate", overwrite)
+    outputs.check([out.name])
+    outputs.write(lambda folder: write_fif(recording, folder / out.name))
     truth = recording.truth
     assert truth is not None
     sources = [

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from vepcore.cli.export import Overwrite
 from vepcore.cli.options import command
 from vepcore.cli.output import Output, show_progress
 from vepcore.errors import InputError
@@ -33,6 +34,7 @@ def study(
     dry_run: Annotated[
         bool, Option("--dry-run", help="List the recordings that the file names, and stop.")
     ] = False,
+    overwrite: Overwrite = False,
 ) -> Output:
     """Analyse every recording of a study, skipping what is done. Exits with 1 if some fail."""
     from vepcore.study import load_study, run_study, study_tables
@@ -44,7 +46,7 @@ def study(
     if dry_run:
         columns = [Column(name, name.title()) for name in names]
         return Output({"recordings": rows}, [Table.of_rows(columns, rows)])
-    results = run_study(plan, out, jobs, scheduler, show_progress)
+    results = run_study(plan, out, jobs, scheduler, show_progress, overwrite)
     tables, tally, folder = study_tables(results), results.tally, out or plan.out
     for row, outcome in zip(rows, results.outcomes, strict=True):
         row |= {"status": outcome.status, "problem": " ".join(outcome.problems) or None}
@@ -75,16 +77,14 @@ def titled_tables(blocks: Iterable[object]) -> Iterator[str | Table]:
             yield from (f"{block.title}:", block.captioned(""))
 
 
-def simulated_study(out: Path, seed: int, changes: dict[str, Any]) -> Output:
+def simulated_study(out: Path, seed: int, changes: dict[str, Any], overwrite: bool) -> Output:
     """Write the simulated study into the folder `out`, and give its truth."""
     from vepcore.study.simulated import StudyDesign, simulate_study
 
     file = out / "study.toml"
     if out.suffix in (".toml", ".fif"):
         raise InputError(f"A study is a folder, and {out} names a file. Give a folder as --out.")
-    if file.is_file() and b'title = "Simulated study"' not in file.read_bytes():
-        raise InputError(f"{file} is another study, and would be lost. Choose another folder.")
-    truths = simulate_study(out, parse_section(StudyDesign, changes), seed)
+    truths = simulate_study(out, parse_section(StudyDesign, changes), seed, overwrite)
     payload = {"path": str(file), "simulated": True, "seed": seed, "recordings": truths}
     rows = [
         [

@@ -13,6 +13,7 @@ from vepcore.report.findings import Findings
 from vepcore.report.html import html_text
 from vepcore.report.inputs import Inputs
 from vepcore.report.names import REPORT, SCRIPT, SETTINGS
+from vepcore.report.outputs import Outputs
 from vepcore.report.script import script_text
 from vepcore.report.spreadsheet import csv_bytes
 
@@ -41,7 +42,7 @@ class Bundle:
     def content(self, name: str) -> bytes:
         """One file."""
         with tempfile.TemporaryDirectory(prefix="vepcore-") as temporary:
-            first, *more = self._stage([name], Path(temporary))
+            first, *more = self.stage([name], Path(temporary))
             if more:
                 raise InputError(f"{name} is over 2 GB and comes in parts. Take the zip instead.")
             return first.read_bytes()
@@ -50,7 +51,7 @@ class Bundle:
         """These files, or all."""
         buffer = io.BytesIO()
         with tempfile.TemporaryDirectory(prefix="vepcore-") as temporary:
-            files = self._stage(self.names if names is None else names, Path(temporary))
+            files = self.stage(self.names if names is None else names, Path(temporary))
             with zipfile.ZipFile(buffer, "w") as archive:
                 for file in files:
                     # Samples hardly shrink, and are slow to try.
@@ -58,20 +59,18 @@ class Bundle:
                     archive.write(file, file.name, packing)
         return buffer.getvalue()
 
-    def write(self, folder: str | Path, names: Iterable[str] | None = None) -> list[Path]:
-        """These files, or all. Earlier ones are replaced only once all the new ones are whole."""
-        folder = Path(folder)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix=".vepcore-", dir=folder) as temporary:
-                files = self._stage(self.names if names is None else names, Path(temporary))
-                return [file.replace(folder / file.name) for file in files]
-        except OSError as error:
-            raise InputError(
-                f"Cannot write to {folder}: {error.strerror}. Choose another folder."
-            ) from error
+    def write(
+        self, folder: str | Path, names: Iterable[str] | None = None, overwrite: bool = False
+    ) -> list[Path]:
+        """These files, or all. Earlier ones are replaced only once all the new ones are whole.
 
-    def _stage(self, names: Iterable[str], folder: Path) -> list[Path]:
+        A file that vepcore did not write is replaced only with `overwrite`, and an input never.
+        """
+        outputs = Outputs(Path(folder), "export", overwrite, list(self.inputs.files().values()))
+        return outputs.write(partial(self.stage, self.names if names is None else names))
+
+    def stage(self, names: Iterable[str], folder: Path) -> list[Path]:
+        """Write these files straight into an empty folder."""
         writers = self._writers()
         for name in names:
             writers[name](folder / name)

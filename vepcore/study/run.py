@@ -1,10 +1,14 @@
 """Running a study: find what is stored, hand out the rest, and keep each result as it comes."""
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from pathlib import Path
 
 from vepcore.errors import InputError
+from vepcore.io import named_files
+from vepcore.report.names import REPORT
+from vepcore.report.outputs import Outputs
 from vepcore.settings.checks import require
 from vepcore.steps import Progress, silent
 from vepcore.study.cluster import cluster_workers
@@ -12,7 +16,7 @@ from vepcore.study.entry import Entry, Study
 from vepcore.study.group import Measures
 from vepcore.study.keys import result_keys
 from vepcore.study.results import Outcome, Status, StudyResults
-from vepcore.study.store import Store, is_output, table_files
+from vepcore.study.store import RESULTS_FILE, Store, table_files
 from vepcore.study.summary import study_files
 from vepcore.study.work import Answers, Task, perform
 from vepcore.study.workers import Lost, Workers, map_locally
@@ -28,6 +32,7 @@ def run_study(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    overwrite: bool = False,
 ) -> StudyResults:
     """Analyse what is not yet stored in the folder `out`, and write the tables and report there.
 
@@ -37,9 +42,12 @@ def run_study(
         Worker processes on this machine; None takes one per core.
     scheduler : str or None
         The address of a Dask scheduler, whose workers are used instead.
+    overwrite : bool
+        Whether to replace files in `out` that vepcore did not write. Inputs never are.
     """
+    folder = study.out if out is None else Path(out).absolute()
     with choose_workers(jobs, scheduler, progress) as workers:
-        return run_on(workers, study, study.out if out is None else Path(out).absolute(), progress)
+        return run_on(workers, study, folder, progress, overwrite)
 
 
 def choose_workers(
@@ -55,15 +63,27 @@ def choose_workers(
     return cluster_workers(scheduler, progress)
 
 
-def run_on(workers: Workers, study: Study, out: Path, progress: Progress = silent) -> StudyResults:
+def run_on(
+    workers: Workers, study: Study, out: Path, progress: Progress = silent, overwrite: bool = False
+) -> StudyResults:
     """`run_study` on any `Workers`."""
-    results, written = measure_study(workers, study, out, progress), set()
-    for name, content in study_files(results, out):
-        Store(out).write(name, content)
-        written.add(name)
-    for stale in filter(is_output, (out / name for name in table_files() if name not in written)):
-        stale.unlink(missing_ok=True)
+    outputs = Outputs(out, "study", overwrite, list(_inputs(study)))
+    analyses = dict.fromkeys(name for entry in study.entries for name in entry.analyses)
+    outputs.check([RESULTS_FILE, REPORT, *table_files(analyses)])
+    results = measure_study(workers, study, out, progress)
+
+    def fill(folder: Path) -> None:
+        for name, content in study_files(results, out):
+            (folder / name).write_bytes(content)
+
+    outputs.remove_others(outputs.write(fill))
     return results
+
+
+def _inputs(study: Study) -> Iterator[Path]:
+    for entry in study.entries:
+        names = (*entry.files, entry.rest, *named_files(entry.settings.read).values())
+        yield from (entry.folder / name for name in names if name)
 
 
 def measure_study(

@@ -8,11 +8,11 @@ import numpy as np
 
 from vepcore.io import write_fif
 from vepcore.recording import Recording
+from vepcore.report.outputs import Outputs
 from vepcore.settings.checks import require
 from vepcore.simulate.flicker import FlickerDesign, simulate_flicker
 from vepcore.simulate.oddball import OddballDesign, simulate_oddball
 from vepcore.study.definition import FORMAT_VERSION
-from vepcore.study.store import Store
 
 __all__ = ["StudyDesign", "simulate_study"]
 
@@ -59,11 +59,29 @@ class StudyDesign:
         for name in ("n_oddball_subjects", "n_sessions"):
             require(0 <= getattr(self, name) <= 99, name, getattr(self, name), "from 0 to 99")
 
+    def sessions(self, subject: int) -> range:
+        """The oddball sessions of a subject, both from 1."""
+        return range(1, self.n_sessions + 1 if subject <= self.n_oddball_subjects else 1)
+
 
 def simulate_study(
-    folder: Path, design: StudyDesign = StudyDesign(), seed: int = 0
+    folder: Path, design: StudyDesign = StudyDesign(), seed: int = 0, overwrite: bool = False
 ) -> list[dict[str, Any]]:
-    """Write the recordings and their study.toml into `folder`; gives the truth of each."""
+    """Write the recordings and their study.toml into `folder`; gives the truth of each.
+
+    Files that vepcore did not write are replaced only with `overwrite`.
+    """
+    truths: list[dict[str, Any]] = []
+    subjects = range(1, design.n_subjects + 1)
+    names = [_name(n, "flicker") for n in subjects]
+    names += [_name(n, f"oddball-{session}") for n in subjects for session in design.sessions(n)]
+    outputs = Outputs(folder, "simulate", overwrite)
+    outputs.check(["study.toml", *names])
+    outputs.write(lambda stage: truths.extend(_simulate(stage, design, seed)))
+    return truths
+
+
+def _simulate(folder: Path, design: StudyDesign, seed: int) -> list[dict[str, Any]]:
     truths = []
     for number in range(1, design.n_subjects + 1):
         rng = np.random.default_rng([seed, number])
@@ -71,20 +89,22 @@ def simulate_study(
         flicker = replace(_FLICKER, frequencies=design.frequencies, alpha_frequency=alpha)
         recording = simulate_flicker(flicker, int(rng.integers(2**32)))
         truths.append(_write(recording, folder, number, 1, "flicker"))
-        for session in (
-            range(1, design.n_sessions + 1) if number <= design.n_oddball_subjects else ()
-        ):
+        for session in design.sessions(number):
             recording = simulate_oddball(OddballDesign(8, number, session, _N_FLASHES), seed)
             truths.append(_write(recording, folder, number, session, f"oddball-{session}"))
     text = _TOP + (_ODDBALL if len(truths) > design.n_subjects else "")
-    Store(folder).write("study.toml", text.encode())
+    (folder / "study.toml").write_bytes(text.encode())
     return truths
+
+
+def _name(subject: int, stem: str) -> str:
+    return f"sub-{subject:02}/{stem}_raw.fif"
 
 
 def _write(
     recording: Recording, folder: Path, subject: int, session: int, stem: str
 ) -> dict[str, Any]:
-    name, truth = f"sub-{subject:02}/{stem}_raw.fif", recording.truth
+    name, truth = _name(subject, stem), recording.truth
     assert truth is not None
     write_fif(recording, folder / name)
     return truth.details | {

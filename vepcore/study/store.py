@@ -2,14 +2,15 @@
 
 import json
 import os
-import uuid
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from vepcore import __version__
 from vepcore.errors import InputError
+from vepcore.report.staging import flush, staging
 from vepcore.settings.toml import parse_section
 from vepcore.study.group import Measures, group_analyses
 
@@ -42,9 +43,10 @@ def decode_json(content: bytes) -> dict[str, Any]:
     return table
 
 
-def table_files() -> list[str]:
-    """The CSV files that a study can write."""
-    names = [name for group in group_analyses().values() for name in group.columns]
+def table_files(analyses: Iterable[str] | None = None) -> list[str]:
+    """The CSV files that a study of these analyses, or else of any, can write."""
+    groups = group_analyses()
+    names = [name for each in analyses or groups for name in groups[each].columns]
     return [f"{name}.csv" for name in ("recordings", *names)]
 
 
@@ -76,23 +78,27 @@ class Store:
 
     def prepare(self) -> None:
         """Find out now, not after hours of work, if the folder cannot be written to."""
-        self.write(f"{_STORED}/.gitignore", b"*\n")
+        if not os.path.lexists(self.folder / _STORED):
+            self.write(f"{_STORED}/.gitignore", b"*\n")
+        with _explained(self.folder / _STORED), staging(self.folder / _STORED):
+            pass
 
     def write(self, name: str, content: bytes) -> None:
+        """For names that no user would choose; any others go through `Outputs`."""
         path = self.folder / name
-        partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-        try:
+        with _explained(path):
             path.parent.mkdir(parents=True, exist_ok=True)
-            with partial.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(path)
-        except OSError as error:
-            raise InputError(
-                f"Cannot write {path}: {error.strerror}. Close it if it is open, or choose "
-                "another folder for the results."
-            ) from error
-        finally:
-            with suppress(OSError):
-                partial.unlink()
+            with staging(path.parent) as stage:
+                (stage / path.name).write_bytes(content)
+                flush(stage / path.name)
+                (stage / path.name).replace(path)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Choose another folder for the results."
+        ) from error
