@@ -23,7 +23,7 @@ with page("Home") as view:
     sources_card, vep_card = st.columns(2, border=True)
     timeline(view)
 
-    analysis, recording = view.analysis, view.recording
+    analysis, recording = view.analysis, view.analysis.recording
     count, found = analysis.counts.recommended, np.flatnonzero(analysis.is_vep)
     with lead:
         answer(f"{count_answer(count)} {vep_answer(analysis)}")

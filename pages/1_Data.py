@@ -53,7 +53,7 @@ def show_protocol(view: View) -> None:
             rest = align(view.recording, rest)
             st.caption(plain(" ".join([describe(rest), *rest.notes])))
         timeline(view)
-        for note in view.analysis.filtered.notes[len(view.recording.notes) :]:
+        for note in view.analysis.filtered.notes[len(view.analysis.recording.notes) :]:
             st.caption(plain(note))
     except InputError as error:
         st.warning(plain(str(error)), icon=":material/warning:")

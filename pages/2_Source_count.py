@@ -9,7 +9,7 @@ from vepcore.order.summary import count_answer
 from vepcore.plots import counts as plots
 
 with page("Source count") as view:
-    analysis, recording = view.analysis, view.recording
+    analysis, recording = view.analysis, view.analysis.recording
     counts, penalty = analysis.counts, view.settings.count.penalty
     recommended, spectrum = counts.recommended, counts.spectrum
     truth = len(recording.truth.labels) if recording.truth else None

@@ -51,7 +51,7 @@ with page("Stability") as view:
         curve = CACHE.get(("R-index", key), stability.r_curve)
         chart(plots.r_index_figure(*curve, len(stability.iq)), "r_index", "R-index")
 
-    recording = view.recording
+    recording = analysis.recording
     if can_map(recording.positions):
         titles = [f"{number} · Iq {iq:.2f}" for number, iq in enumerate(stability.iq, start=1)]
         patterns = stability.centrotypes.patterns

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -194,3 +194,18 @@ class Recording:
         for array in (*self.data, self.positions, *timing):
             digest.update(np.ascontiguousarray(array).tobytes())
         return digest.hexdigest()
+
+    @property
+    def original(self) -> "Recording":
+        """The recording before it was cleaned; itself if it was not. A changed copy has its own."""
+        return vars(self).get("_original", self)
+
+    def as_cleaned(self, original: "Recording", changes: object) -> "Recording":
+        """This recording, marked as what `changes` made of `original`.
+
+        Its digest follows from those two, which saves reading an hour of samples once more.
+        """
+        digest = hashlib.sha256(repr((original.digest, changes)).encode()).hexdigest()
+        cleaned = replace(self)
+        vars(cleaned).update(_original=original, digest=digest)
+        return cleaned

@@ -87,7 +87,7 @@ class AnalysisKind:
 _ICASSO = Extra(
     "icasso", "ICASSO", "Run ICASSO, and mark the estimates inside its range.", done="has_stability"
 )
-_FLICKER_DATA = ("conditions", "read", "filter")
+_FLICKER_DATA = ("conditions", "read", "clean", "filter")
 
 _KINDS = (
     AnalysisKind(
@@ -96,8 +96,8 @@ _KINDS = (
         "Show what a recording holds, and every guess made in reading it.",
         analysis="vepcore.analysis.info:InfoAnalysis",
         report="vepcore.report.sources:info_findings",
-        flags=("read", "filter"),
-        tables="info_channels info_events",
+        flags=("read", "clean", "filter"),
+        tables="info_channels info_events info_cleaning",
         on_report_page=False,
     ),
     AnalysisKind(
@@ -162,7 +162,7 @@ _KINDS = (
         "Measure the peaks of a pattern-reversal, flash, pattern-onset or picture response.",
         analysis="vepcore.transient:TransientAnalysis",
         report="vepcore.report.transient:transient_findings",
-        flags=("erp", "read"),
+        flags=("erp", "read", "clean"),
         tables="erp_peaks erp_differences erp_conditions erp_components erp_waveforms erp_averages",
         takes_runs=True,
         demo="reversal",
@@ -175,7 +175,7 @@ _KINDS = (
         analysis="vepcore.p300:P300Analysis",
         report="vepcore.report.p300:p300_findings",
         study="vepcore.study.analyses.p300:P300Group",
-        flags=("p300", "read"),
+        flags=("p300", "read", "clean"),
         tables="p300_measures p300_channels p300_components p300_waveforms p300_detection "
         "p300_methods p300_matches p300_sessions p300_subjects p300_groups p300_grand_averages",
         extras=(

@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from vepcore.io import as_recording, read_runs
-from vepcore.prepare import filter_recording
+from vepcore.prepare import Cleaning, clean_recording, filter_recording
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, ReadSettings, Settings
 from vepcore.steps import Progress, StepCache, silent
@@ -53,6 +54,9 @@ class Analysis(ABC):
 
     Attributes
     ----------
+    original, original_rest : Recording
+        As they were given. `recording` and `rest_recording` are the cleaned ones, and every
+        result is in the order of `recording.channels`.
     extras : dict
         The slow, optional steps that the results include, such as {"icasso": True}.
     """
@@ -65,7 +69,9 @@ class Analysis(ABC):
         cache: StepCache | None = None,
         progress: Progress = silent,
     ) -> None:
-        self.recording, self.settings, self.rest_recording = recording, settings, rest
+        # What another analysis has cleaned is not cleaned twice.
+        self.original, self.original_rest = recording.original, rest and rest.original
+        self.settings = settings
         self.cache = StepCache() if cache is None else cache
         self.progress = progress
         self.extras: dict[str, Any] = {}
@@ -92,9 +98,9 @@ class Analysis(ABC):
     def like(cls, other: "Analysis", settings: Settings | None = None) -> Self:
         """This analysis of the data of another, sharing its steps."""
         return cls(
-            other.recording,
+            other.original,
             settings or other.settings,
-            rest=other.rest_recording,
+            rest=other.original_rest,
             cache=other.cache,
             progress=other.progress,
         )
@@ -116,6 +122,28 @@ class Analysis(ABC):
         if announce and key not in self.cache:
             self.progress(0.0, announce)
         return self.cache.get(key, compute)
+
+    @property
+    def named_channels(self) -> tuple[str, ...]:
+        """Those that the user chose to measure on. The cleaning keeps them, with a note if bad."""
+        return ()
+
+    @cached_property
+    def preparation(self) -> Cleaning:
+        """The bad channels and stretches, projectors and reference: the first step of all."""
+        original, rest, named = self.original, self.original_rest, self.named_channels
+        return self.step(
+            ("cleaned", original.digest, rest and rest.digest, self.settings.clean, named),
+            lambda: clean_recording(original, self.settings.clean, rest, named),
+        )
+
+    @property
+    def recording(self) -> Recording:
+        return self.preparation.recording
+
+    @property
+    def rest_recording(self) -> Recording | None:
+        return self.preparation.rest
 
     def filtered_by(self, band: FilterSettings) -> Recording:
         return self.step(

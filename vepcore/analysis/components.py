@@ -136,5 +136,6 @@ def fit_summary(analysis: SourceSteps, fit: Decomposition) -> dict[str, Any]:
                 zip(fit.patterns.T, fit.unmixing, shares, strict=True), start=1
             )
         ],
+        "cleaning": analysis.preparation.summary(),
         "notes": list(analysis.notes),
     }

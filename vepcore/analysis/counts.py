@@ -119,6 +119,7 @@ class CountAnalysis(SourceSteps):
             },
             "icasso_range": self.icasso_range,
             "simulated": self.recording.simulated,
+            "cleaning": self.preparation.summary(),
             "notes": list(self.notes),
         }
         if over_time := self.over_time:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from vepcore.analysis.base import Analysis
+from vepcore.analysis.cleaning import cleaning_table
 from vepcore.io import describe
-from vepcore.prepare import Segments, eigenspectrum
+from vepcore.prepare import Segments, eigenspectrum, filter_recording
 from vepcore.recording import Recording
 from vepcore.tables import Column, Table
 
@@ -21,29 +22,31 @@ _CODES = (Column("code", "Event code"), Column("count", "Count"))
 
 
 class InfoAnalysis(Analysis):
-    """The channels, events and rank of a recording."""
+    """The channels, events and rank of a recording as it was read, and what cleaning does to it."""
 
     @property
     def filtered(self) -> Recording:
-        return self.filtered_by(self.settings.filter)
+        original, band = self.original, self.settings.filter
+        key = ("filtered", original.digest, band)
+        return self.step(key, lambda: filter_recording(original, band), "Filtering")
 
     @property
     def rank(self) -> int:
         """Of the filtered data."""
         return self.step(
-            ("rank", self.recording.digest, self.settings.filter),
-            lambda: eigenspectrum(Segments.of(self.filtered), self.recording.header_rank).rank,
+            ("rank", self.original.digest, self.settings.filter),
+            lambda: eigenspectrum(Segments.of(self.filtered), self.original.header_rank).rank,
         )
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.filtered.notes
+        return (*self.filtered.notes, *self.preparation.notes)
 
     def headline(self) -> str:
-        return describe(self.recording)
+        return describe(self.original)
 
     def details(self) -> list[str]:
-        recording, usable = self.recording, Segments.of(self.filtered).n_samples
+        recording, usable = self.original, Segments.of(self.filtered).n_samples
         return [
             f"Channels: {', '.join(recording.channels)}.",
             f"{recording.placed.sum()} of {len(recording.channels)} channels have a position. "
@@ -52,16 +55,17 @@ class InfoAnalysis(Analysis):
         ]
 
     def result_tables(self) -> Iterator[Table]:
-        recording, events = self.recording, self.recording.events
+        recording, events = self.original, self.original.events
         channels = (recording.channels, *recording.positions.T)
         yield Table.of(dict(zip(_CHANNELS, channels, strict=True)), name="info_channels")
         timing = (events.onsets / recording.sfreq, events.durations / recording.sfreq, events.codes)
         yield Table.of(dict(zip(_EVENTS, timing, strict=True)), name="info_events")
+        yield cleaning_table(self)
         if counts := events.counts():
             yield Table.of(dict(zip(_CODES, (counts, counts.values()), strict=True)), "Events")
 
     def summary(self) -> dict[str, Any]:
-        recording, segments = self.recording, Segments.of(self.filtered)
+        recording, segments = self.original, Segments.of(self.filtered)
         placed = dict(zip(recording.channels, recording.placed, strict=True))
         return {
             "name": recording.name,
@@ -78,5 +82,6 @@ class InfoAnalysis(Analysis):
             "events": recording.events.counts(),
             "unplaced": [name for name, has_position in placed.items() if not has_position],
             "simulated": recording.simulated,
+            "cleaning": self.preparation.summary(),
             "notes": list(self.notes),
         }

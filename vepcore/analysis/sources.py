@@ -8,7 +8,6 @@ from vepcore.analysis.base import Analysis
 from vepcore.design.conditions import Conditions, find_conditions
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten
-from vepcore.io import align
 from vepcore.io.export import mne_info
 from vepcore.order import SourceCounts
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum, filter_recording, pass_band
@@ -54,7 +53,7 @@ class SourceSteps(Analysis):
             return Segments.of(self.filtered).at(self.conditions.rest)
         filtered = self.step(
             ("filtered rest", self._digests, self.settings.filter),
-            lambda: filter_recording(align(self.recording, other), self.settings.filter),
+            lambda: filter_recording(other, self.settings.filter),
             "Filtering the rest",
         )
         return Segments.of(filtered).at(self.conditions.rest)

@@ -82,10 +82,14 @@ class P300Steps(Analysis):
     @property
     def ica_key(self) -> Hashable:
         """Equal for two analyses whose component numbers mean the same."""
-        return self.recording.digest, self._fit_key, self._p300.method
+        return self.original.digest, self.recording.digest, self._fit_key, self._p300.method
 
     def _step(self, name: str, key: Hashable, compute: Callable[[], T], announce: str = "") -> T:
         return self.step((f"p300 {name}", self.recording.digest, key), compute, announce)
+
+    @property
+    def named_channels(self) -> tuple[str, ...]:
+        return self._p300.peak.channels or ()
 
     @property
     def notes(self) -> tuple[str, ...]:

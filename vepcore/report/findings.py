@@ -11,6 +11,7 @@ from vepcore.analysis.base import Analysis
 from vepcore.plots.style import Figure
 from vepcore.recording import Recording
 from vepcore.registry import ANALYSES
+from vepcore.report.cleaning import cleaning_methods
 from vepcore.settings import Settings
 from vepcore.tables import Table
 
@@ -95,6 +96,9 @@ class Findings:
         more_tables: Iterable[Table] = (),
     ) -> "Findings":
         """What the analysis's interface gives, with the parts that only a report has."""
+        # The first sentence describes the data, and the cleaning comes before all else.
+        sentences = list(methods)
+        sentences[1:1] = cleaning_methods(analysis)
         tables = (*analysis.result_tables(), *more_tables)
         return cls(
             kind,
@@ -103,7 +107,7 @@ class Findings:
             analysis.settings,
             sections,
             {table.name: table.frame() for table in tables if table.name},
-            list(methods),
+            sentences,
             analysis.recording,
             analysis.recording.simulated,
             analysis.notes,

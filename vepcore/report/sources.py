@@ -34,7 +34,7 @@ _SHOWN_CHANNELS, _SHOWN_CODES = 20, 50
 
 def info_findings(analysis: InfoAnalysis) -> Findings:
     """What the recording holds."""
-    recording = analysis.recording
+    recording = analysis.original
 
     def blocks() -> Iterator[Block]:
         shown = range(len(recording.channels))[:_SHOWN_CHANNELS]
@@ -50,7 +50,7 @@ def info_findings(analysis: InfoAnalysis) -> Findings:
                 codes = replace(codes, rows=codes.rows[:_SHOWN_CODES], caption=caption)
             yield codes
 
-    sentences = [methods.recorded(recording)]
+    sentences = [methods.recorded(analysis.recording)]
     return Findings.of("info", analysis, lambda: [Section("Recording", blocks())], sentences)
 
 

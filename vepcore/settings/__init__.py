@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from vepcore.settings.checks import require
+from vepcore.settings.cleaning import CleanSettings
 from vepcore.settings.count import CountSettings
 from vepcore.settings.fields import Flag, Section, setting
 from vepcore.settings.filtering import FilterSettings
@@ -20,6 +21,7 @@ from vepcore.settings.toml import decode_toml, dump_toml, parse_section, read_to
 from vepcore.settings.transient import TransientSettings
 
 __all__ = [
+    "CleanSettings",
     "ConditionSettings",
     "CountSettings",
     "FilterSettings",
@@ -55,6 +57,7 @@ class Settings(Section):
     sweep: SweepSettings = SweepSettings()
     p300: P300Settings = P300Settings()
     erp: TransientSettings = TransientSettings()
+    clean: CleanSettings = CleanSettings()
 
     def get(self, path: str) -> Any:
         """The value at a dotted path such as "vep.tau"."""

@@ -1,5 +1,6 @@
 """From slow stimuli to their response, peaks and sources, one cached step at a time."""
 
+import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -58,6 +59,11 @@ class TransientSteps(Analysis):
     @property
     def _erp(self) -> TransientSettings:
         return self.settings.erp
+
+    @property
+    def named_channels(self) -> tuple[str, ...]:
+        derivations = self._erp.channels or ()
+        return (*derivations, *(part for each in derivations for part in re.split("[-−+]", each)))
 
     @property
     def sought(self) -> Preset:

@@ -83,6 +83,8 @@ def timeline(view: View) -> None:
     conditions = analysis.conditions
     rest = conditions.rest if analysis.rest_recording is None else conditions.rest[:0]
     key = ("timeline", analysis.data_key("stimulation"), analysis.data_key("rest"))
-    drawn = CACHE.get(key, lambda: timeline_figure(view.recording, conditions.stimulation, rest))
+    drawn = CACHE.get(
+        key, lambda: timeline_figure(analysis.recording, conditions.stimulation, rest)
+    )
     chart(drawn, "timeline")
     st.caption(plain(conditions.description))

@@ -1,0 +1,44 @@
+"""What the cleaning found, as a sentence and a table."""
+
+from vepcore.analysis.base import Analysis
+from vepcore.prepare.spans import intersect
+from vepcore.tables import Column, Table
+from vepcore.text import counted, in_words
+
+__all__ = ["cleaning_answer", "cleaning_table"]
+
+_COLUMNS = (
+    Column("what", "Found bad"),
+    Column("reason", "Why"),
+    Column("left_out", "Left out", help="No if the finding was overruled."),
+)
+
+
+def cleaning_answer(analysis: Analysis) -> str:
+    """What was left out, in one sentence."""
+    cleaning, parts = analysis.preparation, []
+    if cleaning.dropped:
+        parts.append(counted(len(cleaning.dropped), "channel"))
+    if n := len(cleaning.left_out):
+        stretches = f"{cleaning.seconds_left_out:.1f} s in {counted(n, 'stretch')}"
+        parts.append(stretches if analysis.original.epoch_tmin is None else counted(n, "epoch"))
+    if parts:
+        return f"Left out of every analysis: {in_words(parts)}."
+    if not cleaning.searched:
+        return "Bad channels and stretches were not looked for."
+    if cleaning.channels or cleaning.stretches:
+        return "Nothing is left out: every finding is overruled."
+    return "No bad channel or stretch was found."
+
+
+def cleaning_table(analysis: Analysis) -> Table:
+    """A row for each bad channel and stretch. It has a title only if it has rows."""
+    cleaning, sfreq = analysis.preparation, analysis.original.sfreq
+    rows = [
+        {"what": each.name, "reason": each.reason, "left_out": not each.kept}
+        for each in cleaning.channels
+    ]
+    for each in cleaning.stretches:
+        left_out = bool(len(intersect(each.span, cleaning.left_out)))
+        rows.append({"what": each.label(sfreq), "reason": each.reason, "left_out": left_out})
+    return Table.of_rows(_COLUMNS, rows, "Cleaning" if rows else "", "info_cleaning")
