@@ -1,17 +1,22 @@
-"""How often each method counts simulated dipoles exactly.
+"""How each method counts sources: on real rest, in the flicker demos, and above a simulated floor.
 
-python -m benchmarks.source_count [--draws N] [--skip KEY ...]
+python -m benchmarks.source_count [rest] [cleaning] [demos] [floor] [spe] [--development]
 """
 
 import argparse
+import os
 from collections import defaultdict
 from itertools import product
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
+from benchmarks import rest_count
+from vepcore.analysis.counts import CountAnalysis
 from vepcore.order import ESTIMATORS, SourceCounts, find_spikes
 from vepcore.prepare import Segments, eigenspectrum
+from vepcore.simulate import simulate_demo
 from vepcore.simulate.mixtures import NOISE_KINDS, Mixture, NoiseKind, simulate_mixture
 
 NOISES: dict[str, tuple[NoiseKind, ...]] = {
@@ -26,12 +31,15 @@ CASES: dict[str, tuple[tuple[float, float], Literal["rhythms", "broadband"]]] = 
     "weak broadband": ((1.5, 3), "broadband"),
 }
 SENSORS: tuple[Literal["eeg", "meg"], ...] = ("eeg", "meg")
+PARTS = ("rest", "cleaning", "demos", "floor", "spe")
+# No threshold was chosen on seeds from here on.
+FIRST_SEED = 20_000
 
 
 def accuracy(draws: int, keys: list[str]) -> None:
     exact: dict[tuple[str, str], list[bool]] = defaultdict(list)
     grid = product(CASES, NOISES, SENSORS, range(9), range(draws))
-    for seed, (case, noise, sensors, n_sources, _) in enumerate(grid):
+    for seed, (case, noise, sensors, n_sources, _) in enumerate(grid, FIRST_SEED):
         mixture = Mixture(n_sources, sensors, NOISES[noise], *CASES[case], duration=40)
         segments = Segments.of(simulate_mixture(mixture, seed))
         counts = SourceCounts(segments, eigenspectrum(segments))
@@ -56,6 +64,25 @@ def print_rates(
     print()
 
 
+def demos() -> None:
+    """Each demo as shipped, and how often the range holds for four more seeds."""
+    print("| demo | planted | count | range | fitted | reproduced | evoked | other seeds |")
+    print(f"|---|{'--:|' * 7}")
+    for name in ("flicker", "flicker-cliff", "flicker-alpha", "flicker-eeg"):
+        cells, holds = [], []
+        for seed in (0, *range(FIRST_SEED, FIRST_SEED + 4)):
+            analysis = CountAnalysis(simulate_demo(name, seed))
+            assert analysis.recording.truth is not None
+            found, planted = analysis.counts.recommended, len(analysis.recording.truth.labels)
+            low, high = found.range
+            holds.append(low <= planted <= high and high - low <= found.n_components / 2)
+            if seed == 0:
+                cells = [name, planted, found.count, f"{low}–{high}", found.n_components]
+                cells += [analysis.split_half().count, analysis.n_evoked]
+        print(f"| {' | '.join(map(str, cells))} | {sum(holds[1:])} of {len(holds) - 1} |")
+    print()
+
+
 def spike_demonstration() -> None:
     truth = [20, 17, 10, 7]
     scales = np.sqrt(np.repeat([*truth, 1], [20, 10, 40, 30, 200]))[:, None]
@@ -73,9 +100,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=1, help="per noise, sensors and count")
     parser.add_argument("--skip", nargs="*", default=[], choices=list(ESTIMATORS)[1:])
+    parser.add_argument("--development", action="store_true", help="the people used for tuning")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
     arguments = parser.parse_args()
-    accuracy(arguments.draws, [key for key in ESTIMATORS if key not in arguments.skip])
-    spike_demonstration()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    parts, keys = arguments.parts or PARTS, [k for k in ESTIMATORS if k not in arguments.skip]
+    shared = Path(__file__).resolve().parents[2] / "shared" / "recordings"
+    rest = Path(os.environ.get("VEPCORE_RECORDINGS", shared)) / "rest"
+    if "rest" in parts:
+        for name in rest_count.DRAWS:
+            rest_count.measure(rest / name, keys, arguments.development)
+    if "cleaning" in parts:
+        rest_count.cleaning(rest)
+    if "demos" in parts:
+        demos()
+    if "floor" in parts:
+        accuracy(arguments.draws, keys)
+    if "spe" in parts:
+        spike_demonstration()
 
 
 if __name__ == "__main__":

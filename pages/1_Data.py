@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from vepcore.dashboard.data.cleaning import cleaning_section, with_cuts
 from vepcore.dashboard.data.conditions import condition_controls, filter_controls, timeline
 from vepcore.dashboard.data.opening import opening_tabs, rest_uploader
 from vepcore.dashboard.data.overview import sensors_and_events, stored_components, trace_browser
 from vepcore.dashboard.data.reading import guesses, member_choice, reading_controls
 from vepcore.dashboard.data.settings_file import settings_file
-from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import answer, how_it_works, plain
 from vepcore.dashboard.shell.frame import View, link_to, page
 from vepcore.dashboard.shell.loading import load_reading, load_rest
@@ -22,6 +22,12 @@ makes the signals a credible size; otherwise values near 10 are taken as µV, an
 arbitrary. **Positions** come from the file or from 10–20 names. **Events** come from an event file,
 annotations and a marker channel. Missing values, spans marked bad and a start-up transient are
 left out, and no filter crosses them.
+
+**Cleaning** then looks at 1–40 Hz, before every analysis. A channel goes if it is flat, or if the
+noise that no other channel shares is four times the typical channel at most frequencies. A stretch
+goes if half the channels reach five times their usual amplitude, or one reaches fifty times.
+Rhythms stay however large, and so do artifacts that recur with one topography, such as blinks:
+those are for ICA. With fewer than eight channels the limits are wider.
 
 Nothing is guessed silently: each guess is listed above, with the control that overrules it.
 """
@@ -90,12 +96,12 @@ with page("Data", demo=None) as view:
             settings_file()
 
     if reading is not None:
-        widgets.several("read.bads", reading.recording.channels)
         traces, side = st.columns([2, 1])
         with traces:
-            trace_browser(reading.recording)
+            trace_browser(with_cuts(view))
         with side:
             sensors_and_events(reading.recording)
         stored_components(reading)
+        cleaning_section(view)
         show_protocol(view)
     how_it_works(EXPLANATION, TO_TRY)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from vepcore.analysis.counts import CountAnalysis
 from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
 from vepcore.dashboard.shell.frame import page
 from vepcore.dashboard.sources import count as sections
@@ -9,7 +10,7 @@ from vepcore.order.summary import count_answer
 from vepcore.plots import counts as plots
 
 with page("Source count") as view:
-    analysis, recording = view.analysis, view.analysis.recording
+    analysis, recording = CountAnalysis.like(view.analysis), view.analysis.recording
     counts, penalty = analysis.counts, view.settings.count.penalty
     recommended, spectrum = counts.recommended, counts.spectrum
     truth = len(recording.truth.labels) if recording.truth else None
@@ -17,14 +18,15 @@ with page("Source count") as view:
     answer(count_answer(recommended))
     st.caption(
         f"{plain(recommended.reason)} The rank is {spectrum.rank} of {len(spectrum.values)} "
-        f"channels. ICA fits {recommended.n_components} components by default."
+        "channels."
         + (f" The simulation has {truth} distinct sources." if truth is not None else "")
     )
+    numbers = st.container()
     sections.count_controls(counts)
 
     left, right = st.columns([5, 6], gap="medium")
     with right:
-        st.markdown("**All methods**")
+        st.markdown("**All methods, by paper**")
         with st.container(horizontal=True):
             mixing = sections.mixing_estimates(analysis)
             accepted = sections.icasso_range(analysis)
@@ -32,7 +34,8 @@ with page("Source count") as view:
             st.caption(f"ICASSO accepts {accepted[0]} to {accepted[1]} sources.")
         forms = counts.forms()
         estimates = list({each.key: each for each in (*counts.estimates(), *forms)}.values())
-        estimates[5:5] = mixing
+        estimates += mixing
+        chart(plots.methods_figure(estimates, recommended, accepted, truth), "methods")
     with left:
         eigenvalues = plots.eigenvalue_figure(
             spectrum, estimates, recommended, counts.lmax, recording.display_unit
@@ -45,10 +48,12 @@ with page("Source count") as view:
         # At full rank, the criterion on the true rank is the classical one.
         curves = [forms[2], forms[0]] + [forms[1]] * (spectrum.rank < len(counts.values))
         curves += [each for each in mixing if each.key == f"{penalty}_mixing"]
-        chart(plots.criterion_figure(curves), "criterion", "The criterion J(k) and its minimum")
-    # After the figures, since the browser takes longest over it.
-    with right:
-        sections.methods(estimates, accepted, truth)
+    chart(plots.criterion_figure(curves), "criterion", "The criterion J(k) and its minimum")
+    # After the figures, since these take longest.
+    with numbers:
+        sections.three_counts(analysis)
+    with st.expander("Each method's time and caveat"):
+        sections.methods(estimates, accepted)
 
     sections.spike_section(counts)
     sections.over_time_section(view, counts)
@@ -70,10 +75,16 @@ the covariance cut to rank Lmax, so both forms agree, and only their time differ
 
 **SPE** whitens the data, calls the eigenvalues above δ spikes, and counts groups of equal spikes.
 
-The **recommended** count is ours. It fits the noise (level, uneven, or shared between neighbouring
-channels) and counts what stands out from it, by its size or by its spectrum. The range comes from
-counting again in random halves of the recording. Where sources fade into a dense background there
-is no true count: the range then spans 95 to 99.5 % of the variance.
+The **recommended** count is ours: the sources that *stand out from the background*. Real recordings
+have no noise floor, so their background is taken as the weaker half of the principal components
+together, and a source has 2 to 8 times its variance, more with more channels. The range runs from
+twice that bar down to the background itself. Where there is a floor, a source is what lies beyond
+its Marchenko–Pastur edge, by size or by spectrum, and the range comes from random halves of the
+data.
+
+A source can be too weak to stand out and yet be **reproduced by ICA**, if it is far from Gaussian,
+or be **evoked**, if it follows the flicker. That is why more components are fitted than are
+counted.
 """,
         "Drag Lmax and watch AIC follow it. Then open the demo of rank 64 on the Data page, and "
         "see the classical criteria stick at the cliff.",

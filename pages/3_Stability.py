@@ -32,7 +32,8 @@ with page("Stability") as view:
         truth = view.recording.truth
         seconds = stability.centrotypes.seconds
         st.caption(
-            f"Le = {counts.le}, Ld = {counts.ld}. The runs took {seconds:.1f} s."
+            f"Le = {counts.le}, Ld = {counts.ld}. Clusters of noise reach a similarity of "
+            f"{stability.noise_similarity:.2f}. The runs took {seconds:.1f} s."
             + (f" The simulation has {len(truth.labels)} distinct sources." if truth else "")
         )
 
@@ -71,10 +72,13 @@ courses. A real source gives nearly the same estimate every time: a tight, isola
 $$I_q = \text{mean } S \text{ inside a cluster} - \text{mean } S \text{ to all other estimates}$$
 
 The paper reads by eye the number of compact clusters, $L_e$, and of overlapping ones, $L_d$, and
-accepts any count from $L_e + 1$ to $L_e + L_d$. Here the two sliders decide, and the range starts
-at $L_e$ if every dense cluster is Gaussian, since those may be mere noise. The **centrotype** is
-a cluster's most central estimate; under *Decomposition* the later pages can be set to use them.
-Sources locked to the same flicker are not independent, so their clusters tend to be dense.
+accepts any count from $L_e + 1$ to $L_e + L_d$. Here $I_q$ decides which are compact. Noise forms
+loose clusters too, so the runs are repeated on Gaussian **surrogate data** with the same spectrum,
+and a cluster is dense only if it is tighter than 95 % of those. The range starts at $L_e$ if every
+dense cluster is Gaussian. In the map, a line joins estimates that are more similar than that. The
+**centrotype** is a cluster's most central estimate; under *Decomposition* the later pages can be
+set to use them. Sources locked to the same flicker are not independent, so their clusters tend to
+be dense.
 """,
         "Set *What varies* to random starts alone, and see how many more clusters look compact.",
     )

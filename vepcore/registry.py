@@ -108,7 +108,7 @@ _KINDS = (
         report="vepcore.report.sources:count_findings",
         study="vepcore.study.analyses.count:CountGroup",
         flags=("count", "vep.frequency", *_FLICKER_DATA),
-        tables="count_estimates count_eigenvalues count_over_time",
+        tables="count_numbers count_estimates count_eigenvalues count_over_time",
         extras=(
             _ICASSO,
             Extra(

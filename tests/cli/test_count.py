@@ -27,11 +27,15 @@ def test_json_keeps_the_contract(run, three):
     assert set(found["estimates"]) >= CONTRACT
     assert all(type(count) is int for count in found["estimates"].values())
     assert (found["rank"], found["estimates"]["auto"], found["range"]) == (63, 3, [3, 3])
+    assert (found["n_standing_out"], found["n_evoked"], found["n_components"]) == (3, None, 20)
+    assert 1 <= found["n_reproducible"] <= 3
 
 
 def test_the_table_gives_the_answer_and_the_failures(run, three):
     out = run("count", three, "--lmax", 500).out
-    assert out.startswith("The recording holds 3 sources.")
+    assert out.startswith("3 sources stand out from the noise.")
+    places = [out.index(words) for words in ("The Lmax paper", "AIC", "Bai and He", "C₁")]
+    assert places == sorted(places)
     assert "Stuck at the rank cliff, 63 of 64" in out
     assert "Lmax is lowered from 500 to the rank, 63" in out
 
@@ -77,7 +81,7 @@ def test_a_narrow_encoding_spells_out_what_it_lacks(run, three, monkeypatch, enc
     monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
     assert run("count", three).code == 0
     stream.flush()
-    assert b"holds 3 sources" in (printed := stream.buffer.getvalue())
+    assert b"3 sources stand out" in (printed := stream.buffer.getvalue())
     assert b" C1 " in printed
 
 

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -18,12 +19,13 @@ def app(tmp_path):
 
 def methods(app):
     assert not app.exception
-    table = app.table[0].value
+    table = pd.concat([each.value for each in app.table])
     return table.set_index(table["Method"].str.replace("\u00a0", " "))
 
 
 def test_the_page_leads_with_the_answer_and_explains_failures(app):
-    assert any("holds 3 sources" in text.value for text in app.markdown)
+    assert any("3 sources stand out" in text.value for text in app.markdown)
+    assert {each.label: each.value for each in app.metric}["Stand out from the background"] == "3"
     assert "rank cliff" in methods(app).loc["MDL", "Caveat"]
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.cluster.hierarchy import cut_tree
@@ -7,6 +9,10 @@ from tests.planting import mixture
 from vepcore.ica import fit_whitened, icasso, match_patterns, repeatability, whiten
 from vepcore.ica.embedding import similarity_map
 from vepcore.ica.icasso import cluster_quality, r_index
+from vepcore.ica.split_half import split_half
+from vepcore.ica.surrogate import gaussian_surrogate
+from vepcore.plots.stability import similarity_figure
+from vepcore.prepare import Segments, eigenspectrum
 from vepcore.settings import StabilitySettings
 
 SIMILARITY = np.array(
@@ -46,6 +52,37 @@ def test_the_range_holds_the_true_count(n_sources, n_components):
     assert low == n_sources <= high
 
 
+def test_clusters_that_noise_would_give_are_not_dense(planted):
+    stability = planted[1]
+    assert stability.counts().range[1] <= 7
+    assert replace(stability, noise_similarity=0.0).counts().range[1] == 10
+
+
+def test_the_surrogate_is_white_gaussian_and_keeps_the_spectrum():
+    rng = np.random.default_rng(0)
+    slow = np.cumsum(rng.laplace(size=(3, 8004)), axis=1)
+    segments = Segments.whole(slow[:, 4:] - slow[:, :-4], 100.0)
+    noise = gaussian_surrogate(whiten(segments, eigenspectrum(segments), 3), 2).samples
+    np.testing.assert_allclose(np.cov(noise), np.eye(2), atol=1e-3)
+    assert np.mean(noise**4) == pytest.approx(3, abs=0.25)
+    assert np.mean(noise[:, 1:] * noise[:, :-1]) == pytest.approx(0.75, abs=0.03)
+
+
+@pytest.mark.parametrize(("n_sources", "n_components"), [(0, 2), (0, 4), (0, 12), (3, 4), (5, 12)])
+def test_independent_halves_reproduce_the_planted_sources_only(n_sources, n_components):
+    segments, spectrum, _ = mixture(1, max(n_sources, 1), 16, noise=0.2 if n_sources else 1e3)
+    found = split_half(whiten(segments, spectrum, n_components)).count
+    # The one direction that the sources leave over is fixed by them.
+    assert found == n_sources + (n_components == n_sources + 1)
+
+
+def test_the_map_joins_the_estimates_of_compact_clusters(planted):
+    stability = planted[1]
+    drawn = similarity_figure(stability, similarity_map(stability), stability.counts())
+    strong = [trace for trace in drawn.data if (trace.name or "").startswith("Similarity")][-1]
+    assert np.isnan(strong.x).sum() >= 5 * 25
+
+
 def test_clusters_are_scipys_and_hold_their_centrotypes(planted):
     stability = planted[1]
     assert adjusted_rand_score(stability.labels, cut_tree(stability.linkage, 10)[:, 0]) == 1
@@ -56,7 +93,8 @@ def test_clusters_are_scipys_and_hold_their_centrotypes(planted):
 def test_runs_are_seeded_and_report_progress(planted, resampling):
     told = []
     first = icasso(planted[0], 4, resampling=resampling, progress=lambda f, _: told.append(f))
-    assert told == [0.25, 0.5, 0.75, 1]
+    assert told[:4] == [n / 8 for n in range(1, 5)]
+    assert told[-1] == 1
     assert (first.weights == icasso(planted[0], 4, resampling=resampling).weights).all()
     assert not np.allclose(first.weights[:10], first.weights[10:20])
 

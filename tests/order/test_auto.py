@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.rest_count import NO_SOURCE, SOURCES, minutes
 from tests.order.mixing import counts_of, mixture
 from vepcore.io import read_recording
 from vepcore.order import recommend
+from vepcore.order.auto.background import BackgroundCount, count_above_background
 from vepcore.order.auto.recommendation import components_to_fit
 from vepcore.prepare import Segments, eigenspectrum
 from vepcore.simulate import simulate_demo
@@ -28,7 +32,10 @@ def test_noise_alone_has_no_source(kinds):
 @pytest.mark.parametrize("amplitudes", [[2, 2.3, 2.6, 3], [10] * 8, [2000, 100, 5]])
 def test_weak_equal_and_very_unequal_sources(kinds, amplitudes):
     found = auto(mixture(amplitudes, kinds))
-    assert found.count == len(amplitudes)
+    # Sources no larger than this noise's own largest eigenvalues only widen the range.
+    is_hidden = kinds == "grid" and amplitudes[0] == 2
+    assert found.count == (0 if is_hidden else len(amplitudes))
+    assert found.range[1] >= len(amplitudes)
     assert found.range[0] <= found.count <= found.range[1]
     assert found.has_floor
 
@@ -101,16 +108,44 @@ def test_a_dense_background_gives_a_range_with_room_for_weak_sources():
     assert not found.has_floor
     assert found.range[0] <= len(recording.truth.labels) <= found.range[1]
     assert 25 <= found.n_components <= 30
+    assert found.range[1] - found.range[0] <= found.n_components / 2
+
+
+def test_the_background_count_by_hand():
+    # The weaker half of 16 sums to 8, and the bar is twice that.
+    values = np.array([100, 40, 20, 12, 9, 6, 4, 3, *[1] * 8], dtype=float)
+    assert count_above_background(values) == BackgroundCount(3, (2, 5), 2, 8)
+    values[4:8] = 2
+    assert count_above_background(values).count == 4
+
+
+@pytest.fixture(scope="module")
+def rest(recordings):
+    return next(minutes(recordings / "rest/eegmmidb", development=False))
+
+
+@pytest.mark.parametrize("change", [*NO_SOURCE, "4 dipoles"])
+def test_on_real_rest_the_count_follows_the_sources_and_nothing_else(rest, change):
+    changed = replace(rest, data=(NO_SOURCE | SOURCES)[change](rest, np.random.default_rng(0)))
+    before, after = (SourceAnalysis(each).counts.recommended for each in (rest, changed))
+    assert not before.has_floor
+    if change in SOURCES:
+        assert 2 <= after.count - before.count <= 6
+    else:
+        assert abs(after.count - before.count) <= 1
+        assert after.range[0] <= before.count <= after.range[1]
 
 
 def test_real_eeg_is_never_taken_for_noise(recordings):
     (path,) = (recordings / "ssvep/exoskeleton/subject12").glob("*_raw.fif")
     found = SourceAnalysis(read_recording(path)).counts.recommended
     assert (found.has_floor, found.n_components) == (False, 8)
-    assert found.range[0] >= 2
+    assert found.range[0] >= 1
+    assert found.range[1] >= 2
 
 
 def test_components_are_limited_by_rank_and_samples():
-    assert components_to_fit(12, 102, 20_000) == 28
+    assert components_to_fit(12, 102, 20_000) == 24
+    assert components_to_fit(30, 102, 20_000) == 46
     assert components_to_fit(2, 19, 20_000) == 19
     assert components_to_fit(12, 102, 200) == 10

@@ -3,9 +3,9 @@
 from vepcore.analysis.base import Analysis
 from vepcore.prepare.spans import intersect
 from vepcore.tables import Column, Table
-from vepcore.text import counted, in_words
+from vepcore.text import counted, in_words, listed
 
-__all__ = ["cleaning_answer", "cleaning_table"]
+__all__ = ["cleaning_answer", "cleaning_table", "left_out_in_words"]
 
 _COLUMNS = (
     Column("what", "Found bad"),
@@ -14,16 +14,22 @@ _COLUMNS = (
 )
 
 
-def cleaning_answer(analysis: Analysis) -> str:
-    """What was left out, in one sentence."""
+def left_out_in_words(analysis: Analysis) -> str:
+    """Such as "1 channel (T7) and 2.0 s in 1 stretch"; empty if nothing was left out."""
     cleaning, parts = analysis.preparation, []
-    if cleaning.dropped:
-        parts.append(counted(len(cleaning.dropped), "channel"))
+    if dropped := cleaning.dropped:
+        parts.append(f"{counted(len(dropped), 'channel')} ({listed(dropped, 40)})")
     if n := len(cleaning.left_out):
         stretches = f"{cleaning.seconds_left_out:.1f} s in {counted(n, 'stretch')}"
         parts.append(stretches if analysis.original.epoch_tmin is None else counted(n, "epoch"))
-    if parts:
-        return f"Left out of every analysis: {in_words(parts)}."
+    return in_words(parts)
+
+
+def cleaning_answer(analysis: Analysis) -> str:
+    """What was left out, in one sentence."""
+    cleaning = analysis.preparation
+    if left_out := left_out_in_words(analysis):
+        return f"Left out of every analysis: {left_out}."
     if not cleaning.searched:
         return "Bad channels and stretches were not looked for."
     if cleaning.channels or cleaning.stretches:

@@ -62,6 +62,7 @@ class SourceAnalysis(SourceSteps):
             "runs_converged": stability.stops.count("converged"),
             "le": counts.le,
             "ld": counts.ld,
+            "noise_similarity": stability.noise_similarity,
             "range": list(counts.range),
         }
 
@@ -72,10 +73,10 @@ def stability_answer(analysis: SourceSteps) -> str:
     fit = stability.centrotypes
     counts = stability.counts(analysis.settings.stability)
     low, high = counts.range
-    overlap = "overlaps" if counts.ld == 1 else "overlap"
+    verb = "is" if counts.ld == 1 else "are"
     return (
         f"{counts.le} of {fit.n_components} components come back in {len(stability.stops)} runs of "
-        f"{METHOD_NAMES[fit.method]} and {counts.ld} more {overlap}: "
+        f"{METHOD_NAMES[fit.method]} and {counts.ld} more {verb} tighter than noise: "
         f"ICASSO allows {low if low == high else f'{low} to {high}'} sources."
     )
 

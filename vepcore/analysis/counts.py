@@ -1,18 +1,29 @@
 """The number of sources by every method, as sentences, tables and JSON."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from vepcore.analysis.components import cluster_table
 from vepcore.analysis.sources import SourceSteps
+from vepcore.errors import InputError
 from vepcore.order import CountsOverTime, Estimate
-from vepcore.order.summary import count_answer
+from vepcore.order.summary import by_paper, count_answer
+from vepcore.registry import ANALYSES
 from vepcore.tables import Column, Table
 
-__all__ = ["CountAnalysis", "method_table"]
+__all__ = ["CountAnalysis", "method_table", "method_tables"]
 
 _SOURCES = Column("count", "Sources")
 _WINDOWS = (Column("windows", "Windows"), Column("time", "Time", "s"), _SOURCES)
+_NUMBERS = (
+    Column("key", "Key", needs="file"),
+    Column("label", "Number"),
+    Column("count", "Count"),
+    Column("meaning", "What it counts"),
+)
+# Once this share of the components are sources, there may be more than were fitted.
+_CROWDED = 0.75
 
 
 class CountAnalysis(SourceSteps):
@@ -25,6 +36,63 @@ class CountAnalysis(SourceSteps):
             return estimates
         fit = self.mixing_fit()
         return estimates + self.counts.mixing_estimates(fit.patterns, fit.seconds)
+
+    @property
+    def n_evoked(self) -> int | None:
+        """The flicker analysis's number of sources; None if nothing says that there was flicker."""
+        settings = self.settings
+        if not (self.conditions.block or settings.vep.frequency or self.rest):
+            return None
+        flicker: Any = ANALYSES["vep"].cls.like(self)
+        try:
+            return int(
+                flicker.n_evoked if hasattr(type(flicker), "n_evoked") else flicker.is_vep.sum()
+            )
+        except InputError:
+            return None
+
+    def numbers(self) -> Table:
+        """The three counts that answer different questions, and the components to fit."""
+        found, fitted = self.counts.recommended, self.n_components
+        standing = (
+            "Directions that are larger than the noise, or have a spectrum of their own."
+            if found.has_floor
+            else "Principal components with several times the variance of the weaker half together."
+        )
+        evoked = (
+            "Directions in which the recording responds to the flicker, however weak."
+            if self.n_evoked is not None
+            else "Not tested: it needs a flicker, by its triggers, rest or `vep.frequency`."
+        )
+        rows = [
+            ("n_standing_out", "Stand out from the background", found.count, standing),
+            (
+                "n_reproducible",
+                "Reproduced by ICA",
+                self.split_half().count,
+                f"Of {fitted} components, those found again in two independent halves of the data.",
+            ),
+            ("n_evoked", "Evoked by the stimulus", self.n_evoked, evoked),
+            (
+                "n_components",
+                "Components to fit",
+                found.n_components,
+                "Twice the top of the range and at least 20, as room for the weaker sources.",
+            ),
+        ]
+        keys = [column.key for column in _NUMBERS]
+        named = (dict(zip(keys, row, strict=True)) for row in rows)
+        return Table.of_rows(_NUMBERS, named, "Three counts", "count_numbers")
+
+    def cautions(self) -> list[str]:
+        fitted, rank = self.n_components, self.spectrum.rank
+        most = max(self.split_half().count, self.n_evoked or 0)
+        if fitted >= rank or most <= _CROWDED * fitted:
+            return []
+        return [
+            f"{most} of the {fitted} components are reproduced or evoked, so there may be more "
+            f"sources than were fitted. Try `ica.n_components={min(2 * most, rank)}`."
+        ]
 
     @property
     def icasso_range(self) -> tuple[int, int] | None:
@@ -64,18 +132,19 @@ class CountAnalysis(SourceSteps):
         details = [
             counts.recommended.reason,
             f"Rank {self.spectrum.rank} of {len(self.recording.channels)} channels, Lmax "
-            f"{counts.lmax}. ICA fits {counts.recommended.n_components} components by default.",
+            f"{counts.lmax}.",
         ]
         if accepted := self.icasso_range:
             details.append(f"ICASSO accepts {accepted[0]} to {accepted[1]}.")
+        if truth := self.recording.truth:
+            details.append(f"The simulation has {len(truth.labels)} distinct sources.")
         return [*details, self.conditions.description]
 
-    def methods(self) -> Table:
-        truth = self.recording.truth
-        return method_table(self.estimates, self.icasso_range, len(truth.labels) if truth else None)
-
     def result_tables(self) -> Iterator[Table]:
-        yield self.methods()
+        estimates, accepted, truth = self.estimates, self.icasso_range, self.recording.truth
+        yield self.numbers()
+        yield from method_tables(estimates, accepted)
+        yield method_table(estimates, accepted, len(truth.labels) if truth else None)
         scale, unit = self.recording.display_unit
         eigenvalues = {
             Column("number", "Number"): range(1, len(self.spectrum.values) + 1),
@@ -105,6 +174,9 @@ class CountAnalysis(SourceSteps):
             "range": list(recommended.range),
             "reason": recommended.reason,
             "has_floor": recommended.has_floor,
+            "n_standing_out": recommended.count,
+            "n_reproducible": self.split_half().count,
+            "n_evoked": self.n_evoked,
             "n_components": recommended.n_components,
             "lmax": counts.lmax,
             "n_channels": len(self.recording.channels),
@@ -119,6 +191,7 @@ class CountAnalysis(SourceSteps):
             },
             "icasso_range": self.icasso_range,
             "simulated": self.recording.simulated,
+            "cautions": self.cautions(),
             "cleaning": self.preparation.summary(),
             "notes": list(self.notes),
         }
@@ -140,7 +213,8 @@ def method_table(
     truth: int | None = None,
     timed: bool = False,
 ) -> Table:
-    """One row per method, with ICASSO's range and the truth where they are known."""
+    """One row per method, for a file, with ICASSO's range and the truth where they are known."""
+    papers = {each.key: paper for paper, group in by_paper(estimates).items() for each in group}
     counts = [each.count for each in estimates]
     milliseconds = [1e3 * each.seconds for each in estimates]
     values = {
@@ -151,8 +225,23 @@ def method_table(
         Column("icasso", "ICASSO"): icasso_range and [_side(n, icasso_range) for n in counts],
         Column("time", "Time", "ms"): milliseconds if timed else None,
         Column("caveat", "Caveat"): [each.caveat for each in estimates],
+        Column("paper", "Paper"): [papers[each.key] for each in estimates],
     }
-    return Table.of(values, "All methods", "count_estimates")
+    return Table.of(values, name="count_estimates")
+
+
+def method_tables(
+    estimates: Sequence[Estimate], icasso_range: tuple[int, int] | None = None, timed: bool = False
+) -> Iterator[Table]:
+    """A table to show for each paper."""
+    for paper, group in by_paper(estimates).items():
+        table = method_table(group, icasso_range, timed=timed).without("paper")
+        if not any(each.caveat for each in group):
+            table = table.without("caveat")
+        # A terminal shows no titles, so there the paper heads the keys.
+        yield replace(
+            table, columns=(Column("key", paper), *table.columns[1:]), title=paper, name=""
+        )
 
 
 def _side(count: int | None, accepted: tuple[int, int]) -> str | None:

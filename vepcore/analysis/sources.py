@@ -8,6 +8,7 @@ from vepcore.analysis.base import Analysis
 from vepcore.design.conditions import Conditions, find_conditions
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten
+from vepcore.ica.split_half import SplitHalf, split_half
 from vepcore.io.export import mne_info
 from vepcore.order import SourceCounts
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum, filter_recording, pass_band
@@ -128,6 +129,18 @@ class SourceSteps(Analysis):
     @property
     def has_stability(self) -> bool:
         return self.stability_key in self.cache
+
+    def split_half(self) -> SplitHalf:
+        """How many components ICA finds again in independent halves of the stimulation."""
+        settings = self.settings
+        return self._job(
+            ("split half", self._fit_key("stimulation", self.n_components, "fastica")),
+            ("stimulation", self.n_components),
+            lambda whitened: split_half(
+                whitened, seed=settings.seed, max_iter=settings.ica.max_iter
+            ),
+            "Fitting ICA to each half",
+        )
 
     def to_mne_ica(self) -> Any:
         """The decomposition as an `mne.preprocessing.ICA`, to apply to the filtered data."""

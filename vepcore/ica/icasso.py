@@ -1,7 +1,7 @@
 """ICASSO: cluster the estimates of many ICA runs, and see which come back every time."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from vepcore.ica.decomposition import Decomposition, to_channels
 from vepcore.ica.fastica import is_non_gaussian
 from vepcore.ica.runs import repeat_ica
 from vepcore.ica.solution import Solution, Stop
+from vepcore.ica.surrogate import gaussian_surrogate
 from vepcore.ica.whitening import Whitened
 from vepcore.settings.ica import IcaMethod, Resampling, StabilitySettings
 from vepcore.steps import Progress, silent
@@ -19,6 +20,8 @@ __all__ = ["ClusterCounts", "Stability", "cluster_quality", "icasso", "r_index"]
 
 # Their similarity matrix takes 800 MB.
 _MAX_ESTIMATES = 10_000
+# A dense cluster is tighter than this share of the clusters that noise gives.
+_NOISE_QUANTILE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,9 @@ class Stability:
         The average-linkage tree on 1 − similarity, in SciPy's form.
     stops : tuple of str
         How each run ended.
+    noise_similarity : float
+        The inner similarity that the same runs reach on Gaussian noise, in the dimensions that the
+        compact clusters leave.
     """
 
     centrotypes: Decomposition
@@ -81,6 +87,7 @@ class Stability:
     centres: IntArray
     linkage: FloatArray
     stops: tuple[Stop, ...]
+    noise_similarity: float = 0.0
 
     @property
     def similarity(self) -> FloatArray:
@@ -92,10 +99,14 @@ class Stability:
         return np.bincount(self.labels)
 
     def counts(self, settings: StabilitySettings = StabilitySettings()) -> ClusterCounts:
-        """Le and Ld under the two thresholds. A compact cluster also recurs in half the runs."""
+        """Le and Ld. A compact cluster recurs in half the runs, and a dense one beats noise."""
         compact = (self.iq >= settings.compact_iq) & (self.sizes >= max(2, len(self.stops) / 2))
-        dense = ~compact & (self.inner >= settings.dense_similarity) & (self.sizes > 1)
+        dense = ~compact & (self.inner >= self.dense_threshold(settings)) & (self.sizes > 1)
         return ClusterCounts(compact, dense, self.non_gaussian)
+
+    def dense_threshold(self, settings: StabilitySettings = StabilitySettings()) -> float:
+        """The inner similarity from which a cluster is dense."""
+        return max(settings.dense_similarity, self.noise_similarity)
 
     def r_curve(self) -> tuple[IntArray, FloatArray]:
         """The R-index of cuts of the tree into 2 to 1.5 times as many clusters as components."""
@@ -115,24 +126,45 @@ def icasso(
     max_iter: int = 500,
     progress: Progress = silent,
 ) -> Stability:
-    """Run ICA `n_runs` times and cluster all the estimates."""
-    from scipy.cluster.hierarchy import linkage
-
-    if n_runs * len(whitened.samples) > _MAX_ESTIMATES:
+    """Run ICA `n_runs` times and cluster all the estimates; then do the same with noise."""
+    n_components = len(whitened.samples)
+    if n_runs * n_components > _MAX_ESTIMATES:
         raise InputError(
-            f"{n_runs} runs of {len(whitened.samples)} components are too many to cluster. Keep "
+            f"{n_runs} runs of {n_components} components are too many to cluster. Keep "
             f"runs × components within {_MAX_ESTIMATES}."
         )
-    began = time.perf_counter()
-    runs = repeat_ica(
-        whitened,
-        n_runs,
-        resampling=resampling,
-        method=method,
-        seed=seed,
-        max_iter=max_iter,
-        progress=progress,
+
+    def clustered(data: Whitened, told: Progress) -> Stability:
+        began = time.perf_counter()
+        runs = repeat_ica(
+            data,
+            n_runs,
+            resampling=resampling,
+            method=method,
+            seed=seed,
+            max_iter=max_iter,
+            progress=told,
+        )
+        return _clustered(data, runs, method, began)
+
+    stability = clustered(whitened, lambda done, text: progress(done / 2, text))
+    # The fewer dimensions the unstable estimates share, the more alike they are by chance.
+    n_left = n_components - stability.counts().le
+    if n_left < 2:
+        progress(1.0, "Clustering")
+        return stability
+    noise = clustered(
+        gaussian_surrogate(whitened, n_left, seed),
+        lambda done, text: progress((1 + done) / 2, f"{text}, on noise"),
     )
+    return replace(stability, noise_similarity=float(np.quantile(noise.inner, _NOISE_QUANTILE)))
+
+
+def _clustered(
+    whitened: Whitened, runs: list[Solution], method: IcaMethod, began: float
+) -> Stability:
+    from scipy.cluster.hierarchy import linkage
+
     weights = unit_rows(np.vstack([run.weights for run in runs]))
     similarity = _similarity(weights)
     tree = linkage(1 - similarity[np.triu_indices(len(weights), 1)], "average")

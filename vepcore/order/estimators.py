@@ -19,10 +19,19 @@ from vepcore.order.published import variance
 from vepcore.order.published.criteria import criterion, lmax_criterion, mixing_eigenvalues
 from vepcore.settings.count import PENALTY_LABELS, Penalty
 
-__all__ = ["ESTIMATORS", "Estimator", "criterion_forms", "mixing_form"]
+__all__ = ["ESTIMATORS", "PAPERS", "Estimator", "criterion_forms", "mixing_form"]
 
 # With fewer dimensions, no eigenvalues are left to show what noise looks like.
 _FEW_CHANNELS = 10
+
+PAPERS = {
+    "vepcore's own": ("Recommended",),
+    "The Lmax paper": ("Lmax", "Mixing", "Classical", "True rank"),
+    "Bai and He": ("Bai and He",),
+    "Yao and others (SPE), with its rivals": ("SPE", "Variance"),
+    "Others, for reference": ("Reference",),
+}
+"""The families of estimators, by the paper that proposes or compares them."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +52,7 @@ class Estimator:
 
 def _auto(evidence: Evidence) -> Estimate:
     found, seconds = evidence.recommendation()
-    caveat = "" if found.has_floor else "No noise floor: go by the range."
-    return Estimate(found.count, caveat=caveat, seconds=seconds)
+    return Estimate(found.count, seconds=seconds)
 
 
 def _classical(penalty: Penalty, evidence: Evidence) -> Estimate:

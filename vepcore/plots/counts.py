@@ -7,6 +7,7 @@ import numpy as np
 
 from vepcore.arrays import IntArray
 from vepcore.order import PENALTY_LABELS, CountsOverTime, Estimate, Recommendation, Spikes
+from vepcore.order.summary import by_paper
 from vepcore.plots import draw, style
 from vepcore.plots.style import Figure, figure, hline, log_axis, vline
 from vepcore.prepare import Eigenspectrum
@@ -17,6 +18,7 @@ __all__ = [
     "criterion_figure",
     "eigenvalue_figure",
     "lmax_figure",
+    "methods_figure",
     "over_time_figure",
     "spike_figure",
 ]
@@ -69,11 +71,53 @@ def eigenvalue_figure(
         "shapes": [_band(recommended.range, "x"), *(vline(x + 0.5) for x in marks.values())],
         "annotations": [_tag(x + 0.5, name, row) for row, (name, x) in enumerate(marks.items())],
     }
+    if recommended.threshold:
+        bar = recommended.threshold * values[0] / recommended.values[0]
+        layout["shapes"].append(draw.named(hline(bar, style.GREEN), "Stands out above"))
     squared = f"{unit[1]}²" if unit[1].isalpha() else f"({unit[1]})²"
     decades = np.log10(values[0] / values[-1])
     ticks = {"dtick": int(decades // 8) + 1} if decades > 2 else {}
     y = log_axis(f"Eigenvalue, {squared}") | ticks
     return figure(traces, "Number of the eigenvalue", y, layout, height=420)
+
+
+def methods_figure(
+    estimates: Sequence[Estimate],
+    recommended: Recommendation,
+    icasso_range: tuple[int, int] | None = None,
+    truth: int | None = None,
+) -> Figure:
+    """Every answer on one axis, paper by paper, against the range. An open mark has a caveat."""
+    labels: list[str] = []
+    traces, headings = [], []
+    for paper, group in by_paper(estimates).items():
+        place = {"x": 0, "xref": "paper", "xanchor": "left", "y": len(labels)}
+        headings.append(place | {"text": f"<b>{paper}</b>", "showarrow": False})
+        rows = list(range(len(labels) + 1, len(labels) + 1 + len(group)))
+        labels += ["", *(each.label for each in group)]
+        counts = [each.count for each in group]
+        colours = [FAMILY_COLOURS.get(each.family, style.GREY) for each in group]
+        marks = draw.markers(counts, rows, colours, paper, size=10)
+        marks["marker"]["symbol"] = ["circle-open" if each.caveat else "circle" for each in group]
+        marks |= {"mode": "markers+text", "text": counts, "textposition": "middle right"}
+        marks |= {"customdata": [each.caveat for each in group], "cliponaxis": False}
+        traces.append(marks | {"showlegend": False} | draw.hover("<b>%{x}</b> %{customdata}"))
+    if any(each.caveat for each in estimates):
+        traces.append(draw.markers([None], [None], style.GREY, "Has a caveat", 10, "circle-open"))
+    shapes = [_band(recommended.range, "x")]
+    if icasso_range:
+        low, high = icasso_range
+        accepted = draw.shade("x", low - 0.5, high + 0.5, style.ORANGE, 0.2)
+        shapes.append(draw.named(accepted, "ICASSO"))
+    if truth is not None:
+        shapes.append(draw.named(vline(truth, style.GREEN, "dash"), "Truth"))
+    most = max(recommended.range[1], truth or 0, *(each.count or 0 for each in estimates))
+    x = {"title": "Sources", "range": [-0.6, 1.08 * most + 1], "showgrid": True, "zeroline": False}
+    y: dict[str, Any] = {"range": [len(labels) - 0.4, -0.7], "zeroline": False}
+    ticks = {row: label for row, label in enumerate(labels) if label}
+    y |= {"tickvals": list(ticks), "ticktext": list(ticks.values())}
+    layout = {"shapes": shapes, "annotations": headings, "showlegend": True}
+    return figure(traces, x, y, layout, height=110 + 22 * len(labels))
 
 
 def criterion_figure(estimates: Sequence[Estimate]) -> Figure:

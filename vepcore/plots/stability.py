@@ -13,16 +13,22 @@ from vepcore.plots.style import BLUE, GREY, ORANGE, RED, Figure, faint, figure, 
 __all__ = ["dendrogram_figure", "iq_figure", "r_index_figure", "similarity_figure"]
 
 _MAX_LEAVES = 750
+# Each estimate is joined to this many of its most similar, so that the figure stays light.
+_LINES_PER_ESTIMATE = 4
+_WEAKEST_LINE, _STRONG_LINE = 0.5, 0.8
 
 
 def similarity_figure(stability: Stability, layout: SimilarityMap, counts: ClusterCounts) -> Figure:
-    """Every estimate as a dot, every cluster's hull, and its number at its centrotype."""
+    """Every estimate as a dot, every cluster's hull, and its number at its centrotype.
+
+    Lines join estimates that are more similar than those in clusters of noise.
+    """
     labels, points = stability.labels[layout.estimates], layout.points
     centres = points[np.searchsorted(layout.estimates, stability.centres)]
     # Numbers on the overlapping clusters of noise would only hide one another.
     clear = counts.compact | counts.non_gaussian
     numbered = np.where(clear, (np.arange(len(clear)) + 1).astype(str), "")
-    traces = []
+    traces = _similarity_lines(stability, layout)
     for name, members, colour in reversed(_kinds(counts)):
         clusters = np.flatnonzero(members)
         x, y = np.vstack([_hull(points[labels == cluster]) for cluster in clusters]).T
@@ -38,6 +44,25 @@ def similarity_figure(stability: Stability, layout: SimilarityMap, counts: Clust
         traces += [trace | shared for trace in (hulls, dots, numbers)]
     hidden = {"visible": False}
     return figure(traces, hidden, hidden | {"scaleanchor": "x"}, {"showlegend": True}, 480)
+
+
+def _similarity_lines(stability: Stability, layout: SimilarityMap) -> list[draw.Trace]:
+    similarity = stability.similarity[np.ix_(layout.estimates, layout.estimates)]
+    np.fill_diagonal(similarity, 0)
+    nearest = np.argsort(-similarity, axis=1)[:, :_LINES_PER_ESTIMATE]
+    starts = np.broadcast_to(np.arange(len(nearest))[:, None], nearest.shape)
+    pairs = np.unique(np.sort(np.column_stack([starts.ravel(), nearest.ravel()])), axis=0)
+    strengths = similarity[pairs[:, 0], pairs[:, 1]]
+    weakest = max(stability.noise_similarity, _WEAKEST_LINE)
+    strong = max(weakest, _STRONG_LINE)
+    traces = []
+    for low, high, opacity in ((weakest, strong, 0.15), (strong, 1.0, 0.6)):
+        ends = layout.points[pairs[(strengths > low) & (strengths <= high)]]
+        if len(ends):
+            x, y = np.pad(ends, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2).T
+            lines = draw.line(x, y, faint(GREY, opacity), f"Similarity over {low:.2f}", width=1)
+            traces.append(lines | {"hoverinfo": "skip"})
+    return traces
 
 
 def iq_figure(stability: Stability, counts: ClusterCounts, threshold: float) -> Figure:

@@ -3,20 +3,17 @@
 from collections.abc import Iterator
 
 from vepcore.analysis.base import Analysis
-from vepcore.text import counted, in_words, listed
+from vepcore.analysis.cleaning import left_out_in_words
+from vepcore.text import listed
 
 __all__ = ["cleaning_methods"]
 
 
 def cleaning_methods(analysis: Analysis) -> Iterator[str]:
     """These sentences follow the one that describes the cleaned data."""
-    cleaning, settings, parts = analysis.preparation, analysis.settings.clean, []
-    if dropped := cleaning.dropped:
-        parts.append(f"{counted(len(dropped), 'channel')} ({listed(dropped, 40)})")
-    if n := len(cleaning.left_out):
-        stretches = f"{cleaning.seconds_left_out:.1f} s in {counted(n, 'stretch')}"
-        parts.append(stretches if analysis.original.epoch_tmin is None else counted(n, "epoch"))
-    result = f"These figures are after leaving out {in_words(parts)}." if parts else ""
+    cleaning, settings = analysis.preparation, analysis.settings.clean
+    left_out = left_out_in_words(analysis)
+    result = left_out and f"The figures above are after leaving out {left_out}."
     if cleaning.searched:
         yield (
             "Flat or very noisy channels, and large artifacts that were neither rhythmic nor "

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from vepcore.analysis.cleaning import cleaning_answer
 from vepcore.analysis.components import SourceAnalysis, cluster_table, stability_answer
-from vepcore.analysis.counts import CountAnalysis
+from vepcore.analysis.counts import CountAnalysis, method_tables
 from vepcore.analysis.info import InfoAnalysis
 from vepcore.analysis.sources import SourceSteps
 from vepcore.ica import Decomposition
 from vepcore.ica.embedding import similarity_map
 from vepcore.plots import counts as count_plots
 from vepcore.plots import stability as stability_plots
+from vepcore.plots.cleaning import channel_spectra_figure
 from vepcore.plots.scalp import can_map, scalp_maps, sensor_layout
 from vepcore.plots.timeline import timeline_figure
 from vepcore.plots.traces import channel_traces
@@ -40,13 +42,16 @@ def info_findings(analysis: InfoAnalysis) -> Findings:
         shown = range(len(recording.channels))[:_SHOWN_CHANNELS]
         yield from analysis.details()
         yield Chart("traces", "The start, as read", channel_traces(recording, 0, 10.0, shown))
+        yield cleaning_answer(analysis)
+        spectra = channel_spectra_figure(recording, analysis.preparation)
+        yield Chart("channel_spectra", "Each channel's spectrum, as read", spectra)
         if recording.placed.any():
             yield Chart(
                 "sensors", "Positions", sensor_layout(recording.positions, recording.channels)
             )
         for codes in (table for table in analysis.result_tables() if table.title):
             if len(codes.rows) > _SHOWN_CODES:
-                caption = f"The first {_SHOWN_CODES} of {len(codes.rows)} codes."
+                caption = f"The first {_SHOWN_CODES} of {len(codes.rows)} rows."
                 codes = replace(codes, rows=codes.rows[:_SHOWN_CODES], caption=caption)
             yield codes
 
@@ -58,6 +63,13 @@ def count_findings(analysis: CountAnalysis) -> Findings:
     """Every estimate, and those of the extras that the analysis includes."""
     series, icasso = analysis.over_time.values(), "icasso" in analysis.extras
     sentences = [*methods.preparing(analysis), *methods.counting(analysis, analysis.estimates)]
+    halves = analysis.split_half()
+    sentences.append(
+        f"FastICA with {analysis.n_components} components was fitted to two interleaved halves of "
+        f"the data, and {halves.count} were reproduced (correlation over {halves.threshold:.2f})."
+    )
+    if analysis.n_evoked is not None:
+        sentences.append(f"vepcore's own test of the flicker found {analysis.n_evoked} evoked.")
     if icasso:
         sentences += methods.icasso(analysis)
     if series:
@@ -110,19 +122,23 @@ def timeline_section(analysis: SourceSteps) -> Section:
 def count_section(analysis: CountAnalysis) -> Section:
     counts, recording = analysis.counts, analysis.recording
     found, penalty = counts.recommended, counts.settings.penalty
+    estimates, accepted = analysis.estimates, analysis.icasso_range
     eigenvalues = count_plots.eigenvalue_figure(
-        counts.spectrum, analysis.estimates, found, counts.lmax, recording.display_unit
+        counts.spectrum, estimates, found, counts.lmax, recording.display_unit
     )
     sweeps = {each: counts.against_lmax(each) for each in ("aic", "mdl", "edc", "bic", penalty)}
     truth = len(recording.truth.labels) if recording.truth else None
     against = count_plots.lmax_figure(sweeps, penalty, counts.lmax, found, truth)
+    marks = count_plots.methods_figure(estimates, found, accepted, truth)
     return Section(
         "How many sources",
         [
             f"{analysis.headline()} {found.reason} The rank is {counts.spectrum.rank} of "
             f"{len(recording.channels)} channels.",
+            analysis.numbers(),
             Chart("eigenvalues", "Eigenvalues, and where each method stops", eigenvalues),
-            analysis.methods().without("key"),
+            Chart("methods", "All methods, by paper", marks),
+            *(table.without("key") for table in method_tables(estimates, accepted)),
             Chart("against_lmax", "The estimate follows Lmax", against),
         ],
     )

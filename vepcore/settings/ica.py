@@ -68,4 +68,5 @@ class StabilitySettings(Section):
     dense_similarity: float = setting(
         0.3, "Dense from similarity", least=0, most=1, slider=(0.0, 1.0), step=0.01
     )
-    """Any other cluster counts towards Ld if its members are this similar on average."""
+    """Any other cluster counts towards Ld if its members are this similar on average, and more
+    similar than in the clusters that noise gives."""

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from vepcore.analysis.counts import method_table
+from vepcore.analysis.counts import CountAnalysis, method_tables
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import chart, plain
 from vepcore.dashboard.shell.frame import View
 from vepcore.errors import InputError
 from vepcore.order import ESTIMATORS, Estimate, SourceCounts
 from vepcore.plots import counts as plots
-from vepcore.vep import VepAnalysis
 
 __all__ = [
     "count_controls",
@@ -20,6 +19,7 @@ __all__ = [
     "mixing_estimates",
     "over_time_section",
     "spike_section",
+    "three_counts",
 ]
 
 
@@ -31,7 +31,7 @@ def count_controls(counts: SourceCounts) -> None:
         widgets.row("count.penalty", "count.noise", "count.whiten", widths=[1, 2, 1])
 
 
-def mixing_estimates(analysis: VepAnalysis) -> tuple[Estimate, ...]:
+def mixing_estimates(analysis: CountAnalysis) -> tuple[Estimate, ...]:
     """The mixing form if its FastICA has been fitted, else a button to fit it."""
     counts = analysis.counts
     if not analysis.has_mixing_fit and not _pressed(
@@ -43,7 +43,7 @@ def mixing_estimates(analysis: VepAnalysis) -> tuple[Estimate, ...]:
     return counts.mixing_estimates(fit.patterns, fit.seconds, penalties)
 
 
-def icasso_range(analysis: VepAnalysis) -> tuple[int, int] | None:
+def icasso_range(analysis: CountAnalysis) -> tuple[int, int] | None:
     """ICASSO's range if it has run, else a button to run it."""
     settings = analysis.settings.stability
     if analysis.has_stability or _pressed(f"Compare with ICASSO ({settings.runs} runs)", "icasso"):
@@ -59,17 +59,26 @@ def _pressed(label: str, key: str) -> bool:
     return pressed
 
 
-def methods(
-    estimates: Sequence[Estimate], accepted: tuple[int, int] | None, truth: int | None
-) -> None:
+def three_counts(analysis: CountAnalysis) -> None:
+    rows = analysis.numbers().rows
+    for column, row in zip(st.columns(len(rows), border=True), rows, strict=True):
+        column.metric(row["label"], row["count"])
+        column.caption(plain(row["meaning"]))
+    for caution in analysis.cautions():
+        st.warning(plain(caution), icon=":material/warning:")
+
+
+def methods(estimates: Sequence[Estimate], accepted: tuple[int, int] | None) -> None:
     """Static, because a data grid would cut the caveats short."""
-    table = method_table(estimates, accepted, truth, timed=True).without("key")
-    headers = [column.header for column in table.columns]
-    rows = [dict(zip(headers, cells, strict=True)) for cells in table.cells()]
-    for row in rows:
-        row["Method"] = row["Method"].replace(" ", "\u00a0")
-        row["Sources"] = f"**{row['Sources']}**"
-    st.table(rows, border="horizontal", hide_index=True)
+    for paper in method_tables(estimates, accepted, timed=True):
+        table = paper.without("key")
+        headers = [column.header for column in table.columns]
+        rows = [dict(zip(headers, cells, strict=True)) for cells in table.cells()]
+        for row in rows:
+            row["Method"] = row["Method"].replace(" ", "\u00a0")
+            row["Sources"] = f"**{row['Sources']}**"
+        st.markdown(f"**{plain(table.title)}**")
+        st.table(rows, border="horizontal", hide_index=True, width="content")
     st.caption("Times leave out the covariance and its eigenvalues, which all methods share.")
 
 

@@ -1,4 +1,13 @@
-"""Which eigenvalues stand clear of the bulk that noise makes."""
+"""Which eigenvalues stand clear of the bulk that noise makes.
+
+References
+----------
+Johnstone (2001). On the distribution of the largest eigenvalue in principal components analysis.
+Annals of Statistics 29(2), 295–327.
+
+Onatski (2010). Determining the number of factors from empirical distribution of eigenvalues.
+Review of Economics and Statistics 92(4), 1004–1016.
+"""
 
 from dataclasses import dataclass
 
@@ -6,19 +15,32 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 
-__all__ = ["EdgeTest"]
+__all__ = ["WIDE_GAP", "EdgeTest"]
 
-# In Tracy–Widom units: noise alone passes it far less than once in a thousand times.
+# Derived. In Tracy–Widom units: noise alone passes it far less than once in a thousand times.
 _MARGIN = 4.0
-# How many of the following eigenvalues give the slope that a gap is held against.
-_N_FOLLOWING = 6
+# Derived. A χ² is allowed this many SDs above its mean before it counts as misfit.
+_ALLOWED_SDS = 3.0
+
+# The others were set on simulated noise alone, as round values at which it gives no source.
+# A source's eigenvalue is at least this many times the mean of the bulk.
+LEAST_SIZE = 1.2
+# A ratio of successive eigenvalues that no noise leaves, even among four channels.
+WIDE_GAP = 4.5
+# The gap after a source is this many times what the slope of the next six eigenvalues predicts.
+# Onatski takes twice the slope of five.
+_TIMES_SLOPE, _N_FOLLOWING = 3.0, 6
+# Correlated noise leaves ratios of up to this, and of up to exp(12 / rank) among few channels.
+_NOISE_GAP, _NOISE_GAP_TIMES_RANK = 1.5, 12.0
+# A bulk with fewer degrees of freedom, as of three eigenvalues, cannot show that it is noise.
+_LEAST_FREEDOM = 8
 
 
 @dataclass(frozen=True)
 class EdgeTest:
     """Tests each eigenvalue against those after it, which are taken to be noise.
 
-    Every method takes `values`, the eigenvalues from largest to smallest.
+    Every method takes `values`, the eigenvalues from largest to smallest, shape (rank,).
 
     Attributes
     ----------
@@ -30,26 +52,20 @@ class EdgeTest:
         Parameters of the noise that were fitted to this covariance, which narrows the bulk.
     least : float
         A source's eigenvalue is at least this many times the mean of the bulk.
-    least_gap : float
-        And the natural logarithm of its ratio to the next is at least this.
-    caution : float
-        Scales the gaps that are asked for.
     """
 
     n_independent: float
     most: int
     n_fitted: float = 0.0
-    least: float = 1.2
-    least_gap: float = 0.0
-    caution: float = 1.0
+    least: float = LEAST_SIZE
 
     def misfit(self, values: FloatArray) -> FloatArray:
         """After 0 … `most` sources, the bulk's relative SD beyond what sampling explains."""
         size, mean, n_left = self._bulk(values)
         squares = np.cumsum(values[::-1] ** 2)[::-1][: len(size)] / size
-        # For white noise the relative variance is χ² times 2/(size · n); allow it three SDs.
+        # For white noise the relative variance is χ² times 2 / (size · n).
         freedom = self._freedom(size)
-        sampling = 2 * (freedom + 3 * np.sqrt(2 * freedom)) / (size * n_left)
+        sampling = 2 * (freedom + _ALLOWED_SDS * np.sqrt(2 * freedom)) / (size * n_left)
         return np.sqrt((squares / mean**2 - 1 - sampling).clip(min=0))
 
     def beyond_edge(self, values: FloatArray) -> list[int]:
@@ -81,23 +97,13 @@ class EdgeTest:
         return (size * (size + 1) / 2 - 1 - self.n_fitted).clip(min=1)
 
     def _gap_needed(self, values: FloatArray, k: int, misfit: float) -> float:
-        """Noise that the model misses runs on past the edge without a break; sources do not."""
+        """The log ratio asked for. Noise runs on past the edge without a break; sources do not."""
         rank = len(values)
-        unverified = misfit > 0 or self._freedom(np.array([rank - k]))[0] < 8
-        # How much unmodelled noise a bulk of this fit, length and size could hide.
-        width = float(np.sqrt(rank / self.n_independent))
-        doubt = min(1.0, 10 * misfit + 3 * width + (16 / rank) ** 2)
-        demands = (
-            (4 if misfit else 3) * _expected_gap(values, k),
-            0.7 * misfit,
-            # Short data, whose number of independent samples is itself uncertain.
-            doubt * 0.8 * width,
-            # Any noise looks white once enough of it has been called sources.
-            doubt * 2 * k / rank,
-            # A few eigenvalues leave wide gaps by chance.
-            doubt * 12 / rank if unverified else 0.0,
-        )
-        return max(min(self.caution * max(demands), 1.5), self.least_gap)
+        # In short data the number of samples is itself uncertain: allow the bulk's relative SD.
+        gaps = [_TIMES_SLOPE * _expected_gap(values, k), np.sqrt(rank / self.n_independent)]
+        if misfit > 0 or self._freedom(np.array([rank - k]))[0] < _LEAST_FREEDOM:
+            gaps += [np.log(_NOISE_GAP), _NOISE_GAP_TIMES_RANK / rank]
+        return float(min(max(gaps), np.log(WIDE_GAP)))
 
 
 def _expected_gap(values: FloatArray, k: int) -> float:

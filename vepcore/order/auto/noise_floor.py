@@ -15,6 +15,14 @@ from vepcore.order.auto.marchenko_pastur import EdgeTest
 
 __all__ = ["Floor", "even_floor", "relative_to", "uneven_floor"]
 
+# Charged for each parameter: a little over AIC's 2, so that chance does not make noise uneven.
+_PENALTY = 3.0
+# Rounds of the factor analysis, times the channels: with fewer channels, each source is a larger
+# part of each and the fit takes longer.
+_ROUNDS_TIMES_CHANNELS, _FEWEST_ROUNDS = 320, 5
+# Regression on the other channels needs this many samples per dimension.
+_SAMPLES_TO_REGRESS = 1.5
+
 
 @dataclass(frozen=True, eq=False)
 class Floor:
@@ -38,11 +46,11 @@ class Floor:
     n_parameters: float
 
     def score(self, count: int, n_independent: float) -> float:
-        """−2 ln likelihood with `count` sources, plus 3 for each parameter; lower is better."""
+        """−2 ln likelihood with `count` sources, plus the penalty; lower is better."""
         sources, noise = self.values[:count], self.values[count:]
         misfit = self.log_volume + np.log(sources).sum() + len(noise) * np.log(noise.mean())
         n_parameters = self.n_parameters + count * (len(self.values) - (count - 1) / 2)
-        return float(n_independent * misfit + 3 * n_parameters)
+        return float(n_independent * misfit + _PENALTY * n_parameters)
 
 
 def relative_to(
@@ -65,21 +73,18 @@ def even_floor(covariance: FloatArray, basis: FloatArray) -> Floor:
     return relative_to(covariance, np.eye(len(covariance)), basis)
 
 
-def uneven_floor(
-    covariance: FloatArray, basis: FloatArray, test: EdgeTest
-) -> tuple[Floor, FloatArray]:
-    """Independent noise of any size in each channel (factor analysis), and those variances."""
+def uneven_floor(covariance: FloatArray, basis: FloatArray, test: EdgeTest) -> Floor:
+    """Independent noise of any size in each channel (factor analysis)."""
     n_channels, rank = basis.shape
     variances = covariance.diagonal()
-    if test.n_independent > 1.5 * rank:
+    if test.n_independent > _SAMPLES_TO_REGRESS * rank:
         # What the other channels cannot predict is mostly noise, however strong the sources are.
         precision = np.sum(basis @ np.linalg.inv(basis.T @ covariance @ basis) * basis, axis=1)
         variances = np.sum(basis**2, axis=1) / precision.clip(min=1e-30)
-    # Fewer channels leave each source a larger part of each, and the fit takes longer.
-    for _ in range(max(5, 320 // n_channels)):
+    for _ in range(max(_FEWEST_ROUNDS, _ROUNDS_TIMES_CHANNELS // n_channels)):
         variances = variances.clip(min=1e-6 * np.median(variances))
         floor = relative_to(covariance, np.diag(variances), basis, n_channels - 1)
         count = max(test.beyond_edge(floor.values), default=0)
         weights = floor.filters[:, count:] ** 2 + 1e-30
         variances = variances * (weights @ floor.values[count:]) / weights.sum(axis=1)
-    return floor, variances
+    return floor

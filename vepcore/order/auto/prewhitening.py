@@ -14,16 +14,28 @@ from scipy import fft
 from vepcore.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from vepcore.prepare import Eigenspectrum, Segments
 
-__all__ = ["Sample", "equalised_sample", "thinned"]
+__all__ = ["FEWEST_SAMPLES", "Sample", "equalised_sample", "thinned"]
 
 # More samples would only resolve departures from any noise model that are too small to matter.
 _MOST_SAMPLES = 24_000
 _N_BANDS = 8
 _N_BLOCKS = 16
+FEWEST_SAMPLES = 2 * _N_BLOCKS
 # Frequencies with less than this share of the pass band's power count as filtered out.
 _STOP_BAND = 0.04
 # Each segment is faded in and out over a quarter of its length, or over this many seconds.
 _RAMP = 4.0
+# The rest shape the estimate of the noise's spectrum, and are no thresholds of the count. They were
+# set on simulated noise: white, pink and filtered.
+# Equalising is repeated while one frequency's power, times the rank, is over this share of all.
+_MOST_ROUNDS, _DOMINANT = 4, 0.2
+# A frequency is in the pass band if it has these shares of its neighbours' and the typical power.
+_OF_NEIGHBOURS, _OF_TYPICAL = 0.5, 0.2
+# The typical power is that above which lie the frequencies that hold this share of the variance.
+_MOST_VARIANCE = 0.9
+# A group of frequencies holds at least 16 coefficients over all components. It is a quarter of its
+# own frequency wide, up to a hundredth of the whole axis or four frequencies.
+_FEWEST_IN_GROUP, _GROUPS_PER_OCTAVE, _N_GROUPS, _LEAST_WIDEST = 16, 4, 100, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +131,7 @@ def _equalise(coefficients: ComplexArray) -> tuple[ComplexArray, FloatArray, Boo
     components = coefficients
     # A few very strong frequencies can own whole components, which hides how strong they are.
     # Each round uncovers more.
-    for _ in range(4):
+    for _ in range(_MOST_ROUNDS):
         power = np.add.reduceat(np.abs(components) ** 2, edges[:-1], axis=1) / widths
         # The median passes over sources. It would pass over drifts too, which the mean shows as a
         # fall from the lowest frequency on.
@@ -129,31 +141,31 @@ def _equalise(coefficients: ComplexArray) -> tuple[ComplexArray, FloatArray, Boo
         level = np.max(sliding_window_view(np.pad(noise, 1, "edge"), 3), axis=1)
         typical = _pass_band_level(noise, widths)
         level = level.clip(min=_STOP_BAND * typical)
-        hidden = (noise * gains).max() * components.shape[0] / (noise * gains @ widths) > 0.2
+        hidden = (noise * gains).max() * len(components) / (noise * gains @ widths) > _DOMINANT
         gains = level.min() / level
         equalised = coefficients * np.r_[0, np.repeat(np.sqrt(gains), widths)].astype(np.float32)
         if not hidden or len(coefficients) > edges[-1] / 2:
             break
         components = _decorrelated(equalised)
-    passed = np.repeat((noise > level / 2) & (noise > typical / 5), widths)
+    passed = np.repeat((noise > _OF_NEIGHBOURS * level) & (noise > _OF_TYPICAL * typical), widths)
     return equalised, np.r_[0, np.repeat(noise / level, widths)], np.r_[False, passed]
 
 
 def _smoothing_edges(n_components: int, n_frequencies: int) -> IntArray:
     """Groups of frequencies, from the first above 0 Hz; they are narrow where 1/f is steep."""
-    narrowest = -(-16 // n_components)
-    widest = max(narrowest, 4, n_frequencies // 100)
+    narrowest = -(-_FEWEST_IN_GROUP // n_components)
+    widest = max(narrowest, _LEAST_WIDEST, n_frequencies // _N_GROUPS)
     edges = [1]
     while edges[-1] < n_frequencies:
-        edges.append(edges[-1] + min(max(edges[-1] // 4, narrowest), widest))
+        edges.append(edges[-1] + min(max(edges[-1] // _GROUPS_PER_OCTAVE, narrowest), widest))
     return np.array([*edges[: max(1, len(edges) - 2)], n_frequencies])
 
 
 def _pass_band_level(power: FloatArray, widths: IntArray) -> float:
-    """The power above which lie the frequencies that hold nine tenths of the variance."""
+    """The power above which lie the frequencies that hold most of the variance."""
     order = np.argsort(-power)
     held = np.cumsum((power * widths)[order])
-    return float(power[order][np.searchsorted(held, 0.9 * held[-1])])
+    return float(power[order][np.searchsorted(held, _MOST_VARIANCE * held[-1])])
 
 
 def _scatter(coefficients: ComplexArray) -> FloatArray:

@@ -1,21 +1,27 @@
-"""The recommended count: one answer, its range and its reason."""
+"""The recommended count: how many sources stand out from the background, with range and reason."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from vepcore.arrays import FloatArray
-from vepcore.order.auto.noise_models import View, size_view, spectrum_view
-from vepcore.order.auto.prewhitening import Sample, equalised_sample
-from vepcore.order.published.variance import explained_variance
+from vepcore.order.auto.background import count_above_background
+from vepcore.order.auto.marchenko_pastur import WIDE_GAP
+from vepcore.order.auto.noise_models import FloorCount, count_by_size, count_by_spectrum
+from vepcore.order.auto.prewhitening import FEWEST_SAMPLES, Sample, equalised_sample
 from vepcore.prepare import Eigenspectrum, Segments
+from vepcore.text import counted
 
 __all__ = ["Recommendation", "components_to_fit", "recommend"]
 
-_FEWEST_SAMPLES = 32
 _N_RESAMPLES = 8
-# With no noise floor, the count is looked for between these shares of the variance.
-_SHARES = (0.95, 0.995)
+# Simulated correlated noise has a misfit of about 1, and real recordings of 64 channels 2 to 5.
+_MOST_MISFIT_OF_NOISE = 1.5
+# Data of a lower rank than this, and than half their channels, were mixed without noise. Maxwell
+# filtering and ICA cleaning leave more.
+_MOST_NOISE_FREE = 12
+# Fit at least as many components as a 10–20 cap gives, and at most this many beyond the range.
+_FEWEST_COMPONENTS, _MOST_SPARE_COMPONENTS = 20, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +31,7 @@ class Recommendation:
     Attributes
     ----------
     count : int
+        The sources that stand out from the background.
     range : (int, int)
         The least and the most that the data bear out; it holds `count`.
     reason : str
@@ -32,10 +39,12 @@ class Recommendation:
     n_components : int
         How many ICA components to fit: more than `count`, to leave room for weak sources.
     has_floor : bool
-        Whether the sources end at a noise floor. Where they do not, as in most real recordings,
-        the range says more than the count.
+        Whether the background is a noise floor. In real recordings it is dense instead: weaker
+        sources fade into it, and the range says how gradually.
     values : ndarray
         What the count was read from, largest first, relative to the median.
+    threshold : float or None
+        Without a floor, what a source must exceed, in the unit of `values`.
     """
 
     count: int
@@ -44,129 +53,129 @@ class Recommendation:
     n_components: int
     has_floor: bool
     values: FloatArray = field(repr=False)
+    threshold: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class _Reading:
+class _Answer:
     count: int
     others: list[int]
     reason: str
     values: FloatArray
     has_floor: bool = False
+    threshold: float | None = None
 
 
 def recommend(segments: Segments, spectrum: Eigenspectrum, seed: int = 0) -> Recommendation:
-    """Count the sources that stand out from the noise, by their size or by their spectrum.
+    """Count the sources that stand out from a noise floor, or else from the dense background.
 
-    `seed` chooses the halves of the data from which the range is found; the count does not
-    depend on it.
+    `seed` chooses the halves of the data from which the range above a floor is found; the count
+    does not depend on it.
     """
     values = spectrum.values[: spectrum.rank]
     n_independent = float(spectrum.n_samples)
-    if spectrum.n_samples < _FEWEST_SAMPLES:
+    if spectrum.n_samples < FEWEST_SAMPLES:
         reason = f"{spectrum.n_samples} samples are too few to tell sources from noise."
-        reading = _Reading(0, [spectrum.rank], reason, values)
+        answer = _Answer(0, [spectrum.rank], reason, values)
     elif spectrum.rank < 3:
-        reading = _too_few_dimensions(values, segments.n_channels)
+        answer = _too_few_dimensions(values, segments.n_channels)
     else:
         sample = equalised_sample(segments, spectrum)
         n_independent = sample.n_independent
-        reading = _read(sample, spectrum, np.random.default_rng(seed))
-    counts = [reading.count, *reading.others]
+        answer = _count(sample, spectrum, np.random.default_rng(seed))
+    counts, median = [answer.count, *answer.others], float(np.median(answer.values))
     return Recommendation(
-        reading.count,
-        (min(counts), max(counts)),
-        reading.reason,
-        components_to_fit(reading.count, spectrum.rank, n_independent),
-        reading.has_floor,
-        reading.values / np.median(reading.values),
+        count=answer.count,
+        range=(min(counts), max(counts)),
+        reason=answer.reason,
+        n_components=components_to_fit(max(counts), spectrum.rank, n_independent),
+        has_floor=answer.has_floor,
+        values=answer.values / median,
+        threshold=answer.threshold and answer.threshold / median,
     )
 
 
-def components_to_fit(count: int, rank: int, n_independent: float) -> int:
-    """Sixteen more than `count`, from 20 to 36, as far as the rank and the samples allow.
+def components_to_fit(n_sources: int, rank: int, n_independent: float) -> int:
+    """Twice `n_sources` but at most 16 more, and at least 20, as far as rank and samples allow.
 
-    A count above 32 gets four more.
-    An unmixing matrix of k components has k² entries, and each needs some samples.
+    An unmixing matrix of k components has k² entries, and each needs two samples at the least.
     """
-    wanted = max(20, min(count + 16, 36), count + 4)
+    wanted = max(_FEWEST_COMPONENTS, n_sources + min(n_sources, _MOST_SPARE_COMPONENTS))
     return min(rank, wanted, max(int(np.sqrt(n_independent / 2)), 2))
 
 
-def _read(sample: Sample, spectrum: Eigenspectrum, rng: np.random.Generator) -> _Reading:
-    rank, values = spectrum.rank, spectrum.values[: spectrum.rank]
-    by_spectrum = spectrum_view(sample)
-    one_spectrum = by_spectrum is not None and by_spectrum.fits
-    n_coloured = by_spectrum.count if by_spectrum is not None and one_spectrum else 0
-    by_size = size_view(
-        sample,
-        spectrum.vectors[:, :rank],
-        # Where sources show in the spectra, one that does not is more likely to be noise.
-        caution=2.0 if n_coloured else 1.0,
-        # Where more than a dozen directions have their own spectrum, no model of noise will fit.
-        try_shared=by_spectrum is None or by_spectrum.values[min(rank // 4, 12)] < 5,
-    )
-    n_channels = len(spectrum.values)
-    few_left = rank <= min(n_channels // 2, 12, sample.n_independent / 4)
-    if few_left and not (by_size.misfit == 0 and rank - by_size.count > 4):
+def _count(sample: Sample, spectrum: Eigenspectrum, rng: np.random.Generator) -> _Answer:
+    rank, n_channels = spectrum.rank, len(spectrum.values)
+    values = spectrum.values[:rank]
+    by_size = count_by_size(sample, spectrum.vectors[:, :rank])
+    # The rank must be the mixture's own, and not that of a short, filtered stretch.
+    few_left = rank <= min(n_channels // 2, _MOST_NOISE_FREE, sample.n_independent / 4)
+    if few_left and not (by_size.misfit == 0 and by_size.count < rank / 2 and rank > 4):
         return _noise_free(values, n_channels)
-    # Data too short for spectra have no floor when they spread far more than correlated noise does.
-    if not (by_size.fits or one_spectrum or (by_spectrum is None and by_size.misfit < 1.5)):
-        return _without_floor(values, by_size.count)
-    if by_spectrum is not None and n_coloured > by_size.count:
-        return _above_floor(by_spectrum, "by its spectrum", [], sample, rng)
-    agreeing = [by_spectrum] if by_spectrum is not None and n_coloured else []
-    return _above_floor(by_size, "by its size", agreeing, sample, rng)
+
+    by_spectrum = count_by_spectrum(sample)
+    if by_spectrum is None:
+        is_noise, floors = by_size.misfit < _MOST_MISFIT_OF_NOISE, [by_size]
+    else:
+        is_noise = by_spectrum.fits
+        floors = [by_size, by_spectrum] if is_noise else [by_size]
+    # Eigenvalues beyond the number of independent samples are empty, not background.
+    background = _above_background(values[: max(int(sample.n_independent), 3)], is_noise)
+    if by_size.fits or (is_noise and max(each.count for each in floors) >= background.count):
+        return _above_floor(floors, len(sample.blocks), rng)
+    return background
 
 
-def _above_floor(
-    view: View, how: str, others: list[View], sample: Sample, rng: np.random.Generator
-) -> _Reading:
-    n_blocks = len(sample.blocks)
-    halves = [rng.permutation(n_blocks)[: n_blocks // 2] for _ in range(_N_RESAMPLES)]
+def _above_floor(floors: list[FloorCount], n_blocks: int, rng: np.random.Generator) -> _Answer:
+    """The largest of the counts, with a range from random halves less the two extremes."""
+    best = max(floors, key=lambda each: each.count)
+    others = [each for each in floors if each is not best and each.count]
     recounts = []
-    for half in halves:
-        count = view.recount(half)
-        if count < view.count:
+    for _ in range(_N_RESAMPLES):
+        half = rng.permutation(n_blocks)[: n_blocks // 2]
+        count = best.recount(half)
+        if count < best.count:
             count = max([count, *(other.recount(half) for other in others)])
         recounts.append(count)
     recounts.sort()
-    noise = view.noise if view.fits else "noise that is correlated between channels"
-    if view.count == 0:
-        reason = f"Nothing stands out from {noise}."
-    elif view.count == 1:
-        reason = f"One direction stands out {how} from {noise}."
+    if best.count == 0:
+        reason = f"Nothing stands out from {best.noise}."
+    elif best.count == 1:
+        reason = f"One direction stands out by its {best.how} from {best.noise}."
     else:
-        reason = f"{view.count} directions stand out {how.replace('its', 'their')} from {noise}."
-    bounds = [recounts[1], recounts[-2], view.generous_count]
-    return _Reading(view.count, bounds, reason, view.values, has_floor=True)
+        reason = f"{best.count} directions stand out by their {best.how} from {best.noise}."
+    bounds = [recounts[1], recounts[-2], best.most]
+    return _Answer(best.count, bounds, reason, best.values, has_floor=True)
 
 
-def _without_floor(values: FloatArray, n_clear: int) -> _Reading:
-    """The widest gap among the eigenvalues that complete most of the variance."""
-    low, high = np.searchsorted(explained_variance(values), _SHARES).tolist()
-    last = len(values) - 1
-    candidates = np.arange(min(low, last), min(high, last) + 1)
-    widest = int(candidates[np.argmax(values[candidates - 1] / values[candidates])])
-    count = max(widest, n_clear)
+def _above_background(values: FloatArray, may_be_noise: bool) -> _Answer:
+    found = count_above_background(values)
+    threshold = found.bar * found.variance
+    above = int((values > threshold).sum())
     reason = (
-        "The sources fade into a dense background with no noise floor, so the range says more "
-        f"than the count: the largest {low} hold {100 * _SHARES[0]:g} % of the variance, {high} "
-        f"hold {100 * _SHARES[1]:g} %, and the eigenvalues take a step after number {count}."
+        "There is no noise floor, so the background is taken as the weaker half of the principal "
+        f"components together: {above or 'none'} {'have' if above > 1 else 'has'} over "
+        f"{found.bar:.2g} times its variance"
     )
-    return _Reading(count, [low, high], reason, values)
+    count = found.count
+    if count > above:
+        reason += f", and the eigenvalues fall over {WIDE_GAP:g}-fold after number {count}"
+    elif count == 0 and not may_be_noise:
+        count = 1
+        reason += ", but the data are not noise alone, so the largest is counted"
+    return _Answer(count, list(found.range), f"{reason}.", values, threshold=threshold)
 
 
-def _noise_free(values: FloatArray, n_channels: int) -> _Reading:
+def _noise_free(values: FloatArray, n_channels: int) -> _Answer:
     reason = (
-        f"The {n_channels} channels hold only {len(values)} independent "
-        f"signal{'s' * (len(values) > 1)} and no noise besides, so each is counted."
+        f"The {n_channels} channels hold only {counted(len(values), 'independent signal')} and no "
+        "noise besides, so each is counted."
     )
-    return _Reading(len(values), [], reason, values)
+    return _Answer(len(values), [], reason, values)
 
 
-def _too_few_dimensions(values: FloatArray, n_channels: int) -> _Reading:
+def _too_few_dimensions(values: FloatArray, n_channels: int) -> _Answer:
     if n_channels >= 2 * len(values):
         return _noise_free(values, n_channels)
     reason = "Fewer than three independent channels cannot tell sources from noise."
-    return _Reading(int(values[0] > 10 * values[-1]), [0, len(values)], reason, values)
+    return _Answer(int(values[0] > WIDE_GAP * values[-1]), [0, len(values)], reason, values)
