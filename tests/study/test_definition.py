@@ -100,8 +100,10 @@ def test_the_reference_in_the_docs_is_a_valid_study(tmp_path):
     ("text", "message"),
     [
         ('analyses = ["count"]', "has no recordings"),
-        ('[[recordings]]\nfile = "a.fif"', "No analysis is chosen"),
-        ('analyses = ["erp"]\nrecordings = ["a.fif"]', "one of count, vep, p300"),
+        (TOP + 'file = "a.fif"\n[[contrasts]]\ngroup = "all"', "number 1: .* two different names"),
+        (TOP + 'file = "a.fif"\n[[contrasts]]\ngroup = ["all", "b"]', "no group 'b'. Choose from"),
+        (TOP + 'file = "a.fif"\n[[contrasts]]\nmeasure = "phase_deg"', "one of amplitude"),
+        ('analyses = ["ssvep"]\nrecordings = ["a.fif"]', "one of count, vep, "),
         (TOP + 'patern = "a"', r"number 1: There is no setting patern. Did you mean pattern\?"),
         (TOP + 'file = "a"\npattern = "a"', "exactly one of"),
         (TOP + 'pattern = "*.edf"', r"No recording matches \*.edf"),
@@ -186,3 +188,11 @@ def test_a_written_study_reads_back(name):
     (entry,) = parse_study(study_text("T", ["vep"], settings, rows), ROOT).entries
     assert (entry.files, entry.subject, entry.group) == (("a", "b"), name, name)
     assert entry.settings == settings
+
+
+@pytest.mark.parametrize(
+    ("settings", "analyses"), [("", ("vep",)), ('settings.p300.target = "2"', ("p300",))]
+)
+def test_without_a_list_the_analyses_follow_from_the_settings(tmp_path, settings, analyses):
+    study = parse_study(f'format_version = 1\nrecordings = "a.fif"\n{settings}', tmp_path)
+    assert study.entries[0].analyses == analyses

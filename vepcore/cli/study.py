@@ -38,6 +38,7 @@ def study(
 ) -> Output:
     """Analyse every recording of a study, skipping what is done. Exits with 1 if some fail."""
     from vepcore.study import load_study, run_study, study_tables
+    from vepcore.study.comparing import Comparison
     from vepcore.study.summary import study_cautions, study_headline
 
     plan = load_study(file)
@@ -64,6 +65,10 @@ def study(
     for group in results.groups.values():
         views = [block for view in group.views().values() for block in view]
         blocks += [group.headline(), *titled_tables([*views, *group.summary()])]
+    made = [each for each in results.comparisons if isinstance(each, Comparison)]
+    payload["contrasts"] = [row for each in made for row in each.table.rows]
+    for each in results.comparisons:
+        blocks += [each] if isinstance(each, str) else [each.headline, each.table, *each.cautions()]
     blocks += [f"Failed: {failure}" for failure in results.failures]
     counts = ", ".join(f"{n} {status}" for status, n in tally.items())
     blocks.append(f"{counts}. The tables and {REPORT} are in {folder}.")

@@ -1,5 +1,6 @@
 """Many recordings through the same analyses, on local cores or a Dask cluster."""
 
+from vepcore.study.contrast import Contrast
 from vepcore.study.definition import load_study, parse_study
 from vepcore.study.entry import Entry, Study
 from vepcore.study.results import Outcome, StudyResults, load_results
@@ -7,6 +8,7 @@ from vepcore.study.run import run_study
 from vepcore.study.summary import study_tables
 
 __all__ = [
+    "Contrast",
     "Entry",
     "Outcome",
     "Study",

@@ -15,6 +15,7 @@ from vepcore.settings import Settings
 from vepcore.settings.checks import require
 from vepcore.settings.toml import decode_toml, parse_section, read_toml_bytes
 from vepcore.study.bids import find_bids
+from vepcore.study.contrast import Contrast, parse_contrast, same_name
 from vepcore.study.entry import PLACE, Entry, Study
 from vepcore.study.group import group_analyses
 from vepcore.study.paths import MAX_FILES, Reach, tidy
@@ -27,6 +28,7 @@ T = TypeVar("T", "_Top", "_Recordings")
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 2**20
+_MOST_CONTRASTS = 50
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class _Top:
     settings: Settings = Settings()
     recordings: tuple[_Recordings, ...] = ()
     overrides: tuple[_Override, ...] = ()
+    contrasts: tuple[Contrast, ...] = ()
 
 
 def load_study(path: str | Path, root: Path | None = None) -> Study:
@@ -85,6 +88,7 @@ def parse_study(
     reach.bound(len(content), _MAX_BYTES)
     table = decode_toml(content, FORMAT_VERSION)
     listings, overrides = _tables(table, "recordings"), _tables(table, "overrides")
+    comparisons = _tables(table, "contrasts")
     if not listings:
         raise InputError(
             'The study has no recordings. Add a [[recordings]] table with file = "…", '
@@ -106,7 +110,13 @@ def parse_study(
             entries = _overridden(entries, override)
     entries = [_with_file_names(entry, reach) for entry in entries]
     _check(entries, reach)
-    return Study(top.title or name, tuple(entries), reach.folder / f"{name}-results")
+    reach.bound(len(comparisons), _MOST_CONTRASTS)
+    contrasts = []
+    for number, comparison in enumerate(comparisons, start=1):
+        with _blaming("contrasts", number):
+            contrasts.append(_contrast(comparison, entries))
+    out = reach.folder / f"{name}-results"
+    return Study(top.title or name, tuple(entries), out, tuple(contrasts))
 
 
 @contextmanager
@@ -144,10 +154,7 @@ def _entries(listing: _Recordings, reach: Reach) -> list[Entry]:
     ways = [way for way in ("file", "files", "pattern", "bids") if getattr(listing, way)]
     if len(ways) != 1:
         raise InputError("Give exactly one of file, files, pattern and bids.")
-    if not listing.analyses:
-        raise InputError(
-            f"No analysis is chosen. Put some of analyses = {list(group_analyses())} at the top."
-        )
+    listing = replace(listing, analyses=listing.analyses or _implied(listing.settings))
     if listing.bids:
         return _from_bids(listing, reach.spelled(tidy(listing.bids)), reach)
     if listing.task or listing.rest_task or listing.group_column:
@@ -155,6 +162,12 @@ def _entries(listing: _Recordings, reach: Reach) -> list[Entry]:
     if listing.pattern:
         return _from_pattern(listing, tidy(listing.pattern), reach)
     return [_entry(listing, reach, tuple(map(tidy, listing.files or [listing.file or ""])), {})]
+
+
+def _implied(settings: Settings) -> tuple[str, ...]:
+    """The analyses that have settings of their own in the file, or else the flicker response."""
+    sections = {path.partition(".")[0] for path in settings.changes()}
+    return tuple(name for name in group_analyses() if name in sections) or ("vep",)
 
 
 def _from_bids(listing: _Recordings, root: str, reach: Reach) -> list[Entry]:
@@ -234,6 +247,19 @@ def _overridden(entries: list[Entry], table: dict[str, Any]) -> list[Entry]:
         for entry, hit in zip(entries, chosen, strict=True)
         if not (hit and override.exclude)
     ]
+
+
+def _contrast(table: dict[str, Any], entries: list[Entry]) -> Contrast:
+    """Checked as far as it can be before the run, which alone tells the conditions."""
+    contrast = parse_contrast(table)
+    known = {key: [getattr(entry, key) for entry in entries] for key in ("group", "session")}
+    known["analysis"] = [name for entry in entries for name in entry.analyses]
+    for key, names in known.items():
+        for wanted in contrast.wanted.get(key, ()):
+            if not any(same_name(wanted, name) for name in names):
+                choice = listed(dict.fromkeys(names))
+                raise InputError(f"The study has no {key} {wanted!r}. Choose from {choice}.")
+    return contrast
 
 
 def _with_file_names(entry: Entry, reach: Reach) -> Entry:

@@ -7,6 +7,7 @@ from typing import Any
 
 from vepcore.io import named_files
 from vepcore.settings import ReadSettings, Settings
+from vepcore.study.contrast import Contrast
 
 __all__ = ["PLACE", "Entry", "Study"]
 
@@ -75,3 +76,4 @@ class Study:
     title: str
     entries: tuple[Entry, ...]
     out: Path
+    contrasts: tuple[Contrast, ...] = ()

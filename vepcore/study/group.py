@@ -141,6 +141,18 @@ class GroupAnalysis(ABC, Generic[M]):
     def methods(self) -> Iterable[str]:
         """Its sentences in the report's methods paragraph."""
 
+    def observations(self) -> pd.DataFrame:
+        """Its rows of the tidy table, with those of `tidy.TIDY_COLUMNS` that apply."""
+        return pd.DataFrame()
+
+    def waveforms(self) -> pd.DataFrame:
+        """The averages behind `observations`: a row has their keys, `times` in s and `values`."""
+        return pd.DataFrame()
+
+    def usual_choice(self) -> dict[str, str]:
+        """The `measure`, and the values of the tidy table's keys, that a contrast takes unasked."""
+        return {"measure": "amplitude", "data": "recorded"}
+
     def row_settings(self, row: Mapping[str, Any]) -> dict[str, Any]:
         """The changes under which the analysis's own page gives the figures of one of `rows`."""
         return {}

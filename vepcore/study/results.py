@@ -8,14 +8,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+import pandas as pd
+
 from vepcore import __version__
 from vepcore.errors import InputError
 from vepcore.io.files.failures import explained, require_file
 from vepcore.settings import Settings
 from vepcore.settings.toml import parse_section
+from vepcore.study.comparing import Comparison, compare
+from vepcore.study.contrast import Contrast
 from vepcore.study.entry import Entry
 from vepcore.study.group import GroupAnalysis, Measures, Member, group_analyses
 from vepcore.study.store import RESULTS_FILE, decode_json, encode_json
+from vepcore.study.tidy import tidy_frame
 
 __all__ = ["Outcome", "Status", "StudyResults", "load_results", "parse_results"]
 
@@ -90,6 +95,7 @@ class StudyResults:
     title: str
     outcomes: tuple[Outcome, ...]
     version: str = __version__
+    contrasts: tuple[Contrast, ...] = ()
 
     @property
     def tally(self) -> dict[str, int]:
@@ -118,6 +124,26 @@ class StudyResults:
             name: group(members[name]) for name, group in group_analyses().items() if members[name]
         }
 
+    @cached_property
+    def tidy(self) -> pd.DataFrame:
+        """Every response of every recording, a row for each channel; the file `measures.csv`."""
+        return tidy_frame(self.groups)
+
+    def compare(self, contrast: Contrast) -> Comparison:
+        """Raises `InputError` if the study lacks what the contrast names."""
+        return compare(contrast, self.tidy, self.groups, self.outcomes[0].entry.settings.seed)
+
+    @cached_property
+    def comparisons(self) -> list[Comparison | str]:
+        """Each of `contrasts`, or why it could not be made."""
+        found: list[Comparison | str] = []
+        for number, contrast in enumerate(self.contrasts, start=1):
+            try:
+                found.append(self.compare(contrast))
+            except InputError as error:
+                found.append(f"Contrast {number} is left out. {error}")
+        return found
+
     def to_json(self, folder: Path | None = None) -> bytes:
         """For a file in `folder`, or beside the study file; it finds the recordings from there."""
         rows = []
@@ -125,7 +151,8 @@ class StudyResults:
             row = asdict(outcome)
             row |= row.pop("others") | row.pop("entry")
             rows.append(row | {"folder": _way(folder, outcome.entry.folder)})
-        return encode_json({"vepcore": self.version, "title": self.title, "recordings": rows})
+        top = {"vepcore": self.version, "title": self.title, "recordings": rows}
+        return encode_json(top | {"contrasts": [asdict(each) for each in self.contrasts]})
 
 
 @dataclass(frozen=True)
@@ -160,11 +187,12 @@ def parse_results(content: bytes, folder: Path) -> StudyResults:
     title, rows = table.get("title", ""), table.get("recordings", [])
     try:
         outcomes = tuple(_outcome(dict(row), folder) for row in rows)
+        contrasts = tuple(parse_section(Contrast, each) for each in table.get("contrasts", []))
     except (ValueError, OverflowError, TypeError) as error:
         raise InputError("The results are damaged. Run the study again to rewrite them.") from error
     if not outcomes or not all(outcome.entry.files for outcome in outcomes):
         raise InputError(f"This file lists no recordings. Open the study's {RESULTS_FILE}.")
-    return StudyResults(str(title), outcomes, str(table.get("vepcore")))
+    return StudyResults(str(title), outcomes, str(table.get("vepcore")), contrasts)
 
 
 def _outcome(stored: dict[str, Any], folder: Path) -> Outcome:

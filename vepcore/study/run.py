@@ -111,7 +111,7 @@ def measure_study(
         _outcome(entry, keys[index], answers[index], index in tasks)
         for index, entry in enumerate(study.entries)
     )
-    return StudyResults(study.title, tuple(outcomes))
+    return StudyResults(study.title, tuple(outcomes), contrasts=study.contrasts)
 
 
 def _look_up(entry: Entry, store: Store) -> tuple[Keys, Answers]:

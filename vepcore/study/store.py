@@ -12,7 +12,9 @@ from vepcore import __version__
 from vepcore.errors import InputError
 from vepcore.report.staging import flush, staging
 from vepcore.settings.toml import parse_section
+from vepcore.study.comparing import CONTRASTS
 from vepcore.study.group import Measures, group_analyses
+from vepcore.study.tidy import TIDY
 
 __all__ = ["RESULTS_FILE", "Store", "decode_json", "encode_json", "is_output", "table_files"]
 
@@ -47,7 +49,7 @@ def table_files(analyses: Iterable[str] | None = None) -> list[str]:
     """The CSV files that a study of these analyses, or else of any, can write."""
     groups = group_analyses()
     names = [name for each in analyses or groups for name in groups[each].columns]
-    return [f"{name}.csv" for name in ("recordings", *names)]
+    return [f"{name}.csv" for name in ("recordings", TIDY, CONTRASTS, *names)]
 
 
 def is_output(path: Path) -> bool:

@@ -18,10 +18,13 @@ from vepcore.report.names import REPORT
 from vepcore.report.spreadsheet import csv_bytes
 from vepcore.settings import Settings
 from vepcore.settings.catalogue import SETTINGS
+from vepcore.study.comparing import CONTRASTS, METHODS, Comparison
+from vepcore.study.contrast_blocks import contrast_blocks
 from vepcore.study.entry import PLACE
 from vepcore.study.group import PLACE_COLUMNS, study_table
 from vepcore.study.results import StudyResults
 from vepcore.study.store import RESULTS_FILE
+from vepcore.study.tidy import TIDY
 from vepcore.tables import Column, Table
 from vepcore.text import counted
 
@@ -41,7 +44,12 @@ _RECORDINGS = (
 def study_tables(results: StudyResults) -> dict[str, pd.DataFrame]:
     """Every table that has rows, by the name of its file."""
     tables = [group.table(name) for group in results.groups.values() for name in group.frames]
-    return {table.name: table.frame() for table in (recording_table(results), *tables)}
+    frames = {table.name: table.frame() for table in (recording_table(results), *tables)}
+    if len(results.tidy):
+        frames[TIDY] = results.tidy
+    if made := [each for each in results.comparisons if isinstance(each, Comparison)]:
+        frames[CONTRASTS] = pd.concat([each.table.frame() for each in made], ignore_index=True)
+    return frames
 
 
 def study_files(results: StudyResults, folder: Path | None = None) -> Iterator[tuple[str, bytes]]:
@@ -83,7 +91,8 @@ def study_cautions(results: StudyResults) -> list[str]:
             places[outcome.keys].append(outcome.entry.place)
     copies = [f"These hold the same data: {'; '.join(p)}." for p in places.values() if len(p) > 1]
     own = [caution for group in results.groups.values() for caution in group.cautions()]
-    return [*copies, *_near_twins(results), *own]
+    unmade = [each for each in results.comparisons if isinstance(each, str)]
+    return [*unmade, *copies, *_near_twins(results), *own]
 
 
 def _near_twins(results: StudyResults) -> list[str]:
@@ -107,6 +116,8 @@ def _findings(results: StudyResults) -> Findings:
     for name, group in results.groups.items():
         extent = counted(len(group.members), "recording")
         methods += [f"{ANALYSES[name].title}: the data were {extent}.", *group.methods()]
+    if results.contrasts:
+        methods += METHODS
     if len(set(settings)) > 1:
         methods.append("These are the settings of each analysis's first recording; others differ.")
     if results.version != __version__:
@@ -134,6 +145,9 @@ def _sections(results: StudyResults, settings: list[Settings]) -> Iterator[Secti
         views = [block for view in group.views().values() for block in view]
         blocks: list[Block] = [group.headline(), *views, *group.summary(), group.table(*group.rows)]
         yield Section(ANALYSES[name].title, blocks)
+    for number, each in enumerate(results.comparisons, start=1):
+        if isinstance(each, Comparison):
+            yield Section(f"Contrast {number}", [each.headline, *contrast_blocks(each, number)])
     table = recording_table(results).without("problem", "notes")
     rows = tuple(
         row | {"files": outcome.entry.name, "changes": _changes(own, settings[0])}

@@ -17,7 +17,7 @@ from vepcore.dashboard.shell.display import answer, download_button
 from vepcore.dashboard.shell.frame import View
 from vepcore.dashboard.shell.loading import confined
 from vepcore.dashboard.shell.tables import show_table
-from vepcore.dashboard.study.results import show_blocks
+from vepcore.dashboard.study.blocks import show_blocks
 from vepcore.dashboard.study.running import own_store
 from vepcore.io.tabular.table import TABLE_SUFFIXES
 from vepcore.p300.folders import Run, find_runs

@@ -2,30 +2,32 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from vepcore.dashboard.shell.display import answer, chart, download_button, plain
+from vepcore.dashboard.shell.display import answer, download_button, plain
 from vepcore.dashboard.shell.frame import go_to
 from vepcore.dashboard.shell.tables import show_table
+from vepcore.dashboard.study.blocks import show_blocks
+from vepcore.dashboard.study.contrasts import contrast_view
 from vepcore.dashboard.study.links import open_entry
 from vepcore.dashboard.study.running import Shown
 from vepcore.errors import InputError
 from vepcore.registry import ANALYSES
-from vepcore.report.findings import Block, Chart
 from vepcore.study import StudyResults
 from vepcore.study.group import GroupAnalysis
 from vepcore.study.summary import recording_table, study_cautions, study_files, study_headline
 from vepcore.tables import Table
 
-__all__ = ["results_view", "show_blocks"]
+__all__ = ["results_view"]
 
 _MOST_WARNINGS = 5
-# Rows that a table shows before it scrolls: one that is read, and one that is chosen from.
-_MOST_READ, _MOST_LISTED = 17, 10
+# Rows that a table to choose from shows before it scrolls.
+_MOST_LISTED = 10
 
 
 def results_view(shown: Shown, lead: st.delta_generator.DeltaGenerator) -> None:
@@ -37,38 +39,26 @@ def results_view(shown: Shown, lead: st.delta_generator.DeltaGenerator) -> None:
             st.markdown(":violet-badge[:material/science: Simulated data]")
     for failure in results.failures[:_MOST_WARNINGS]:
         st.warning(plain(f"Failed. {failure}"), icon=":material/warning:")
-    *tabs, last = st.tabs([*(ANALYSES[name].title for name in results.groups), "Recordings"])
-    for tab, (name, group) in zip(tabs, results.groups.items(), strict=True):
+    titles = [ANALYSES[name].title for name in results.groups]
+    if comparable := len(results.tidy) > 0:
+        titles.append("Contrasts")
+    *tabs, last = st.tabs([*titles, "Recordings"])
+    for tab, (name, group) in zip(tabs, results.groups.items(), strict=False):
         with tab:
             _group(name, group)
             _choose(shown, group.table(*group.rows), ANALYSES[name].title, group.row_settings)
+    saved = results
+    if comparable:
+        with tabs[-1]:
+            if (own := contrast_view(results)) and own not in results.contrasts:
+                saved = replace(results, contrasts=(*results.contrasts, own))
     with last:
         _choose(shown, recording_table(results), "Data", lambda row: {})
     if cautions := study_cautions(results):
         with st.expander(f"Cautions ({len(cautions)})", True, icon=":material/info:"):
             st.markdown("\n".join(f"- {plain(caution)}" for caution in cautions))
     label = "Report, tables and results (zip)"
-    download_button(label, partial(_archive, results), "study-results.zip")
-
-
-def show_blocks(blocks: Iterable[Block]) -> None:
-    """A report's blocks on a page. A `half` chart shares its row with the block after it."""
-    beside = None
-    for block in blocks:
-        if beside:
-            place, beside = beside, None
-        elif isinstance(block, Chart) and block.half:
-            place, beside = st.columns(2, gap="medium")
-        else:
-            place = st.container()
-        with place:
-            if isinstance(block, str):
-                st.caption(plain(block))
-            elif isinstance(block, Chart):
-                chart(block.figure, block.name, block.title)
-            else:
-                st.markdown(f"**{plain(block.title)}**")
-                show_table(block, most_rows=_MOST_READ)
+    download_button(label, partial(_archive, saved), "study-results.zip")
 
 
 def _archive(results: StudyResults) -> bytes:

@@ -13,6 +13,7 @@ from vepcore.report.methods import filtering
 from vepcore.report.p300 import rejection
 from vepcore.report.transient import LOCATING, peaks_in_words
 from vepcore.study.group import GROUP, N_SUBJECTS, PLACE_COLUMNS, UNIT, GroupAnalysis, Measures
+from vepcore.study.maps import Sensors, grand_maps, stored
 from vepcore.tables import Column
 from vepcore.text import counted, in_words
 from vepcore.transient import TransientAnalysis, result_tables
@@ -62,6 +63,15 @@ class WaveMeasures:
 
 
 @dataclass(frozen=True)
+class MapMeasures:
+    """One condition's average at every sensor, at the latency of a peak."""
+
+    condition: str = ""
+    name: str = ""
+    values: tuple[float | None, ...] = ()
+
+
+@dataclass(frozen=True)
 class TransientMeasures(Measures):
     """`times` are those of the `waves`, in seconds; `main` names the peak that leads."""
 
@@ -72,8 +82,12 @@ class TransientMeasures(Measures):
     peaks: tuple[PeakMeasures, ...] = ()
     times: tuple[float, ...] = ()
     waves: tuple[WaveMeasures, ...] = ()
+    sensors: Sensors = Sensors()
+    maps: tuple[MapMeasures, ...] = ()
 
     def __post_init__(self) -> None:
+        if any(len(each.values) != len(self.sensors.channels) for each in self.maps):
+            raise ValueError("A map and its sensors differ in length.")
         if any(len(wave.mean) != len(self.times) or len(self.times) < 2 for wave in self.waves):
             raise ValueError("The averages and their times differ in length, or are empty.")
 
@@ -138,6 +152,8 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
             peaks=tuple(peaks),
             times=tuple(analysis.times.tolist()),
             waves=tuple(waves),
+            sensors=Sensors.of(analysis.filtered),
+            maps=tuple(_maps(analysis)),
         )
 
     def tabulate(self) -> dict[str, pd.DataFrame]:
@@ -199,7 +215,35 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
     def views(self) -> dict[str, list[Block]]:
         figure = grand_averages(self.frames["erp_grand_averages"])
         chart = Chart("erp-grand", "Grand averages ± 1 SE over subjects", figure)
-        return {"Transient VEP": [chart, self.table("erp_groups", "Peaks over subjects")]}
+        maps = (
+            (each.place, f"{m.name}, {m.condition}", each.measures.sensors, m.values)
+            for each in self.members
+            for m in each.measures.maps
+        )
+        drawn = grand_maps(maps, "erp-maps", "Grand-average maps, at each recording's own peak")
+        return {"Transient VEP": [chart, *drawn, self.table("erp_groups", "Peaks over subjects")]}
+
+    def observations(self) -> pd.DataFrame:
+        names = {"name": "response", "n_sweeps": "n_trials", "peak_to_peak_uv": "peak_to_peak"}
+        rows = self.frames["erp_recordings"].rename(columns=names | {"amplitude_uv": "amplitude"})
+        alone = rows.dropna(subset="vep_amplitude_uv").drop(columns="peak_to_peak")
+        alone = alone.assign(
+            amplitude=alone["vep_amplitude_uv"], latency_ms=alone["vep_latency_ms"]
+        )
+        return pd.concat([rows.assign(data="recorded"), alone.assign(data="VEP components")])
+
+    def waveforms(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            each.place
+            | vars(wave)
+            | {"data": "recorded", "unit": each.measures.unit}
+            | {"times": each.measures.times, "values": wave.mean}
+            for each in self.members
+            for wave in each.measures.waves
+        )
+
+    def usual_choice(self) -> dict[str, str]:
+        return super().usual_choice() | {"response": self.members[0].measures.main}
 
     def cautions(self) -> list[str]:
         groups, doubts = self.frames["erp_groups"], []
@@ -231,3 +275,12 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
         yield f"{peaks_in_words(settings.sought)} were sought."
         yield LOCATING
         yield "A subject's recordings were averaged before the means over subjects were taken."
+
+
+def _maps(analysis: TransientAnalysis) -> Iterator[MapMeasures]:
+    """At the peaks that were found on the leading derivation."""
+    for trace, average in zip(analysis.traces[analysis.leading], analysis.averages, strict=True):
+        for measured in trace.peaks:
+            if measured.latency:
+                nearest = np.abs(1000 * analysis.times - measured.latency.value).argmin()
+                yield MapMeasures(trace.condition, measured.peak.name, stored(average[:, nearest]))

@@ -26,6 +26,7 @@ from vepcore.study.group import (
     GroupAnalysis,
     Measures,
 )
+from vepcore.study.tidy import ROI
 from vepcore.tables import Column, Table
 
 __all__ = ["MEDIANS", "P300Group", "P300Measures", "StrategyMeasures", "paper_blocks"]
@@ -239,6 +240,29 @@ class P300Group(GroupAnalysis[P300Measures]):
         wave = "target average" if settings.peak.waveform == "target" else "difference wave"
         yield f"The peak of the {wave} was found from {1000 * first:g} to {1000 * last:g} ms."
         yield MEDIANS
+
+    def observations(self) -> pd.DataFrame:
+        return self.waveforms().drop(columns=["times", "values"])
+
+    def waveforms(self) -> pd.DataFrame:
+        rows = []
+        for member in self.members:
+            measures, first = member.measures, member.measures.strategies[0]
+            peaks = {"recorded": (first.amplitude_before_uv, first.latency_before_ms)}
+            waves = {"recorded": measures.before}
+            for each in measures.strategies:
+                peaks[each.strategy] = each.amplitude_after_uv, each.latency_after_ms
+                waves[each.strategy] = each.after
+            shared = {"condition": "target", "code": first.target_code, "response": "P300"}
+            shared |= {"channel": ROI, "roi": first.peak_channels, "unit": first.unit}
+            rows += [
+                member.place
+                | shared
+                | {"data": data, "amplitude": amplitude, "latency_ms": latency}
+                | {"n_trials": first.n_targets, "times": measures.times, "values": waves[data]}
+                for data, (amplitude, latency) in peaks.items()
+            ]
+        return pd.DataFrame(rows)
 
     def row_settings(self, row: Mapping[str, Any]) -> dict[str, Any]:
         return {"p300.strategy": row["strategy"]}
