@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 from scipy.linalg import eigh
+from scipy.signal.windows import tukey
 
 from vepcore.arrays import FloatArray
 from vepcore.ica import match_patterns
@@ -23,9 +24,7 @@ from vepcore.settings import Settings
 from vepcore.simulate import FlickerDesign, simulate_flicker
 from vepcore.steps import StepCache
 from vepcore.vep import VepAnalysis
-from vepcore.vep.gain import harmonic_snr
 from vepcore.vep.scoring import Score
-from vepcore.vep.spectral_snr import line_covariances
 
 RECORDINGS = Path(os.environ.get("VEPCORE_RECORDINGS", "../shared/recordings"))
 # Not the seeds that the method was developed on.
@@ -144,6 +143,25 @@ def real() -> None:
     found, wrong, published, stable = np.sum([outcome(a) for a in exoskeleton()], axis=0)
     print(f"Exoskeleton, of 15: recommended {found}, and {wrong} at 2.5 Hz higher;")
     print(f"  a responding component flagged by the published rule {published}, stable {stable}")
+
+
+def line_covariances(
+    trials: Segments, length: int, lines: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """At `lines` Hz and within 1.5 Hz of them, each of shape (n_lines, n_channels, n_channels)."""
+    sides = np.arange(max(3, round(1.5 * length / trials.sfreq))) + 2
+    cycles = lines[:, None] / trials.sfreq + np.r_[0, -sides, sides] / length
+    basis = np.exp(-2j * np.pi * np.outer(np.arange(length), cycles)) * tukey(length, 0.25)[:, None]
+    spectra = np.stack([window @ basis for window in trials.windows(length)])
+    spectra = spectra.reshape(-1, trials.n_channels, *cycles.shape).transpose(2, 3, 1, 0)
+    cross = (spectra @ spectra.conj().mT).real
+    return cross[:, 0], cross[:, 1:].mean(axis=1)
+
+
+def harmonic_snr(filters: FloatArray, power: FloatArray, floor: FloatArray) -> FloatArray:
+    """The SNR at its best harmonic of each row of `filters`, from `line_covariances`."""
+    peak, beside = (((filters @ matrices) * filters).sum(axis=2) for matrices in (power, floor))
+    return np.asarray((peak / beside.clip(min=1e-300)).max(axis=0))
 
 
 def ress(trials: Segments, lines: FloatArray, length: int) -> FloatArray:

@@ -22,7 +22,7 @@ from vepcore.settings import FilterSettings
             ["rotated", "halves"],
         ),
         ({"conditions.rest_event": None}, ["there was no rest"], ["angular"]),
-        ({"vep.frequency": 17}, ["given as 17 Hz", "none was called VEP"], ["refined", "rotated"]),
+        ({"vep.frequency": 19}, ["given as 19 Hz", "none was called VEP"], ["refined", "rotated"]),
         ({"ica.centrotypes": True, "stability.runs": 3}, ["3 runs", "centrotypes"], []),
     ],
 )

@@ -88,7 +88,7 @@ def test_epochs_stay_epochs_and_unused_projectors_stay_out(tmp_path):
 def test_no_response_gives_no_vep_only_file():
     assert (
         "vep_only_raw.fif"
-        not in vep_findings(vep_analysis({"vep.frequency": 17})).signals.writers()
+        not in vep_findings(vep_analysis({"vep.frequency": 19})).signals.writers()
     )
 
 

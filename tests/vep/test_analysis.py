@@ -94,14 +94,14 @@ def test_the_second_harmonic_alone_counts():
 @pytest.mark.parametrize("given_hz", [10.0, None])
 def test_a_resting_rhythm_at_the_flicker_frequency_seldom_raises_an_alarm(given_hz):
     recordings = (flicker(seed, 10.0, (0,), resting=3)[0] for seed in range(40))
-    assert sum(analyse(recording, given_hz).is_vep.any() for recording in recordings) <= 2
+    assert sum(analyse(recording, given_hz).responds for recording in recordings) <= 2
 
 
-def test_without_rest_the_weaker_test_is_used_and_named():
+def test_without_rest_the_response_is_found_with_a_caution():
     recording, pattern = flicker(2)
     analysis = analyse(recording, **{"conditions.rest_event": None})
     only_vep(analysis, pattern)
-    assert "weaker test" in cautions(analysis)[0]
+    assert "There is no rest" in cautions(analysis)[0]
     assert set(analysis.verdicts.by_rule()) == {"recommended", "spectral"}
     with pytest.raises(InputError, match="needs rest"):
         analyse(recording, **{"conditions.rest_event": None, "vep.rule": "angular"}).is_vep  # noqa: B018

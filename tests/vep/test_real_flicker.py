@@ -2,22 +2,27 @@ import pytest
 
 from vepcore.io import read_recording
 from vepcore.settings import Settings
+from vepcore.steps import StepCache
 from vepcore.vep import VepAnalysis
 
 
 def test_the_exoskeleton_subjects_respond_at_the_shown_frequencies_only(recordings):
-    shown, not_shown = [], []
+    shown, not_shown, tallest = [], [], []
     for path in recordings.glob("ssvep/exoskeleton/*/*_raw.fif"):
-        recording = read_recording(path)
+        recording, cache = read_recording(path), StepCache()
         for code, hertz in (("2", 13), ("4", 17), ("3", 21)):
             conditions = {"stim_event": code, "rest_event": "1", "window": (1, 5)}
             for found, frequency in ((shown, hertz), (not_shown, hertz + 2.5)):
                 settings = Settings().updated(
                     {"conditions": conditions, "vep.frequency": frequency}
                 )
-                found.append(VepAnalysis(recording, settings).is_vep.any())
+                analysis = VepAnalysis(recording, settings, cache=cache)
+                found.append(analysis.responds)
+                if frequency == hertz:
+                    tallest.append(analysis.is_vep[analysis.response.snr.max(axis=1).argmax()])
     assert len(shown) == 15
     assert sum(shown) >= 14
+    assert sum(tallest) >= 14
     assert sum(not_shown) <= 1
 
 

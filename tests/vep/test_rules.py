@@ -1,12 +1,9 @@
 import numpy as np
 import pytest
-from scipy import stats
 
-from vepcore.prepare import Segments
 from vepcore.recording import Truth
 from vepcore.vep.published.angular import compare_stable, compare_with_rest, min_angular_distance
 from vepcore.vep.scoring import Reference, Score, planted_reference
-from vepcore.vep.spectral_snr import measure_lines, p_above, p_of_peak
 
 
 def at(*degrees):
@@ -45,12 +42,3 @@ def test_a_planted_source_that_no_component_isolates_is_a_miss():
     patterns = np.array([[1.0, 0, 0], [0, 0.5, 0], [0, 1, 0], [0, 0, 1]])
     reference = planted_reference(patterns, np.linalg.pinv(patterns), truth)
     assert reference.score(np.array([True, True, False])) == Score(1, 1, 1)
-
-
-def test_p_values_are_calibrated_on_noise():
-    noise = np.random.default_rng(0).standard_normal((2, 300, 8 * 400))
-    during, before = (measure_lines(Segments.whole(x, 100.0), 400, 45.0) for x in noise)
-    peak, above = (p[:, 80:700:16].ravel() for p in (p_of_peak(during), p_above(during, before)))
-    assert stats.kstest(peak, "uniform").statistic < 0.02
-    assert 0.006 < (peak < 0.01).mean() < 0.014
-    assert 0.004 < (above < 0.01).mean() < 0.012

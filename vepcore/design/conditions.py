@@ -1,6 +1,6 @@
 """Which parts of a recording are stimulation, and which are rest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,9 @@ _SETTLING = 1.0
 _SHORTEST_REST, _LEAST_REST = 2.0, 8.0
 _MOSTLY = 0.8
 _NEAR_BLOCK = 0.05
+_FEWEST_CYCLES = 2
+# An oddball is at most every third stimulus. Twice the rate is only each flash's on and off.
+_FASTER = 2.5
 _NAMES_OF_REST = ("0", "off", "rest", "baseline")
 
 
@@ -36,6 +39,10 @@ class Conditions:
     description : str
         What was taken for each, as a sentence.
     notes : tuple of str
+    onsets : ndarray, shape (n_onsets,)
+        The samples from which the trials' time is counted. A trial may have been cut in several.
+    other_rates : tuple of float
+        In Hz, of faster flashes during the same stimulation, as the base of an oddball stream.
     """
 
     stimulation: IntArray
@@ -43,6 +50,12 @@ class Conditions:
     block: Block | None
     description: str
     notes: tuple[str, ...] = ()
+    onsets: IntArray = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+    other_rates: tuple[float, ...] = ()
+
+    def onsets_of(self, spans: IntArray) -> IntArray:
+        """The onset of the trial that each of `spans`, shape (n_spans, 2), lies in."""
+        return self.onsets[(np.searchsorted(self.onsets, spans[:, 0], "right") - 1).clip(min=0)]
 
 
 def find_conditions(
@@ -65,6 +78,8 @@ def find_conditions(
         recording.events.select(settings.stim_event) if settings.stim_event else recording.events
     )
     blocks = flash_blocks(recording, settings.stim_event)
+    if blocks and _start_trials(blocks, events, settings, frequency, recording.sfreq):
+        blocks = []
     block, notes = _choose_block(blocks, frequency)
     stimulation, stimulation_text = _stimulation(recording, settings, events, block)
     quiet, rest_text = _rest(recording, settings, rest, blocks)
@@ -79,17 +94,76 @@ def find_conditions(
         raise InputError(
             "No rest is left outside the stimulation. Choose another rest event or window."
         )
+    onsets = _onsets(recording, settings, events, block, quiet if rest is None else quiet[:0])
+    if not settings.use_rest:
+        quiet = quiet[:0]
     description = f"Stimulation: {stimulation_text} ({_extent(stimulation, recording)}). Rest: "
     description += f"{rest_text} ({_extent(quiet, recording)})." if len(quiet) else "none."
-    return Conditions(stimulation, quiet, block, description, tuple(notes))
+    faster = _faster_rates(recording, block) if block else ()
+    return Conditions(stimulation, quiet, block, description, tuple(notes), onsets, faster)
 
 
 def flash_blocks(recording: Recording, stim_event: str | None) -> list[Block]:
     """The blocks of flash triggers with this code; with none, those of a plain flicker protocol."""
-    if stim_event:
-        return find_blocks(recording.events.select(stim_event), recording.sfreq)
-    blocks = find_blocks(recording.events, recording.sfreq)
-    return blocks if blocks and _mostly_flashes(recording.events, blocks) else []
+    events = recording.events.select(stim_event) if stim_event else recording.events
+    # The starts of epochs are regular only because the epochs lie end to end.
+    joins = np.intersect1d(recording.spans[1:, 0], recording.spans[:-1, 1])
+    at_joins = len(joins) > 1 and np.isin(events.onsets, joins).mean() > 0.5
+    if recording.epoch_tmin is not None or at_joins:
+        return []
+    blocks = find_blocks(events, recording.sfreq)
+    return blocks if stim_event or (blocks and _mostly_flashes(events, blocks)) else []
+
+
+def _start_trials(
+    blocks: list[Block],
+    events: Events,
+    settings: ConditionSettings,
+    frequency: float | None,
+    sfreq: float,
+) -> bool:
+    """Whether regular events start short trials of a faster flicker, and are not its flashes."""
+    period = 1 / max(block.frequency for block in blocks)
+    if not settings.stim_event:
+        return False
+    if settings.window:
+        return settings.window[1] - settings.window[0] <= (1 + _NEAR_BLOCK) * period
+    cycles = (frequency or 0) * events.durations.min() / sfreq
+    return bool(cycles >= _FEWEST_CYCLES)
+
+
+def _onsets(
+    recording: Recording,
+    settings: ConditionSettings,
+    events: Events,
+    block: Block | None,
+    pauses: IntArray,
+) -> IntArray:
+    """`Conditions.onsets`; `pauses` are the spans of rest in this recording, shape (n, 2)."""
+    shift = round(settings.window[0] * recording.sfreq) if settings.window else 0
+    if block is not None:
+        return block.spans[:, 0] + (shift if settings.stim_event else 0)
+    if settings.stim_event:
+        return np.unique(events.onsets) + shift
+    # The clock runs on across a bad stretch, but not from one epoch or run to the next.
+    starts, stops = recording.spans.T
+    if recording.epoch_tmin is None:
+        starts = np.r_[starts[0], np.intersect1d(starts, stops)]
+    return np.unique(np.r_[starts, pauses[:, 1]])
+
+
+def _faster_rates(recording: Recording, block: Block) -> tuple[float, ...]:
+    """The rates of all events together, where these flash faster during the `block`."""
+    if len(recording.events.counts()) < 2:
+        return ()
+    together = find_blocks(Events.of(recording.events.onsets, ""), recording.sfreq)
+    return tuple(
+        other.frequency
+        for other in together
+        if other.frequency > _FASTER * block.frequency
+        and np.diff(intersect(other.spans, block.spans)).sum()
+        > _MOSTLY * np.diff(block.spans).sum()
+    )
 
 
 def _on_and_off(events: Events, settings: ConditionSettings) -> ConditionSettings:

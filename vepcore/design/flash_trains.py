@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vepcore.arrays import IntArray
+from vepcore.arrays import FloatArray, IntArray
 from vepcore.recording import Events
 
 __all__ = ["Block", "find_blocks"]
@@ -15,6 +15,9 @@ _LONGEST_PERIOD = 1.05
 _PERIOD_RATIO = 1.6
 _WANDER = 0.25
 _SAME_FREQUENCY = 0.012
+# A frame was dropped where a flash comes later than rounding (in samples) and jitter (in robust
+# SDs) explain, as long as that holds for few of the intervals.
+_ROUNDING, _JITTER, _MOST_DROPPED = 1.5, 4.0, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +30,13 @@ class Block:
         In Hz, from the triggers.
     spans : ndarray, shape (n_trains, 2)
         From each train's first flash to one period after its last.
+    flashes : ndarray, shape (n_flashes,)
+        When each came, in samples, with the triggers' rounding and jitter evened out.
     """
 
     frequency: float
     spans: IntArray
+    flashes: FloatArray
 
 
 def find_blocks(events: Events, sfreq: float) -> list[Block]:
@@ -72,7 +78,7 @@ def _regular_parts(run: IntArray) -> list[IntArray]:
     if len(run) < _MIN_FLASHES:
         return []
     period = _period(run)
-    if np.ptp(run - period * np.arange(len(run))) <= 2 * _WANDER * period:
+    if np.ptp(run - _evened(run)) <= 2 * _WANDER * period:
         return [run]
     bend = int(np.abs(run - np.linspace(run[0], run[-1], len(run))).argmax())
     # Jittered events have short stretches that look regular by chance: ask more of a part.
@@ -80,18 +86,52 @@ def _regular_parts(run: IntArray) -> list[IntArray]:
     return [train for part in parts for train in _regular_parts(part)]
 
 
+def _stretches(train: IntArray) -> IntArray:
+    """For each of the onsets `train`, shape (n_flashes,), how many frames were dropped before."""
+    intervals = np.diff(train)
+    usual = np.abs(intervals - np.quantile(intervals, 0.5, method="lower")) <= 1
+    excess = intervals - intervals[usual].mean()
+    limit = max(_ROUNDING, _JITTER * 1.48 * float(np.median(np.abs(excess))))
+    # A trigger that merely came late is followed by a short interval.
+    beside = np.pad(excess, 1)
+    late = (excess > limit) & (np.minimum(beside[:-2], beside[2:]) >= -limit)
+    # Long intervals at even distances are how a screen makes a rate that its frames do not divide.
+    places = np.flatnonzero(late)
+    planned = len(places) > 2 and np.ptp(np.diff(places)) <= 1
+    if planned or late.mean() > _MOST_DROPPED:
+        late[:] = False
+    return np.r_[0, late.cumsum()]
+
+
+def _centred(values: FloatArray | IntArray, stretches: IntArray) -> FloatArray:
+    """`values` less the mean of their stretch; both have shape (n_flashes,)."""
+    return np.asarray(values - (np.bincount(stretches, values) / np.bincount(stretches))[stretches])
+
+
 def _period(train: IntArray) -> float:
     """The period in samples of the onsets `train`, shape (n_flashes,).
 
-    It is the slope of a fitted line, so that the triggers' rounding cancels.
+    It is the slope of lines fitted between dropped frames, so that the triggers' rounding cancels.
     """
-    index = np.arange(len(train)) - (len(train) - 1) / 2
-    return float(index @ (train - train[0]) / (index @ index))
+    stretches = _stretches(train)
+    index = _centred(np.arange(len(train)), stretches)
+    return float(index @ _centred(train, stretches) / (index @ index))
+
+
+def _evened(train: IntArray) -> FloatArray:
+    """The onsets `train`, shape (n_flashes,) in samples, as those lines give them."""
+    return train - _centred(train - _period(train) * np.arange(len(train)), _stretches(train))
 
 
 def _block(trains: list[IntArray], sfreq: float) -> Block:
     """One block from `trains`, each of onsets in samples, shape (n_flashes,)."""
     weights = [len(train) ** 3 for train in trains]
     period = float(np.average([_period(train) for train in trains], weights=weights))
-    spans = sorted((train[0], train[0] + int(np.ceil(len(train) * period))) for train in trains)
-    return Block(sfreq / period, np.array(spans, dtype=np.int64))
+    flashes = [_evened(train) for train in trains]
+    spans = sorted(
+        (train[0], train[0] + int(np.ceil(times[-1] - times[0] + period - 1e-6)))
+        for train, times in zip(trains, flashes, strict=True)
+    )
+    return Block(
+        sfreq / period, np.array(spans, dtype=np.int64), np.unique(np.concatenate(flashes))
+    )

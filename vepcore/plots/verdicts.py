@@ -64,7 +64,10 @@ def angle_histogram(angles: Angles, tau: float) -> Figure:
 def scores_against_tau(verdicts: Verdicts, rule: str, reference: Reference) -> Figure:
     """Hits, misses and false alarms of an angular rule at every threshold."""
     taus = np.linspace(0, 1, 101)
-    scores = [reference.score(replace(verdicts, chosen_tau=tau).by_rule()[rule]) for tau in taus]
+    scores = [
+        reference.for_rule(rule).score(replace(verdicts, chosen_tau=tau).by_rule()[rule])
+        for tau in taus
+    ]
     traces = [
         draw.line(taus, [score.hits for score in scores], GREEN, "Hits"),
         draw.line(taus, [score.misses for score in scores], BLUE, "Misses", "dash"),

@@ -8,10 +8,11 @@ from scipy.signal import convolve
 
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
+from vepcore.prepare.mains import MAINS_FREQUENCIES, find_mains
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
 
-__all__ = ["decimation_factor", "filter_recording", "is_notched", "pass_band"]
+__all__ = ["decimation_factor", "filter_recording", "is_notched", "pass_band", "with_mains"]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
@@ -44,7 +45,22 @@ def decimation_factor(sfreq: float, max_frequency: float | None) -> int:
 def is_notched(settings: FilterSettings, sfreq: float) -> bool:
     """Whether the notch is applied: above the band, the low-pass has removed the mains already."""
     high = pass_band(settings, sfreq)[1]
-    return 0 < settings.notch < min(high + _upper_transition(high), sfreq / 2 - 1)
+    return 0 < _notch(settings, sfreq) < min(high + _upper_transition(high), sfreq / 2 - 1)
+
+
+def with_mains(settings: FilterSettings, recording: Recording) -> FilterSettings:
+    """`settings` with the notch at this recording's mains, unless it was set."""
+    if settings.notch is not None or not settings.enabled:
+        return settings
+    return replace(settings, notch=find_mains(recording) or _notch(settings, recording.sfreq))
+
+
+def _notch(settings: FilterSettings, sfreq: float) -> float:
+    """In Hz. Where the mains are not known, 50 Hz is notched only outside the pass band."""
+    if settings.notch is not None:
+        return settings.notch
+    usual = MAINS_FREQUENCIES[0]
+    return usual if pass_band(settings, sfreq)[1] < usual else 0.0
 
 
 def _upper_transition(high: float) -> float:
@@ -56,7 +72,7 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
     """The recording with each span filtered by itself; what lies outside the spans becomes zero."""
     if not settings.enabled:
         return recording
-    kernel, notes = _design(settings, recording.sfreq)
+    kernel, notes = _design(with_mains(settings, recording), recording.sfreq)
     filtered = np.zeros_like(recording.data, dtype=np.float64)
     lengths = recording.spans[:, 1] - recording.spans[:, 0]
     for length in np.unique(lengths):
@@ -91,7 +107,7 @@ def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[st
     if high < settings.band[1]:
         notes.append(f"The band ends at {high:g} Hz, to stay under Nyquist ({sfreq / 2:g} Hz).")
     kernel = mne.filter.create_filter(None, sfreq, low or None, high, verbose="error")
-    mains = settings.notch
+    mains = _notch(settings, sfreq)
     if mains + 1 >= sfreq / 2 and mains:
         notes.append(f"The {mains:g} Hz notch is left out: it is not under Nyquist.")
     elif is_notched(settings, sfreq):

@@ -46,7 +46,8 @@ def vep_findings(analysis: VepAnalysis, icasso: bool = False) -> Findings:
     others = tuple(np.flatnonzero(~analysis.is_vep).tolist())
     result = "vep_only" if analysis.is_vep.any() else None
     fit = analysis.components
-    signals = Signals(analysis.filtered, fit, analysis.spectrum, others, False, result)
+    filtered = analysis.filtered_by(analysis.response_filter)
+    signals = Signals(filtered, fit, analysis.spectrum, others, False, result)
     return Findings.of("vep", analysis, sections, sentences, signals, counts.result_tables())
 
 

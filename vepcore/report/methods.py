@@ -12,11 +12,13 @@ from vepcore.analysis.sources import SourceSteps
 from vepcore.ica import METHOD_NAMES, Decomposition
 from vepcore.order import Estimate
 from vepcore.prepare import pass_band
-from vepcore.prepare.filtering import is_notched
+from vepcore.prepare.filtering import is_notched, with_mains
+from vepcore.prepare.mains import MAINS_FREQUENCIES
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, VepSettings
 from vepcore.text import SENSORS, counted, in_words
 from vepcore.vep import VepAnalysis
+from vepcore.vep.summary import limits_sentence, p_in_words
 from vepcore.vep.sweep import SweepAnalysis
 
 __all__ = [
@@ -38,6 +40,11 @@ _ALGORITHMS = {
     "infomax": "extended Infomax (published; MNE-Python's implementation)",
     "picard": "Picard on the model of extended Infomax (published; python-picard)",
 }
+_TEST = (
+    "vepcore's own, unpublished test, which compares the Fourier coefficients of all channels with "
+    "those at nearby frequencies (Hotelling's T² for a steady phase, Pillai's trace for power)"
+)
+_NO_REST = " (there was no rest)"
 _RESAMPLING = {
     "both": "random starts and bootstrapped data",
     "starts": "random starts",
@@ -65,21 +72,25 @@ def recorded(recording: Recording) -> str:
     )
 
 
-def filtering(settings: FilterSettings, sfreq: float | None) -> str:
-    """The band that was really used; that of the settings where the rate is not one."""
+def filtering(settings: FilterSettings, data: Recording | float | None) -> str:
+    """What was really done to a recording or at a sampling rate; for None, what was set."""
+    if isinstance(data, Recording):
+        settings = with_mains(settings, data)
+    sfreq = data.sfreq if isinstance(data, Recording) else data
     if not settings.enabled:
         return "No filter was applied."
     low, high = pass_band(settings, sfreq) if sfreq else settings.band
     band = f"band-passed from {low:g} to {high:g} Hz" if low else f"low-passed at {high:g} Hz"
-    notch = (
-        f" and notched at {settings.notch:g} Hz" if is_notched(settings, sfreq or np.inf) else ""
-    )
+    mains = f"{settings.notch or MAINS_FREQUENCIES[0]:g} Hz"
+    if settings.notch is None and sfreq is None:
+        mains = "each recording's mains frequency"
+    notch = f" and notched at {mains}" if is_notched(settings, sfreq or np.inf) else ""
     return f"They were {band}{notch} with a zero-phase FIR filter of MNE-Python's design."
 
 
 def preparing(analysis: SourceSteps) -> Iterator[str]:
     yield recorded(analysis.recording)
-    yield filtering(analysis.settings.filter, analysis.recording.sfreq)
+    yield filtering(analysis.settings.filter, analysis.recording)
     yield analysis.conditions.description
 
 
@@ -152,11 +163,11 @@ def icasso(analysis: SourceSteps) -> Iterator[str]:
 
 
 def identifying(analysis: VepAnalysis) -> Iterator[str]:
-    response, verdicts, settings = analysis.response, analysis.verdicts, analysis.settings.vep
-    frequency, (during, before) = response.known_frequency, response.n_trials
+    detection, verdicts, settings = analysis.detection, analysis.verdicts, analysis.settings.vep
+    frequency = detection.known_frequency
     if frequency is None:
         yield "A search for the flicker frequency found none."
-    elif response.origin == "given" and not response.significant.any():
+    elif detection.origin == "given" and not detection.responds:
         yield f"The flicker frequency was given as {settings.frequency:g} Hz."
     else:
         origin = {
@@ -164,19 +175,24 @@ def identifying(analysis: VepAnalysis) -> Iterator[str]:
             "given": f"was refined from the {settings.frequency or 0:g} Hz given",
             "search": "was found by a search",
         }
-        yield f"The flicker frequency, {frequency:.2f} Hz, {origin[response.origin]}."
-    harmonics = response.harmonics
+        yield f"The flicker frequency, {frequency:.2f} Hz, {origin[detection.origin]}."
+    low, high = analysis.harmonics.band
+    if (low, high) != analysis.band:
+        yield f"For the test, the band was widened to {low:g} to {high:g} Hz."
+    harmonics, (during, before) = detection.harmonics, analysis.response.n_trials
+    numbers = f"{'harmonics' if len(harmonics) > 1 else 'harmonic'} {in_words(harmonics)}"
+    rest = f", and checked against {counted(before, 'trial')} of rest" if before else _NO_REST
     yield (
-        "Each component was tested for a response by vepcore's own, unpublished test: in "
-        f"{during} trials of {response.trial_seconds:.1f} s, its power at "
-        f"{'harmonics' if len(harmonics) > 1 else 'harmonic'} {in_words(harmonics)} was compared "
-        "with that of neighbouring frequencies"
-        + (f" and with {before} trials of rest" if before else " (there was no rest)")
-        + f", at a level of {settings.significance:g}, Bonferroni-corrected for the components and "
-        "frequencies tried."
+        f"The recording was tested for a response at {numbers}, in {counted(during, 'trial')}, by "
+        f"{_TEST}{rest}, at a level of {settings.significance:g}, corrected for all that was tried."
     )
+    if detection.responds:
+        phase = "with" if detection.phase_locked else "without"
+        yield f"It responded ({p_in_words(detection.p_value)}), {phase} a steady phase."
+    else:
+        yield f"It did not respond ({p_in_words(detection.p_value)}). {limits_sentence(analysis)}"
     if settings.rule == "recommended":
-        yield _selection_rule(settings, bool(response.significant.any()))
+        yield _selection_rule(settings, detection.responds)
     if verdicts.angles is not None:
         role = (
             "The verdict came from"
@@ -208,9 +224,9 @@ def _selection_rule(settings: VepSettings, responded: bool) -> str:
     share = f"at least {100 * settings.min_share:g} % of the evoked power"
     if settings.focus and responded:
         return (
-            f"In a step of vepcore's own, each direction of the response that held {share} was "
-            "then rotated into one component, which was called VEP; p-values are from before the "
-            "rotation."
+            "In a step of vepcore's own, each direction of the response that exceeded the noise "
+            f"and held {share} was counted as an evoked source and rotated into one component, "
+            "which was called VEP; its SNR was cross-validated."
         )
     return f"A component was called VEP if it responded and carried {share}."
 
@@ -219,7 +235,7 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
     sweep = analysis.sweep
     settings, failed = analysis.settings, sum(bool(block.problem) for block in sweep.blocks)
     yield recorded(analysis.recording)
-    yield filtering(settings.filter, analysis.recording.sfreq)
+    yield filtering(settings.filter, analysis.recording)
     size = settings.ica.n_components
     yield (
         f"The recording was split into {len(sweep.blocks)} blocks of one flicker frequency"
@@ -229,9 +245,8 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
         f"{', taking the centrotypes of ICASSO' if settings.ica.centrotypes else ''}."
     )
     yield (
-        "Components were tested by vepcore's own, unpublished test, which compares the power at up "
-        f"to {settings.vep.n_harmonics} harmonics with that of neighbouring frequencies"
-        f"{' and with rest' if sweep.alpha else ' (there was no rest)'}, at a Bonferroni-corrected "
+        f"Each block was tested at the harmonics of its frequency by {_TEST}"
+        f"{', and checked against rest' if sweep.alpha else _NO_REST}, at a corrected "
         f"level of {settings.vep.significance:g} in each block."
     )
     yield _selection_rule(settings.vep, any(block.n_vep for block in sweep.blocks))

@@ -14,8 +14,8 @@ _OF_A_GROUP = r"p300_(sessions|subjects|groups|grand_averages)\.csv"
 # What a command writes besides the tables that the registry lists for it.
 _MORE = {
     "ica": rf"{_DECOMPOSITION}|filtered{_RECORDING}",
-    "vep": rf"{_DECOMPOSITION}|(filtered|vep_only){_RECORDING}|count_(estimates|eigenvalues)\.csv"
-    r"|ica_clusters\.csv",
+    "vep": rf"{_DECOMPOSITION}|(filtered|vep_only){_RECORDING}"
+    r"|count_(numbers|estimates|eigenvalues)\.csv|ica_clusters\.csv",
     "p300": rf"{_DECOMPOSITION}|(filtered|cleaned){_RECORDING}",
     "erp": r"(filtered|cleaned)-ave\.fif",
     "p300-group": _OF_A_GROUP,

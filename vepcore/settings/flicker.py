@@ -26,14 +26,17 @@ class ConditionSettings(Section):
     triggers or an on/off marker are looked for, and without those everything is stimulation."""
 
     rest_event: str | None = setting(None, "Rest", Flag("--rest-event", "C,…"))
-    """The event that starts a trial of rest. Without rest the test is weaker, and the angular rules
-    cannot run."""
+    """The event that starts a trial of rest. Rest shows which lines are there without flicker,
+    and the angular rules need it."""
 
     window: tuple[float, float] | None = setting(
         None, "Window after each event", Flag("--window", "T0 T1"), unit="s", step=0.5
     )
     """Seconds after each event, for events that mark only the start of a trial. By default a trial
     is the epoch, the event's duration or the train of flashes."""
+
+    use_rest: bool = setting(True, "Use rest", Flag("--no-rest", help="Compare with no rest."))
+    """Off ignores all rest, also the pauses between trains of flashes."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -110,17 +113,18 @@ class VepSettings(Section):
     φ_min between the two halves of rest."""
 
     significance: float = setting(0.025, "Significance level", above=0, below=1, step=0.005)
-    """The chance of naming any VEP component in a recording that has no response."""
+    """The chance of reporting a response in a recording that has none."""
 
-    min_share: float = setting(0.03, "Least share", least=0, most=1, step=0.01)
-    """A responding component with less of the evoked power only has a leak of it."""
+    min_share: float = setting(0.01, "Least share", least=0, most=1, step=0.01)
+    """A source with less of the evoked power is not counted."""
 
     focus: bool = setting(True, "Focus the response")
-    """Under the recommended rule, gather leaked response into the components that carry it. Off
-    shows ICA's own."""
+    """Under the recommended rule, give each evoked source a component of its own. Off shows the
+    components as ICA found them, which the published rule and the visual checks always judge."""
 
-    n_harmonics: int = setting(3, "Harmonics", least=1, most=10)
-    """How many multiples of the flicker frequency are tested."""
+    n_harmonics: int | None = setting(None, "Harmonics", least=1, most=40)
+    """How many multiples of the flicker frequency are tested. By default all up to 45 Hz, and at
+    least three."""
 
     ticks: tuple[int, ...] | None = setting(None, "Your verdicts")
     """The components, numbered from 1, that you call VEP."""

@@ -12,11 +12,12 @@ __all__ = ["VepAnalysis"]
 
 
 class VepAnalysis(VepSteps):
-    """Which components of a recording respond to a flicker; see `Analysis` for the parameters.
+    """Whether a recording responds to a flicker, and in which components; see `Analysis`.
 
     Examples
     --------
     >>> analysis = VepAnalysis.of("flicker_raw.fif")  # doctest: +SKIP
+    >>> analysis.responds, analysis.p_response, analysis.n_evoked  # doctest: +SKIP
     >>> analysis.components.patterns[:, analysis.is_vep]  # doctest: +SKIP
     """
 

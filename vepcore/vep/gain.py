@@ -6,12 +6,12 @@ import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.ica import Decomposition
-from vepcore.prepare import Segments
 from vepcore.recording import Recording
+from vepcore.vep.detection import Detection
 from vepcore.vep.response import Response
-from vepcore.vep.spectral_snr import line_covariances
+from vepcore.vep.spatial_filters import line_snr
 
-__all__ = ["Gain", "harmonic_snr", "keep_components", "snr_gain"]
+__all__ = ["Gain", "keep_components", "snr_gain"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +35,13 @@ def keep_components(recording: Recording, components: Decomposition, kept: BoolA
     return replace(recording, data=data, header_rank=int(kept.sum()) or None)
 
 
-def harmonic_snr(filters: FloatArray, power: FloatArray, floor: FloatArray) -> FloatArray:
-    """The SNR at its best harmonic of each row of `filters`, from `line_covariances`."""
-    peak, beside = (((filters @ matrices) * filters).sum(axis=2) for matrices in (power, floor))
-    return np.asarray((peak / beside.clip(min=1e-300)).max(axis=0))
+def snr_gain(detection: Detection, response: Response, patterns: FloatArray) -> Gain:
+    """Compare the channels as recorded with those rebuilt through `patterns`.
 
-
-def snr_gain(
-    stimulation: Segments, components: Decomposition, kept: BoolArray, response: Response
-) -> Gain:
-    """Compare the channels as recorded with the channels rebuilt from the `kept` components."""
-    length = int(min(response.trial_seconds * stimulation.sfreq, stimulation.lengths.max()))
-    spectra = line_covariances(stimulation, length, response.frequency * response.harmonics)
-    rebuilt = components.projector(np.flatnonzero(kept))
-    return Gain(harmonic_snr(np.eye(len(rebuilt)), *spectra), harmonic_snr(rebuilt, *spectra))
+    These have shape (n_channels, n_components), with zeros for the components left out.
+    """
+    test = detection.finding.test
+    recorded = (test.line(hertz, detection.frequency).coefficients for hertz in detection.lines)
+    before = [line_snr(line @ test.signals.basis) for line in recorded]
+    after = [line_snr(line @ patterns.T) for line in response.coefficients]
+    return Gain(np.max(before, axis=0), np.max(after, axis=0))

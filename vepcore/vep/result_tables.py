@@ -19,13 +19,14 @@ _VERDICTS = (
         "p_value",
         "p",
         format="%.2g",
-        help="Of the recommended test, corrected for all components and frequencies tried.",
+        help="Of the recommended test, corrected for all channels and frequencies tried.",
     ),
     Column(
         "snr",
         "SNR",
         format="%.1f",
-        help="Power at the best harmonic over that beside it, as ICA found the component.",
+        help="Power at the best harmonic over that beside it; cross-validated for a component that "
+        "was fitted to the response.",
     ),
     Column(
         "share",
@@ -37,7 +38,7 @@ _VERDICTS = (
         "phi_min",
         "φ_min",
         format="%.2f",
-        help="Distance from the map to its nearest at rest: 0 parallel, 1 orthogonal.",
+        help="From ICA's own map to its nearest at rest: 0 parallel, 1 orthogonal.",
     ),
     Column("angular", "Angular", help="The published rule: φ_min > τ."),
     Column(
@@ -57,11 +58,21 @@ _VERDICTS = (
         "occipital_index",
         "Occipital",
         format="%.2f",
-        help="0.5 is as strong at the back of the head as elsewhere; 1 only there.",
+        help="Of ICA's own map: 0.5 is as strong at the back as elsewhere; 1 only there.",
         needs="wide",
     ),
-    Column("spectral", "Peak", help="Visual check: a spectral peak at a harmonic.", needs="wide"),
-    Column("occipital", "Back", help="Visual check: a map at the back of the head.", needs="wide"),
+    Column(
+        "spectral",
+        "Peak",
+        help="Visual check on ICA's own component: a peak at a harmonic.",
+        needs="wide",
+    ),
+    Column(
+        "occipital",
+        "Back",
+        help="Visual check on ICA's own component: an occipital map.",
+        needs="wide",
+    ),
     Column("visual", "Both", help="Both visual checks: the paper's reference.", needs="wide"),
     Column(
         "stability",
@@ -108,7 +119,7 @@ def rule_table(verdicts: Verdicts, reference: Reference | None) -> Table:
     rows = []
     for rule, called in verdicts.by_rule().items():
         numbers = ", ".join(map(str, np.flatnonzero(called) + 1))
-        score = vars(reference.score(called)) if reference else {}
+        score = vars(reference.for_rule(rule).score(called)) if reference else {}
         rows.append({"rule": RULE_NAMES[rule], "called": numbers or "none"} | score)
     return Table.of_rows(_RULES + _SCORES if reference else _RULES, rows, "The rules", "vep_rules")
 

@@ -34,10 +34,18 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """The right verdicts. `n_sources` may exceed them: ICA can fail to isolate a planted source."""
+    """The right verdicts. `n_sources` may exceed them: ICA can fail to isolate a planted source.
+
+    `own` holds those for ICA's own components, where the judged ones differ from them.
+    """
 
     is_vep: BoolArray
     n_sources: int
+    own: "Reference | None" = None
+
+    def for_rule(self, rule: str) -> "Reference":
+        """Every rule but the recommended one judges ICA's own components."""
+        return self if rule == "recommended" else self.own or self
 
     def score(self, called: BoolArray) -> Score:
         """Score a rule's verdicts `called`, shape (n_components,)."""

@@ -1,24 +1,32 @@
 """From a flicker recording to its VEP components, one cached step at a time."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from vepcore.analysis.components import SourceAnalysis
 from vepcore.analysis.sources import Part
-from vepcore.arrays import BoolArray, FloatArray
+from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, repeatability, to_mne_ica
 from vepcore.io.export import mne_info
-from vepcore.prepare import Segments
+from vepcore.prepare import Segments, pass_band
+from vepcore.prepare.covariance import mean_and_covariance
 from vepcore.prepare.filtering import decimation_factor
 from vepcore.recording import Recording
-from vepcore.vep.focus import Focus, focus_response, keep_unfocused
-from vepcore.vep.frequency import Candidates, choose_candidates
+from vepcore.vep.detection_steps import DetectionSteps
+from vepcore.vep.evoked import EvokedSources, fit_evoked_sources
+from vepcore.vep.focus import Focus, focus_components, own_carriers
 from vepcore.vep.gain import Gain, keep_components, snr_gain
-from vepcore.vep.published.angular import STABLE, Angles, compare_stable, compare_with_rest
+from vepcore.vep.published.angular import (
+    STABLE,
+    Angles,
+    compare_stable,
+    compare_with_rest,
+    min_angular_distance,
+)
 from vepcore.vep.published.mean_spectrum import (
     MeanSpectrum,
     longest_row,
@@ -26,9 +34,9 @@ from vepcore.vep.published.mean_spectrum import (
     on_period_grid,
 )
 from vepcore.vep.published.visual_checks import occipital_index, peak_ratio
-from vepcore.vep.response import Response, find_response
+from vepcore.vep.response import Response, measure_response
 from vepcore.vep.scoring import Reference, planted_reference
-from vepcore.vep.spectral_snr import trial_length
+from vepcore.vep.signals import FlickerSignals
 from vepcore.vep.verdicts import Verdicts
 
 __all__ = ["VepSteps"]
@@ -36,37 +44,46 @@ __all__ = ["VepSteps"]
 _REST_PARTS: tuple[Part, ...] = ("rest", "first half of rest", "second half of rest")
 
 
-class VepSteps(SourceAnalysis):
+class VepSteps(DetectionSteps):
     """The steps that go on from the components to their spectra and verdicts."""
-
-    @cached_property
-    def response(self) -> Response:
-        """The recommended test, on the components as ICA found them."""
-
-        def compute() -> Response:
-            # Too little data is better heard of before the fit than after.
-            trial_length(self.stimulation, *([self.rest] if self.rest else []))
-            sources = self._sources(self.decomposition, self.decomposition_key)
-            return find_response(*sources, candidates, self.settings.vep)
-
-        candidates = self._candidates
-        return self.step(self._response_key, compute)
-
-    @cached_property
-    def focus(self) -> Focus:
-        def compute() -> Focus:
-            share, response = self.settings.vep.min_share, self.response
-            if not self._focused:
-                return keep_unfocused(self.decomposition, response, share)
-            sources = self._sources(self.decomposition, self.decomposition_key)
-            return focus_response(self.decomposition, response, *sources, share)
-
-        return self.step(self.components_key, compute)
 
     @property
     def components(self) -> Decomposition:
-        """What the verdicts are about: `decomposition`, with the response focused."""
-        return self.focus.decomposition
+        """What the verdicts are about: `decomposition`, with a component for each evoked source."""
+        return self._focused_components[0]
+
+    @cached_property
+    def response(self) -> Response:
+        """The p-value and SNR of each of `components`."""
+
+        def compute() -> Response:
+            components, fitted = self._focused_components
+            courses = self.time_courses(components.unmixing)
+            return measure_response(self.detection, courses, fitted, self._evoked_sources)
+
+        return self.step(("response", self.components_key), compute)
+
+    @cached_property
+    def focus(self) -> Focus:
+        components, carriers = self._focused_components
+        if not self.is_focused:
+            carriers = own_carriers(self.response, self.settings.vep.min_share)
+        return Focus(components, carriers, self.response.evoked)
+
+    @property
+    def is_focused(self) -> bool:
+        """Whether `components` differ from ICA's own."""
+        vep = self.settings.vep
+        return vep.focus and vep.rule == "recommended" and self.responds
+
+    @property
+    def response_band(self) -> tuple[float, float]:
+        """In Hz: the band of `sources` and `vep_only`."""
+        return pass_band(self.response_filter, self.recording.sfreq)
+
+    def time_courses(self, unmixing: FloatArray) -> FlickerSignals:
+        """The tested data through `unmixing`, shape (n_sources, n_channels)."""
+        return self.signals.sources(*self.segments_by(self.test_filter), unmixing)
 
     @property
     def is_vep(self) -> BoolArray:
@@ -77,7 +94,14 @@ class VepSteps(SourceAnalysis):
     @property
     def sources(self) -> tuple[Segments, Segments | None]:
         """Time courses of `components` under stimulation and at rest, thinned to fit the band."""
-        return self._sources(self.components, self.components_key)
+        step = decimation_factor(self.recording.sfreq, self.response_band[1])
+
+        def compute() -> tuple[Segments, Segments | None]:
+            during, before = self.segments_by(self.response_filter)
+            unmixing = self.components.unmixing
+            return during.project(unmixing, step), before and before.project(unmixing, step)
+
+        return self.step(("sources", self.components_key), compute)
 
     @property
     def resolution(self) -> int:
@@ -99,7 +123,9 @@ class VepSteps(SourceAnalysis):
         def of(sources: Segments | None) -> MeanSpectrum | None:
             if sources is None or longest_row(sources, frequency) < self.resolution:
                 return None
-            return mean_spectrum(sources, frequency, self.resolution, overlap, self.band[1])
+            return mean_spectrum(
+                sources, frequency, self.resolution, overlap, self.response_band[1]
+            )
 
         key = ("spectra", self.components_key, self.resolution, overlap)
         during, before = self.step(key, lambda: tuple(map(of, self._periodic_sources)))
@@ -110,18 +136,21 @@ class VepSteps(SourceAnalysis):
     def verdicts(self) -> Verdicts:
         """All the rules. This fits ICA to the rest and its halves too, and refits them all."""
         rule, focus = self.settings.vep.rule, self.focus
-        stability = self._repeatability("stimulation")
+        stability, angles = self._repeatability("stimulation"), self._angles()
+        own, rest = self._own, self.rest and self.fit(part="rest").patterns
         verdicts = Verdicts(
             rule=rule,
             response=self.response,
             focus=focus,
-            angles=self._angles(),
+            angles=angles,
             stable_angles=self._stable_angles(),
             chosen_tau=self.settings.vep.tau,
             stability=stability,
             stable=stability >= STABLE,
-            peak_ratio=peak_ratio(self.spectra[0], self.response.harmonics),
-            occipital=occipital_index(self.components.patterns, self.recording.positions),
+            peak_ratio=peak_ratio(own.spectra[0], self._harmonics_in_band),
+            occipital=occipital_index(self.decomposition.patterns, self.filtered.positions),
+            to_rest=None if rest is None else min_angular_distance(self.components.patterns, rest),
+            lookalike=self.detection.candidates[0].lookalike if self.detection.candidates else None,
         )
         if rule not in verdicts.by_rule():
             lacking = "stable components at rest" if self.rest else "rest to compare with"
@@ -145,7 +174,8 @@ class VepSteps(SourceAnalysis):
             return Reference(ticked, int(ticked.sum()))
         if truth is None:
             return None
-        return planted_reference(components.patterns, components.unmixing, truth)
+        found = planted_reference(components.patterns, components.unmixing, truth)
+        return replace(found, own=self._own.reference) if self.is_focused else found
 
     @property
     def gain(self) -> Gain | None:
@@ -154,12 +184,12 @@ class VepSteps(SourceAnalysis):
             return None
         return self.step(
             ("gain", self.components_key, self.is_vep.tobytes()),
-            lambda: snr_gain(self.stimulation, self.components, self.is_vep, self.response),
+            lambda: snr_gain(self.detection, self.response, self.components.patterns * self.is_vep),
         )
 
     def vep_only(self) -> Recording:
         """The filtered recording with only the VEP components, projected back to the sensors."""
-        return keep_components(self.filtered, self.components, self.is_vep)
+        return keep_components(self.filtered_by(self.response_filter), self.components, self.is_vep)
 
     @property
     def _periodic_sources(self) -> tuple[Segments, Segments | None]:
@@ -181,37 +211,41 @@ class VepSteps(SourceAnalysis):
         )
 
     @property
-    def _candidates(self) -> Candidates:
-        block, vep = self.conditions.block, self.settings.vep
-        triggered = block.frequency if block else None
-        mains = self.settings.filter.notch
-        return choose_candidates(vep.frequency, triggered, self.band, mains, vep.n_harmonics)
-
-    @property
-    def _response_key(self) -> Hashable:
-        vep, data = self.settings.vep, (self.decomposition_key, self.data_key("rest"))
-        return "response", data, self._candidates, vep.significance, vep.n_harmonics
-
-    @property
-    def _focused(self) -> bool:
-        return self.settings.vep.focus and self.settings.vep.rule == "recommended"
-
-    @property
     def components_key(self) -> Hashable:
         """Changes whenever `components` or their response do."""
-        return "focus", self._response_key, self._focused, self.settings.vep.min_share
+        focus = self.is_focused, self.settings.vep.min_share
+        return "components", self.detection_key, self.decomposition_key, focus
 
-    def _sources(
-        self, components: Decomposition, key: Hashable
-    ) -> tuple[Segments, Segments | None]:
-        step = decimation_factor(self.recording.sfreq, self.band[1])
-        return self.step(
-            ("sources", key, self.data_key("rest")),
-            lambda: (
-                self.stimulation.project(components.unmixing, step),
-                self.rest.project(components.unmixing, step) if self.rest else None,
-            ),
-        )
+    @cached_property
+    def _focused_components(self) -> tuple[Decomposition, BoolArray]:
+        """The components, and which of them were fitted to the response."""
+        # The test comes first: too little data is better heard of before the fit than after.
+        if (sources := self._evoked_sources) is None:
+            return self.decomposition, np.zeros(self.decomposition.n_components, dtype=bool)
+
+        def compute() -> tuple[Decomposition, BoolArray]:
+            covariance = mean_and_covariance(self.segments_by(self.response_filter)[0])[1]
+            return focus_components(self.decomposition, sources, covariance)
+
+        return self.step(self.components_key, compute)
+
+    @cached_property
+    def _evoked_sources(self) -> EvokedSources | None:
+        if not self.is_focused:
+            return None
+        detection, fit, n = self.detection, self.decomposition, self.n_evoked
+        key = ("evoked sources", self.components_key)
+        return self.step(key, lambda: fit_evoked_sources(detection, fit, n))
+
+    @cached_property
+    def _own(self) -> "VepSteps":
+        """With ICA's own components, which the published rule and the visual checks judge."""
+        return self.updated({"vep.focus": False})
+
+    @property
+    def _harmonics_in_band(self) -> IntArray:
+        shown = self.detection.lines <= self.response_band[1]
+        return self.detection.harmonics[shown]
 
     def _repeatability(self, part: Part) -> FloatArray:
         stimulation = part == "stimulation"
@@ -242,4 +276,4 @@ class VepSteps(SourceAnalysis):
             return None
         at_rest = [self.fit(part=part).patterns for part in _REST_PARTS]
         stability = [self._repeatability(part) for part in _REST_PARTS]
-        return compare_stable(self.components.patterns, at_rest, stability)
+        return compare_stable(self.decomposition.patterns, at_rest, stability)

@@ -1,11 +1,14 @@
 """Results as sentences and as plain values, the same for every front end."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from vepcore.analysis.components import SourceAnalysis, fit_summary
-from vepcore.text import in_words
+from vepcore.text import counted, in_words
+from vepcore.vep.detection_steps import DetectionSteps
+from vepcore.vep.lookalikes import LOOKALIKES
 from vepcore.vep.steps import VepSteps
 from vepcore.vep.verdicts import RULE_NAMES
 
@@ -14,7 +17,9 @@ __all__ = [
     "evidence",
     "gain_sentence",
     "ica_answer",
+    "limits_sentence",
     "nothing_marks_flicker",
+    "p_in_words",
     "vep_answer",
     "vep_summary",
 ]
@@ -24,6 +29,12 @@ _ORIGINS = {
     "given": "The frequency was refined from the one given.",
     "search": "The frequency was found by a search, which the p-values pay for.",
 }
+# Smaller p-values lean on the far tail of a distribution, which no real data can vouch for.
+_SMALLEST_SHOWN = 1e-10
+_MOST_LISTED, _MOST_CANDIDATES = 5, 4
+_LITTLE_DATA = 20.0
+# A response this share away from the frequency given is worth a warning.
+_OFF_FREQUENCY = 0.01
 
 
 def ica_answer(analysis: SourceAnalysis) -> str:
@@ -31,37 +42,78 @@ def ica_answer(analysis: SourceAnalysis) -> str:
     return SourceAnalysis.like(analysis).headline()
 
 
+def p_in_words(p_value: float) -> str:
+    return f"p < {_SMALLEST_SHOWN:g}" if p_value < _SMALLEST_SHOWN else f"p = {p_value:.2g}"
+
+
 def vep_answer(analysis: VepSteps) -> str:
-    """Which components respond, in one sentence."""
+    """Whether the recording responds and in which components; if not, what was tested."""
     numbers = [str(index + 1) for index in np.flatnonzero(analysis.is_vep)]
     total, rule = analysis.components.n_components, analysis.settings.vep.rule
-    listed = in_words(numbers)
+    listed = f"component{'s' if len(numbers) > 1 else ''} {in_words(numbers)}"
     if rule != "recommended":
         tau = analysis.verdicts.tau(rule)
-        named = f"component{'s' * (len(numbers) > 1)} {listed}" if numbers else "none"
+        named = listed if numbers else "none"
         return f"{RULE_NAMES[rule]}, τ = {tau:.2f}: of {total} components, it calls {named} VEP."
-    frequency = analysis.response.known_frequency
-    if not numbers:
-        at = f"the {frequency:.2f} Hz flicker" if frequency else "flicker at any frequency"
-        return f"None of the {total} components responds to {at}."
-    subject = f"Components {listed}" if len(numbers) > 1 else f"Component {listed}"
+    frequency = analysis.detection.known_frequency
+    if not analysis.responds:
+        flicker = f"the {frequency:.2f} Hz flicker" if frequency else "a flicker"
+        return f"None of the {total} components responds to {flicker}. {limits_sentence(analysis)}"
+    found = f"{p_in_words(analysis.p_response)}, {counted(analysis.n_evoked, 'evoked source')}"
     if nothing_marks_flicker(analysis):
-        verb = "have" if len(numbers) > 1 else "has"
+        carried = f", in {listed} of {total}" if numbers else ""
         return (
-            f"{subject} of {total} {verb} a steady line at {frequency:.2f} Hz, perhaps a flicker."
+            f"There is a steady line at {frequency:.2f} Hz, perhaps a flicker ({found}){carried}."
+        )
+    if not numbers:
+        return (
+            f"The recording responds to the {frequency:.2f} Hz flicker ({found}), but none of "
+            f"ICA's own {total} components does by itself."
         )
     verb = "respond" if len(numbers) > 1 else "responds"
-    return f"{subject} of {total} {verb} to the {frequency:.2f} Hz flicker."
+    return (
+        f"There is a response ({found}). {listed.capitalize()} of {total} {verb} to the "
+        f"{frequency:.2f} Hz flicker."
+    )
 
 
-def evidence(analysis: VepSteps) -> str:
+def limits_sentence(analysis: DetectionSteps) -> str:
+    """What was tested, and how large a response could have been missed."""
+    detection, (scale, unit) = analysis.detection, analysis.recording.display_unit
+    lines = [f"{hertz:.4g}" for hertz in detection.lines]
+    if detection.known_frequency is None and detection.searched:
+        tested = "Searched: {:.3g} to {:.3g} Hz".format(*detection.searched)
+    elif len(lines) > _MOST_LISTED:
+        tested = f"Tested: {len(lines)} harmonics from {lines[0]} to {lines[-1]} Hz"
+    else:
+        tested = f"Tested: {in_words(lines)} Hz"
+    size = float(f"{scale * detection.detectable:.2g}")
+    return (
+        f"{tested}; a response under about {size:g} {unit} at {detection.detectable_at:.4g} Hz "
+        "could have been missed."
+    )
+
+
+def evidence(analysis: DetectionSteps) -> str:
     """What the recommended test compared."""
-    response = analysis.response
-    during, before = response.n_trials
-    against = f"{before} of rest" if before else "their neighbouring frequencies"
-    compared = f"{during} trials of {response.trial_seconds:.1f} s were tested against {against}."
-    refined = response.origin == "triggers" or response.significant.any()
-    return f"{compared} {_ORIGINS[response.origin]}" if refined else compared
+    detection = analysis.detection
+    trials = detection.finding.test.trials
+    data = f"{counted(len(trials), 'trial')} of {trials.seconds:.1f} s"
+    if len(trials) == 1:
+        data = f"{trials.seconds:.0f} s"
+    if not detection.responds:
+        how = "for a steady phase and for power"
+    elif detection.phase_locked:
+        how = "for a response with one phase throughout"
+    else:
+        how = "for power, since the phase is not steady"
+    against = " and against rest" if analysis.signals.rest else ""
+    compared = (
+        f"All channels together were tested in {data} {how}, against neighbouring "
+        f"frequencies{against}."
+    )
+    refined = detection.origin == "triggers" or detection.responds
+    return f"{compared} {_ORIGINS[detection.origin]}" if refined else compared
 
 
 def gain_sentence(analysis: VepSteps) -> str:
@@ -76,28 +128,35 @@ def gain_sentence(analysis: VepSteps) -> str:
     )
 
 
-def nothing_marks_flicker(analysis: VepSteps) -> bool:
+def nothing_marks_flicker(analysis: DetectionSteps) -> bool:
     named = analysis.settings.conditions.stim_event or analysis.rest
-    return analysis.response.origin == "search" and not named
+    return analysis.detection.origin == "search" and not named
 
 
 def cautions(analysis: VepSteps) -> list[str]:
     """What weakens the verdict."""
-    found = []
+    detection, given, found = analysis.detection, analysis.settings.vep.frequency, []
     if nothing_marks_flicker(analysis):
         found.append(
             "Nothing marks a flicker in this recording, so all of it was searched for one. If it "
             "had flicker, name its event or its frequency."
         )
-    if analysis.rest is None:
+    if not detection.responds:
+        found += [
+            f"The line at {line.frequency:.2f} Hz does not count: it {LOOKALIKES[line.lookalike]}."
+            for line in detection.candidates[:_MOST_CANDIDATES]
+        ]
+    elif analysis.rest is None and detection.origin != "triggers":
         found.append(
-            "There is no rest, so the weaker test against neighbouring bins is used: a resting "
-            "rhythm with a sharp peak, as alpha may have, can pass for a response."
+            "There is no rest, so a steady line from a device at this very frequency would pass "
+            "for a response."
         )
+    if given and detection.responds and abs(detection.frequency / given - 1) > _OFF_FREQUENCY:
+        found.append(f"The response lies at {detection.frequency:.2f} Hz, not at {given:g} Hz.")
     if analysis.decomposition.stop == "limit":
         found.append(f"{analysis.decomposition.outcome} Allow more, or fit fewer components.")
-    if min(count for count in analysis.response.n_trials if count) < 6:
-        found.append("With so few trials, only a strong response can be shown.")
+    if analysis.stimulation.duration < _LITTLE_DATA and not detection.responds:
+        found.append("With so little data, only a strong response can be shown.")
     return found
 
 
@@ -123,7 +182,19 @@ def vep_summary(analysis: VepSteps) -> dict[str, Any]:
             "origin": verdicts.origin(index),
             "reason": verdicts.reason(index),
         }
+    detection = analysis.detection
     return summary | {
+        "answer": vep_answer(analysis),
+        "responds": analysis.responds,
+        "p_response": analysis.p_response,
+        "n_evoked": analysis.n_evoked,
+        "phase_locked": detection.phase_locked if detection.responds else None,
+        "tested_frequencies": detection.lines.tolist() if detection.known_frequency else None,
+        "searched": list(detection.searched) if detection.searched else None,
+        "detectable_amplitude": detection.detectable,
+        "candidates": [asdict(candidate) for candidate in detection.candidates],
+        "band": list(analysis.response_band),
+        "mains": analysis.mains or None,
         "rule": verdicts.rule,
         "frequency": response.known_frequency,
         "frequency_from": response.origin,

@@ -18,7 +18,6 @@ from vepcore.settings import Settings
 from vepcore.tables import Column, Table
 from vepcore.vep.alpha import Alpha, find_alpha, mean_power
 from vepcore.vep.analysis import VepAnalysis
-from vepcore.vep.focus import evoked_covariances
 from vepcore.vep.published.visual_checks import back_of_head
 
 __all__ = [
@@ -49,12 +48,16 @@ class BlockResult:
         In Hz; None if a search found nothing or the block failed.
     n_vep : int
     p_value, snr : float or None
-        The best component's.
+        The p-value of the block's response, and the best component's SNR.
     amplitudes : dict
         Harmonic number → RMS over the sensors that the VEP components add, in the data's unit.
     decibels : ndarray or None
         Power of the VEP components, or of all if none is, at `Sweep.frequencies`. Relative to
         rest, or without rest to its median.
+    tested : ndarray or None
+        The frequencies tested, in Hz; None for a search in vain.
+    detectable : float or None
+        If nothing responds, the amplitude that could have been missed, in the data's unit.
     problem : str or None
         Why the block could not be analysed.
     """
@@ -68,6 +71,8 @@ class BlockResult:
     amplitudes: dict[int, float] | None = None
     decibels: FloatArray | None = None
     problem: str | None = None
+    tested: FloatArray | None = None
+    detectable: float | None = None
 
     @property
     def amplitude(self) -> float | None:
@@ -91,6 +96,9 @@ class Sweep:
     @property
     def answer(self) -> str:
         responding = [block for block in self.blocks if block.n_vep]
+        if len(self.blocks) == 1:
+            evokes = "evokes a response" if responding else "evokes no response"
+            return f"There is one flicker frequency, {self.blocks[0].label}, and it {evokes}."
         if not responding:
             return f"None of the {len(self.blocks)} flicker frequencies evokes a response."
         best = max(responding, key=lambda block: block.amplitude or 0)
@@ -114,6 +122,8 @@ class Sweep:
                 "snr": block.snr,
                 "amplitude": block.amplitude,
                 "harmonic_amplitudes": {str(h): a for h, a in (block.amplitudes or {}).items()},
+                "tested_frequencies": None if block.tested is None else block.tested.tolist(),
+                "detectable_amplitude": block.detectable,
                 "problem": block.problem,
             }
             for block in self.blocks
@@ -125,15 +135,23 @@ class Sweep:
         scale, symbol = unit
         rows = self.summary()["blocks"]
         for row in rows:
-            row["amplitude"] = row["amplitude"] and scale * row["amplitude"]
+            for key in ("amplitude", "detectable_amplitude"):
+                row[key] = row[key] and scale * row[key]
         columns = (
             Column("label", "Block"),
             Column("frequency", "Hz", format="%.2f"),
             Column("times_alpha", "× alpha", format="%.2f"),
             Column("n_vep", "VEP components"),
-            Column("p_value", "p", format="%.1e", help="That of the block's best component."),
+            Column("p_value", "p", format="%.1e", help="Of the test on all channels together."),
             Column("snr", "SNR", format="%.3g", help="That of the block's best component."),
             Column("amplitude", "RMS", symbol, "%.3g"),
+            Column(
+                "detectable_amplitude",
+                "Could miss",
+                symbol,
+                "%.2g",
+                help="A smaller response at the back of the head may have been missed.",
+            ),
             Column("problem", "Problem", needs="wide"),
         )
         filled = [c for c in columns if any(row[c.key] is not None for row in rows)]
@@ -164,6 +182,7 @@ class SweepAnalysis(Analysis):
         return self.sweep.summary() | {
             "unit": self.recording.unit,
             "simulated": self.recording.simulated,
+            "cleaning": self.preparation.summary(),
             "notes": list(self.notes),
         }
 
@@ -199,7 +218,8 @@ def sweep_blocks(recording: Recording, settings: Settings) -> dict[str, dict[str
 def analyse_sweep(analysis: VepAnalysis) -> Sweep:
     """Run the recommended test on every block. One that fails is reported and the rest go on."""
     blocks = sweep_blocks(analysis.recording, analysis.settings)
-    if len(blocks) < 2:
+    triggered = any("conditions.stim_event" not in changes for changes in blocks.values())
+    if len(blocks) < 2 and not triggered:
         raise InputError(
             "A sweep needs at least two flicker frequencies, marked by flash triggers or by event "
             f"codes, and this recording has {'one' if blocks else 'none'}. Open another recording."
@@ -237,20 +257,17 @@ def analyse_block(
 
     def compute() -> BlockResult:
         response, is_vep = block.response, block.is_vep
-        power = np.zeros(len(response.harmonics))
-        if is_vep.any():
-            evoked, _ = evoked_covariances(response, *block.sources, is_vep)
-            patterns = block.components.patterns[:, is_vep]
-            power = np.einsum("ci,hij,cj->h", patterns, evoked, patterns) / len(patterns)
-        rms = np.sqrt(power.clip(min=0))
+        rms = np.sqrt(response.added_power(block.components.patterns * is_vep).mean(axis=0))
         return BlockResult(
             label=label,
             changes=changes,
             frequency=response.known_frequency,
             n_vep=int(is_vep.sum()),
-            p_value=float(response.p_value.min()),
+            p_value=block.p_response,
             snr=float(response.snr.max()),
             amplitudes=dict(zip(response.harmonics.tolist(), rms.tolist(), strict=True)),
+            tested=block.detection.lines if response.known_frequency else None,
+            detectable=None if block.responds else block.detection.detectable,
             decibels=_relative_power(block, frequencies),
         )
 

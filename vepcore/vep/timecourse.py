@@ -11,6 +11,8 @@ from vepcore.vep.analysis import VepAnalysis
 __all__ = ["TimeFrequency", "Waveform", "fold_period", "time_frequency", "waveform"]
 
 _PHASES = 96
+# Long trials are folded in pieces of this many seconds, whose spread gives the error.
+_PIECE = 4.0
 _MARGIN, _LONGEST_VIEW, _MAX_TRIALS = 1.5, 30.0, 60
 
 
@@ -18,7 +20,7 @@ _MARGIN, _LONGEST_VIEW, _MAX_TRIALS = 1.5, 30.0, 60
 class Waveform:
     """Mean and standard error over trials, in the source's own SDs, at `times` in seconds.
 
-    Without flash triggers the trials share no phase. `locked` is then False and each was shifted
+    Where the trials share no phase, `locked` is False and each was shifted
     to match the others, which makes even noise look like a wave.
     """
 
@@ -40,16 +42,18 @@ class TimeFrequency:
 
 def waveform(analysis: VepAnalysis, component: int) -> Waveform:
     """Of one of `analysis.components`, counted from 0."""
-    source, block = analysis.sources[0], analysis.conditions.block
-    response = analysis.response
-    source = source.project(np.eye(source.n_channels)[[component]])
-    if block is not None and response.origin == "triggers":
-        starts = analysis.conditions.stimulation[:, 0]
-        firsts = block.spans[(np.searchsorted(block.spans[:, 0], starts, "right") - 1).clip(0), 0]
-        delays = (starts - firsts) / analysis.recording.sfreq
-        return fold_period(source, response.frequency, analysis.band[1], delays)
-    trials = source.windows(round(response.trial_seconds * source.sfreq))
-    return fold_period(trials, response.frequency, analysis.band[1], None)
+    detection = analysis.detection
+    trials = analysis.time_courses(analysis.components.unmixing[[component]]).stimulation
+    pieces = trials.unbroken().unlocked(_PIECE)
+    locked = detection.origin == "triggers" or (detection.responds and detection.phase_locked)
+    source = Segments(pieces.data, pieces.spans, pieces.sfreq)
+    # A dropped frame shifts the clock inside a piece; its mean shift stands for all of it.
+    lags = pieces.times - np.arange(len(pieces.times)) / pieces.sfreq
+    delays = np.array(
+        [lags[start:stop].mean() + start / pieces.sfreq for start, stop in pieces.spans]
+    )
+    top = analysis.response_band[1]
+    return fold_period(source, detection.frequency, top, delays if locked else None)
 
 
 def fold_period(
@@ -58,7 +62,7 @@ def fold_period(
     """Rebuild one period from each segment's harmonics, so that no rounding to samples blurs it.
 
     `delays`, shape (n_segments,), are the seconds from a flash to each segment's start; None if
-    there are no triggers. The frequencies are in Hz.
+    the segments share no phase. The frequencies are in Hz.
     """
     harmonics = np.arange(1, max(1, min(int(max_frequency / frequency), _PHASES // 4)) + 1)
     offsets = np.zeros(len(source)) if delays is None else delays
@@ -79,12 +83,15 @@ def fold_period(
 
 def time_frequency(analysis: VepAnalysis, component: int) -> TimeFrequency:
     """Hann-windowed power of one of `analysis.components`, averaged over the trials."""
-    recording, trials = analysis.filtered, analysis.stimulation
-    sfreq, top = recording.sfreq, min(analysis.band[1], max(60, 3.5 * analysis.response.frequency))
+    recording, trials = analysis.filtered_by(analysis.response_filter), analysis.stimulation
+    sfreq, top = (
+        recording.sfreq,
+        min(analysis.response_band[1], max(60, 3.5 * analysis.response.frequency)),
+    )
     seconds = min(float(np.median(trials.lengths)) / sfreq, _LONGEST_VIEW)
     width = max(4, round(min(1.0, seconds / 2) * sfreq))
     times = np.linspace(-_MARGIN, seconds + _MARGIN, 80)
-    frequencies = np.linspace(max(analysis.band[0], 1.0), top, 88)
+    frequencies = np.linspace(max(analysis.response_band[0], 1.0), top, 88)
     basis = np.hanning(width)[:, None] * np.exp(
         -2j * np.pi * np.outer(np.arange(width), frequencies) / sfreq
     )

@@ -7,6 +7,7 @@ import numpy as np
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.settings.flicker import RULE_LABELS
 from vepcore.vep.focus import Focus
+from vepcore.vep.lookalikes import Lookalike
 from vepcore.vep.published.angular import Angles
 from vepcore.vep.published.visual_checks import OCCIPITAL, VISIBLE_PEAK
 from vepcore.vep.response import Response
@@ -21,6 +22,14 @@ RULE_NAMES = {
 }
 # A topography within this φ (cosine 0.92) of one at rest is the same source.
 _SAME_SOURCE = 0.25
+_DOUBTED_PEAK: dict[Lookalike, str] = {
+    "rest": "Peak not clearly above rest's",
+    "rhythm": "Peak as broad as a rhythm's",
+    "transient": "Peak from the trials' onset",
+    "heartbeat": "Peak at a multiple of the heart rate",
+    "mains": "Peak at a mains frequency",
+    "unknown": "Peak not shown to be a response",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +50,11 @@ class Verdicts:
     stable : ndarray of bool
     peak_ratio, occipital : ndarray
         The measures behind the two visual checks; `occipital` is NaN without positions.
+        Like the angles and the stability, they are those of ICA's own components.
+    to_rest : ndarray or None
+        φ from each component, as focused, to its nearest at rest.
+    lookalike : str or None
+        What speaks against the recording's strongest line that does not count.
     """
 
     rule: str
@@ -53,6 +67,8 @@ class Verdicts:
     stable: BoolArray
     peak_ratio: FloatArray
     occipital: FloatArray
+    to_rest: FloatArray | None
+    lookalike: Lookalike | None
 
     @property
     def is_vep(self) -> BoolArray:
@@ -86,10 +102,9 @@ class Verdicts:
 
     def origin(self, index: int) -> str | None:
         """Whether a responding component is a "new source" or a "driven rhythm", if rest tells."""
-        if self.angles is None or not self.focus.carriers[index]:
+        if self.to_rest is None or not self.focus.carriers[index]:
             return None
-        nearest = min(a.phi_min[index] for a in (self.angles, self.stable_angles) if a is not None)
-        return "new source" if nearest > _SAME_SOURCE else "driven rhythm"
+        return "new source" if self.to_rest[index] > _SAME_SOURCE else "driven rhythm"
 
     def reason(self, index: int) -> str:
         """Why the final rule decides as it does."""
@@ -110,11 +125,7 @@ class Verdicts:
             origin = self.origin(index)
             return f"{origin.capitalize()}, {where}" if origin else f"Responds, {where}"
         if response.significant[index]:
-            return "Only a leak of the response"
+            return "Responds, but with a small share"
         if response.has_peak[index]:
-            return (
-                "Peak not clearly above rest's"
-                if response.n_trials[1]
-                else "Peak too broad or faint"
-            )
+            return _DOUBTED_PEAK[self.lookalike or "unknown"]
         return "No peak at the harmonics"
