@@ -17,6 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from vepcore.erp.averages import erp_of
+from vepcore.experiments.strategies import AS_PUBLISHED
 from vepcore.io import to_mne
 from vepcore.p300 import P300Analysis, group_table, session_row
 from vepcore.p300.proposals import propose
@@ -160,7 +161,7 @@ def simulation() -> None:
         for subject, session in np.ndindex(n_subjects, n_sessions):
             recording = simulate_oddball(OddballDesign(n_channels, subject + 1, session + 1), 1)
             assert recording.truth is not None
-            keep = P300Analysis(recording)
+            keep = P300Analysis(recording, Settings().updated(AS_PUBLISHED))
             remove = keep.updated({"p300.strategy": "remove"})
             planted = {"planted": recording.truth.details["p3b_latency_ms"]}
             rows += [session_row(a, str(subject), str(session)) | planted for a in (keep, remove)]

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ from vepcore.io import to_mne
 from vepcore.recording import Events
 
 DEVELOPED_ON = ("Subject00", "Subject01", "Subject02", "Subject03", "Subject04", "S001")
+# Stretches of each recording. Those of a one-minute recording are all nearly the same.
+REPEATS = {"eegmat": 12, "eegmmidb": 3}
 N_SWEEPS, P100_UV = 128, 8.0
 # In head coordinates and metres: where the planted field is largest, and how fast it falls off.
 _OZ, _REACH = np.array([0.0, -0.088, 0.057]), 0.05
@@ -51,8 +54,8 @@ def open_real(name: str, recordings: Path = RECORDINGS) -> TransientAnalysis:
 
 
 @cache
-def rests() -> list[Recording]:
-    paths = sorted(RECORDINGS.glob("rest/*/*.edf"))
+def rests(folder: str) -> list[Recording]:
+    paths = sorted(RECORDINGS.glob(f"rest/{folder}/*.edf"))
     develop = "--develop" in sys.argv
     return [read_recording(p) for p in paths if p.name.startswith(DEVELOPED_ON) == develop]
 
@@ -90,14 +93,14 @@ def planted(
     )
 
 
-def _cases(n_each: int, seed: int) -> Iterator[tuple[Recording, np.random.Generator]]:
-    for number, rest in enumerate(rests()):
-        for repeat in range(n_each):
+def _cases(folder: str, seed: int) -> Iterator[tuple[Recording, np.random.Generator]]:
+    for number, rest in enumerate(rests(folder)):
+        for repeat in range(REPEATS[folder]):
             yield rest, np.random.default_rng([seed, number, repeat])
 
 
 def _share(values: Any) -> str:
-    return f"{np.sum(values)} of {len(values)} ({np.mean(values):.1%})"
+    return f"{np.sum(values):.0f} of {len(values)} ({np.sum(values) / max(len(values), 1):.1%})"
 
 
 def real() -> None:
@@ -114,9 +117,9 @@ def real() -> None:
 
 
 def planted_in_rest() -> None:
-    for flanks in (True, False):
+    for folder, flanks in product(REPEATS, (True, False)):
         rows = []
-        for rest, rng in _cases(12, 1):
+        for rest, rng in _cases(folder, 1):
             latency = rng.uniform(95, 135)
             analysis = TransientAnalysis(planted(with_triggers(rest, rng), latency, flanks))
             n75, p100, n135 = analysis.traces[0][0].peaks
@@ -129,8 +132,9 @@ def planted_in_rest() -> None:
         table = np.array(rows, dtype=float).T
         responds, p100s, n75s, n135s, covered, one = table[2:].astype(bool)
         print(
-            f"P100 {'between N75 and N135' if flanks else 'alone'}: response {_share(responds)}; "
-            f"within 4 ms {_share(table[0] <= 4)}, median error {np.median(table[0]):.1f} ms; on "
+            f"{folder}, P100 {'between N75 and N135' if flanks else 'alone'}: response "
+            f"{_share(responds)}; within 4 ms {_share(table[0] <= 4)}, "
+            f"median error {np.median(table[0]):.1f} ms; on "
             f"the VEP components {_share(table[1] <= 4)}, {np.median(table[1]):.1f} ms; interval "
             f"holds the truth {_share(covered[p100s])}; one source {_share(one)}; N75 found "
             f"{_share(n75s)}, N135 {_share(n135s)}",
@@ -140,7 +144,8 @@ def planted_in_rest() -> None:
 
 def null() -> None:
     for interval in (0.5, 1.0, 0.3, 0.47):
-        analyses = (TransientAnalysis(with_triggers(r, g, interval)) for r, g in _cases(12, 2))
+        cases = (case for folder in REPEATS for case in _cases(folder, 2))
+        analyses = (TransientAnalysis(with_triggers(*case, interval)) for case in cases)
         p = np.array([analysis.p_value for analysis in analyses])
         print(f"Nothing planted, a trigger every {interval} s: reported {_share(p <= 0.01)}, "
               f"p ≤ 0.05 in {_share(p <= 0.05)}", flush=True)  # fmt: skip
@@ -150,7 +155,7 @@ def eyes() -> None:
     """Two runs of 64 sweeps, the second as late as the first or 15 ms later."""
     for delay in (0, 15):
         differ, covered, apart = [], [], []
-        for rest, rng in _cases(8, 3):
+        for rest, rng in _cases("eegmat", 3):
             recording = with_triggers(rest, rng)
             late = np.arange(len(recording.events)) >= len(recording.events) // 2
             events = Events.of(recording.events.onsets, np.where(late, "a", "b"))
@@ -180,9 +185,7 @@ def _seconds(work: Callable[[], Any]) -> float:
 
 
 def speed() -> None:
-    recording = planted(
-        with_triggers(next(r for r in rests() if r.sfreq == 500), np.random.default_rng(0)), 100
-    )
+    recording = planted(with_triggers(rests("eegmat")[0], np.random.default_rng(0)), 100)
     raw = to_mne(recording)
 
     def with_mne() -> None:

@@ -23,3 +23,8 @@ def test_several_codes_wait_for_a_choice_and_two_are_compared(tmp_path):
         .input("O1")
         .run()
     )
+
+
+def test_the_lesson_opens_its_scene():
+    app = app_test("pages/9_Simulation_lab.py", lab_scene="reversal", lab_sweeps=60).run()
+    assert "planted at 22 ms" in answer(app)

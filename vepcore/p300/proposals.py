@@ -219,7 +219,7 @@ def _to_keep(
 
 def _objection(evidence: Evidence, index: int, artifacts: dict[int, str]) -> str:
     if index in artifacts:
-        return f"left out as an artifact. {artifacts[index]}"
+        return f"an artifact. {artifacts[index]}"
     if evidence.shares[index] < _LEAST_SHARE:
         return "too little"
     return "that could be chance" if evidence.t_values[index] < _LEAST_T else ""

@@ -40,7 +40,7 @@ def _colour(condition: int) -> str:
 
 
 def _over_time(analysis: TransientAnalysis, traces: list[Drawn], height: int = _SMALL) -> Figure:
-    amplitude = f"Amplitude ({analysis.recording.display_unit[1]}), positive up"
+    amplitude = f"Amplitude ({analysis.recording.display_unit[1]})"
     return figure(traces, TIME, amplitude, {"shapes": [vline(0)]}, height)
 
 
@@ -51,7 +51,7 @@ def _curve(trace: Trace, colour: str, name: str, dash: str = "solid", width: flo
     return line | {"legendgroup": name}
 
 
-def _labelled(trace: Trace, colour: str, unit: str) -> list[Drawn]:
+def _labelled(trace: Trace, colour: str, unit: str, side: str = "center") -> list[Drawn]:
     """A wave with its 95 % band, and a named marker on each peak that was found."""
     name = as_text(trace.condition)
     band = draw.band(1000 * trace.wave.times, *trace.wave.band(), faint(colour, 0.16))
@@ -61,7 +61,7 @@ def _labelled(trace: Trace, colour: str, unit: str) -> list[Drawn]:
     marks |= {
         "mode": "markers+text",
         "text": [as_text(peak.name) for peak, _, _ in peaks],
-        "textposition": ["top center" if p[0].sign > 0 else "bottom center" for p in peaks],
+        "textposition": [f"{'top' if p[0].sign > 0 else 'bottom'} {side}" for p in peaks],
         "textfont": {"color": colour},
         "cliponaxis": False,
     } | draw.hover(f"%{{text}}: %{{y:.1f}} {unit} at %{{x:.1f}} ms")
@@ -72,7 +72,14 @@ def _labelled(trace: Trace, colour: str, unit: str) -> list[Drawn]:
 def waveforms(analysis: TransientAnalysis, site: int) -> Figure:
     """Every condition's average on the derivation at index `site`, with its peaks."""
     unit, traces = analysis.recording.display_unit[1], analysis.traces[site]
-    drawn = [part for i, each in enumerate(traces) for part in _labelled(each, _colour(i), unit)]
+    latencies = [trace.peaks[analysis.sought.main].latency for trace in traces]
+    sides = ["center"] * len(traces)
+    # The labels of two conditions lean apart.
+    if len(traces) == 2 and latencies[0] and latencies[1]:
+        sides = ["left", "right"] if latencies[0].value < latencies[1].value else ["right", "left"]
+    drawn = []
+    for index, (trace, side) in enumerate(zip(traces, sides, strict=True)):
+        drawn += _labelled(trace, _colour(index), unit, side)
     return _over_time(analysis, drawn, 380)
 
 
@@ -121,7 +128,7 @@ def _maps(
     if not titles or not can_map(recording.positions):
         return None
     patterns, where = np.column_stack(maps), (recording.positions, recording.channels)
-    return scalp_maps(patterns, *where, titles, 4, 200 if len(titles) <= 4 else 140)
+    return scalp_maps(patterns, *where, titles, 6, 200 if len(titles) <= 4 else 140)
 
 
 def peak_maps(analysis: TransientAnalysis, site: int, condition: int) -> Figure | None:

@@ -114,7 +114,7 @@ def shown_peak_table(analysis: TransientSteps) -> Table:
             _with_error(each.amplitude, "+") for _, each, _ in peaks
         ],
         Column("swing", "Peak to peak", unit, help=from_before): swings if any(swings) else None,
-        Column("alone", "On the VEP components"): alone if any(alone) else None,
+        Column("alone", "VEP components"): alone if any(alone) else None,
         Column("remark", "Remark"): remarks if any(remarks) else None,
     }
     caption = "± is the standard error: how much a score would vary if the recording were repeated."
