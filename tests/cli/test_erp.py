@@ -21,6 +21,7 @@ def test_two_events_give_a_report_tables_and_averages_for_mne(run, tmp_path):
     assert "Give --event, among" in run("erp", path).refusal
     flags = ("--event", "a", "--event", "b,c", "--channels", "O1,O2-Fz", "--delay", 2)
     assert "“a” minus “b,c”, is +" in run("erp", path, *flags, "--out", out).out
+    assert run("erp", path, *flags, "--out", out).code == 0
     assert "sign flips" in (out / "report.html").read_text("utf-8")
     peaks = pd.read_csv(out / "erp_peaks.csv").query("name == 'P100'")
     assert peaks["channel"].tolist() == ["O1", "O1", "O2", "O2"]

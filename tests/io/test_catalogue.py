@@ -25,8 +25,8 @@ def test_an_entry_downloads_once_and_opens_ready_to_analyse(entry, recordings):
     recording = read_recording(download(local), settings.read)
     assert recording.placed.all()
     codes = {settings.conditions.stim_event, settings.conditions.rest_event, settings.p300.target}
-    assert codes - {None} <= set(recording.events.counts())
-    assert settings.p300.target or settings.vep.frequency
+    assert {*codes, *(settings.erp.events or ())} - {None} <= set(recording.events.counts())
+    assert settings.p300.target or settings.vep.frequency or settings.erp.events
 
 
 def test_failures_are_told_apart(tmp_path):

@@ -49,8 +49,10 @@ def test_a_p300_says_who_chose_and_where_it_leaves_the_published_measure():
     proposed = methods_paragraph(p300_findings(analysis))
     assert "this one is vepcore's own" in proposed
     assert "ICLabel could not be run" in proposed
-    assert "over them, as published" in proposed
-    own = analysis.updated({"p300.keep": [1, 2, 3, 4], "p300.peak.window": [0.3, 0.5]})
+    assert "on the mean of Cz, Pz and POz, where the published" in proposed
+    paper = analysis.updated({"p300.peak.measure": "paper"})
+    assert "over them, as published" in methods_paragraph(p300_findings(paper))
+    own = paper.updated({"p300.keep": [1, 2, 3, 4], "p300.peak.window": [0.3, 0.5]})
     text = methods_paragraph(p300_findings(own))
     assert "The user made this choice" in text
     assert "from 300 to 500 ms" in text

@@ -148,6 +148,12 @@ def test_any_montage_gives_an_upright_p100(names, rows, label):
     assert analysis.summary()["n_evoked"] == 1
 
 
+def test_a_chosen_reference_is_not_cancelled_by_fz():
+    row = peaks_of(analysed(reversal(noise=1)).updated({"clean.reference": "average"}))["a", "P100"]
+    assert (row["channel"], row["reference"]) == ("Oz", None)
+    assert row["amplitude_uv"] == pytest.approx(8 * (1 - FIELD.mean()), abs=0.4)
+
+
 def test_averages_are_measured_but_not_tested(eyes):
     spans = 125 * np.array([[0, 1], [1, 2]])
     stored = replace(

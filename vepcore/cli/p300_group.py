@@ -11,7 +11,10 @@ from vepcore.cli.output import Output, show_progress
 from vepcore.cli.study import Jobs, Scheduler, titled_tables
 from vepcore.settings import Settings
 
-_P300 = "target nontarget epoch baseline reject_ratio reject_uv method n_components peak filter"
+_P300 = (
+    "target nontarget epoch baseline reject_ratio reject_uv method n_components least_kept peak "
+    "filter"
+)
 
 
 @command(flags(*(f"p300.{name}" for name in _P300.split()), "read"))

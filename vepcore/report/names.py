@@ -17,7 +17,7 @@ _MORE = {
     "vep": rf"{_DECOMPOSITION}|(filtered|vep_only){_RECORDING}"
     r"|count_(numbers|estimates|eigenvalues)\.csv|ica_clusters\.csv",
     "p300": rf"{_DECOMPOSITION}|(filtered|cleaned){_RECORDING}",
-    "erp": r"(filtered|cleaned)-ave\.fif",
+    "erp": r"(filtered|vep_only)-ave\.fif",
     "p300-group": _OF_A_GROUP,
 }
 

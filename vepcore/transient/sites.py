@@ -38,8 +38,13 @@ class Sites:
     notes: tuple[str, ...] = ()
 
 
-def named_sites(recording: Recording, settings: TransientSettings) -> Sites | None:
-    """The user's derivations, else the usual ones if the channels' names show them."""
+def named_sites(
+    recording: Recording, settings: TransientSettings, against_fz: bool
+) -> Sites | None:
+    """The user's derivations, else the usual ones if the channels' names show them.
+
+    `against_fz` is False where the user has chosen a reference, which Fz would cancel.
+    """
     channels = recording.channels
     if settings.channels:
         return Sites(tuple(dict.fromkeys(parse_derivation(t, channels) for t in settings.channels)))
@@ -47,7 +52,7 @@ def named_sites(recording: Recording, settings: TransientSettings) -> Sites | No
     # On a cap numbered A1, A2, … or B1, B2, … no name is taken for one of these.
     for group in _OCCIPITAL if clinical else _OCCIPITO_TEMPORAL:
         if found := [each for name in group if (each := _at_electrode(name, channels))]:
-            return _clinical(found, channels) if clinical else Sites(tuple(found))
+            return _clinical(found, channels, against_fz) if clinical else Sites(tuple(found))
     return Sites((Derivation.of(channels, [0]),)) if len(channels) == 1 else None
 
 
@@ -63,7 +68,7 @@ def _at_electrode(electrode: str, channels: tuple[str, ...]) -> Derivation | Non
     return None
 
 
-def _clinical(found: list[Derivation], channels: tuple[str, ...]) -> Sites:
+def _clinical(found: list[Derivation], channels: tuple[str, ...], against_fz: bool) -> Sites:
     """The mean of the occipital channels, against Fz if that was recorded in the same way."""
     rows = [row for each in found for row in each.rows]
     if len(rows) < len(found):
@@ -74,7 +79,7 @@ def _clinical(found: list[Derivation], channels: tuple[str, ...]) -> Sites:
         for row, name in enumerate(channels)
         if poles_of(name)[0] == "Fz" and references == {tuple(electrodes_in(name)[1:])}
     ]
-    derivation = Derivation.of(channels, rows, frontal[:1])
+    derivation = Derivation.of(channels, rows, frontal[:1] if against_fz else ())
     if poles_of(channels[rows[0]])[0] == "Oz":
         return Sites((derivation,))
     stand_in = f"the mean of {derivation.channel}" if len(rows) > 1 else derivation.channel

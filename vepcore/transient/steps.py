@@ -140,7 +140,9 @@ class TransientSteps(Analysis):
         def choose() -> Sites:
             pooled = np.average(self.averages, 0, [len(each) for each in self.conditions])
             main = self.sought.peaks[self.sought.main]
-            named = named_sites(self.filtered, self._erp)
+            named = named_sites(
+                self.filtered, self._erp, self.settings.clean.reference == "recorded"
+            )
             return named or largest_site(self.filtered, pooled, self.times, main)
 
         return self._step("sites", choose)
