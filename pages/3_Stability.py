@@ -75,10 +75,9 @@ The paper reads by eye the number of compact clusters, $L_e$, and of overlapping
 accepts any count from $L_e + 1$ to $L_e + L_d$. Here $I_q$ decides which are compact. Noise forms
 loose clusters too, so the runs are repeated on Gaussian **surrogate data** with the same spectrum,
 and a cluster is dense only if it is tighter than 95 % of those. The range starts at $L_e$ if every
-dense cluster is Gaussian. In the map, a line joins estimates that are more similar than that. The
-**centrotype** is a cluster's most central estimate; under *Decomposition* the later pages can be
-set to use them. Sources locked to the same flicker are not independent, so their clusters tend to
-be dense.
+dense cluster is Gaussian. In the map, lines join the most similar estimates. The **centrotype** is
+a cluster's most central estimate; under *Decomposition* the later pages can be set to use them.
+Sources locked to the same flicker are not independent, so their clusters tend to be dense.
 """,
         "Set *What varies* to random starts alone, and see how many more clusters look compact.",
     )

@@ -10,7 +10,11 @@ from playwright.sync_api import expect
 from tests.dashboard.driving import app_test, enter, redraws, settle, visit, widget
 from tests.io.loopback import serving
 from tests.io.samples import microvolts
+from tests.planting import recording_of
+from tests.prepare.faults import faulty
 from vepcore.dashboard.data import opening
+from vepcore.dashboard.shell.state import Source
+from vepcore.io import write_fif
 from vepcore.io.catalogue import catalogue
 from vepcore.settings import Settings
 
@@ -52,6 +56,23 @@ def test_a_table_is_mended_on_the_page_and_its_settings_serve_the_next():
     assert "second.csv: 3 EEG channels" in shown(upload(app, {"second.csv": csv()}))
     app.toggle(key="keep settings").set_value(False).run()
     assert "third.csv states no sampling rate" in shown(upload(app, {"third.csv": csv()}))
+
+
+def test_the_cleaning_is_shown_and_each_finding_can_be_overruled(tmp_path):
+    path = write_fif(recording_of(1e-5 * faulty()), tmp_path / "faulty_raw.fif")
+    app = data_page(source=Source(None, path))
+    assert "Left out of every analysis: 1 channel (ch2) and 2.0 s in 1 stretch" in shown(app)
+    app.multiselect(key="clean.reference").set_value(["ch2"]).run()
+    assert "would spread ch2" in shown(app)
+    app.multiselect(key="clean.reference").set_value(["ch2", "average"]).run()
+    assert app.session_state["settings"].clean.reference == "average"
+    app.checkbox(key="bad channel ch2").uncheck().run()
+    app.checkbox(key="bad stretch 2496").uncheck().run()
+    assert "every finding is overruled" in shown(app)
+    app.number_input(key="drop from").set_value(3)
+    app.number_input(key="drop to").set_value(8)
+    app.button(key="drop stretch").click().run()
+    assert "Left out of every analysis: 5.0 s in 1 stretch" in shown(app)
 
 
 def test_event_and_rest_files_can_be_added():

@@ -5,38 +5,22 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import welch
 
 from tests.planting import recording_of
+from tests.prepare.faults import SFREQ, N, background, faulty
 from vepcore import Settings, analyse
 from vepcore.errors import InputError
 from vepcore.io import as_recording, read_recording
-from vepcore.prepare import clean_recording
+from vepcore.prepare import Segments, clean_recording
 from vepcore.prepare.bad_channels import mne_outliers
+from vepcore.prepare.channel_spectra import channel_spectra
 from vepcore.recording import Events, Truth
 from vepcore.report.cleaning import cleaning_methods
 from vepcore.settings import CleanSettings
 from vepcore.vep import SourceAnalysis
 
-SFREQ, N = 128.0, 60 * 128
 TIMES = np.arange(N) / SFREQ
-
-
-def background(n_channels=16, seed=0):
-    """Pink, shared between neighbours, and with an SD of 1."""
-    rng = np.random.default_rng(seed)
-    gains = np.fft.rfftfreq(N, 1 / SFREQ).clip(min=1) ** -0.5
-    data = np.fft.irfft(np.fft.rfft(rng.standard_normal((n_channels, N))) * gains)
-    index = np.arange(n_channels)
-    data = 0.7 ** np.abs(index[:, None] - index) @ data
-    return data / data.std()
-
-
-def faulty(n_channels=16, size=30):
-    """The third channel is noisy, and there is a jolt from 20 to 21 s."""
-    data, rng = background(n_channels), np.random.default_rng(1)
-    data[2] += size * rng.standard_normal(N)
-    data[:, 2560:2688] += 3 * size * rng.standard_normal((n_channels, 1))
-    return data
 
 
 def cleaned(data, **chosen):
@@ -229,3 +213,10 @@ def test_info_lists_the_channels_as_read_and_what_cleaning_takes():
     analysis = analyse("info", recording_of(faulty()))
     assert len(analysis.summary()["channels"]) == 16
     assert analysis.tables()["info_cleaning"]["Left out"].tolist() == [True, True]
+
+
+def test_the_channel_spectra_are_welchs():
+    frequencies, density = channel_spectra(Segments.whole(background(2), SFREQ))
+    expected = welch(background(2), SFREQ, nperseg=256, noverlap=0)
+    assert np.allclose(frequencies, expected[0][1:])
+    assert np.allclose(density[:, 2:-1], expected[1][:, 3:-1], rtol=0.02)

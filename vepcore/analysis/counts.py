@@ -40,8 +40,8 @@ class CountAnalysis(SourceSteps):
     @property
     def n_evoked(self) -> int | None:
         """The flicker analysis's number of sources; None if nothing says that there was flicker."""
-        settings = self.settings
-        if not (self.conditions.block or settings.vep.frequency or self.rest):
+        named = self.settings.vep.frequency or self.settings.conditions.stim_event
+        if not (named or self.conditions.block or self.rest):
             return None
         flicker: Any = ANALYSES["vep"].cls.like(self)
         try:
@@ -62,7 +62,7 @@ class CountAnalysis(SourceSteps):
         evoked = (
             "Directions in which the recording responds to the flicker, however weak."
             if self.n_evoked is not None
-            else "Not tested: it needs a flicker, by its triggers, rest or `vep.frequency`."
+            else "Not tested: it needs a flicker, by its events or `vep.frequency`."
         )
         rows = [
             ("n_standing_out", "Stand out from the background", found.count, standing),

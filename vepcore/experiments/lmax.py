@@ -141,7 +141,7 @@ def _icasso(block: Block) -> Finding:
     return Finding(
         block.accepted,
         f"The range belongs to the recording, which has {block.n_planted} distinct sources. The "
-        "paper read it by eye; here thresholds decide, and the upper end grows with Lmax.",
+        "paper read it by eye; here Iq and a comparison with noise decide.",
     )
 
 
@@ -194,7 +194,7 @@ def _times(block: Block, size: Size) -> dict[str, Finding]:
         "lmax": "Both spend nearly all their time on the covariance.",
         "mixing": "It adds one FastICA, whose time depends on the program and its stopping rule.",
         "icasso": f"It makes {size.n_runs} FastICA runs, each stopped once only Gaussian "
-        "directions still move.",
+        "directions still move, and as many on noise.",
     }
     return {
         f"time-{name}": Finding(float(f"{ratios[name]:.2g}"), why) for name, why in reasons.items()

@@ -67,6 +67,7 @@ def p300_summary(analysis: P300Steps) -> dict[str, Any]:
         ],
         "cautions": cautions(analysis),
         "iclabel_notes": list(analysis.profiles.labels.notes),
+        "cleaning": analysis.preparation.summary(),
         "notes": list(analysis.notes),
     }
 

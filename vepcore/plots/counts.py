@@ -91,7 +91,7 @@ def methods_figure(
     labels: list[str] = []
     traces, headings = [], []
     for paper, group in by_paper(estimates).items():
-        place = {"x": 0, "xref": "paper", "xanchor": "left", "y": len(labels)}
+        place = {"x": 0.6, "xref": "paper", "xanchor": "center", "y": len(labels)}
         headings.append(place | {"text": f"<b>{paper}</b>", "showarrow": False})
         rows = list(range(len(labels) + 1, len(labels) + 1 + len(group)))
         labels += ["", *(each.label for each in group)]

@@ -15,7 +15,7 @@ __all__ = ["dendrogram_figure", "iq_figure", "r_index_figure", "similarity_figur
 _MAX_LEAVES = 750
 # Each estimate is joined to this many of its most similar, so that the figure stays light.
 _LINES_PER_ESTIMATE = 4
-_WEAKEST_LINE, _STRONG_LINE = 0.5, 0.8
+_WEAKEST_LINE, _STRONG_LINE = 0.7, 0.9
 
 
 def similarity_figure(stability: Stability, layout: SimilarityMap, counts: ClusterCounts) -> Figure:

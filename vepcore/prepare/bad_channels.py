@@ -16,6 +16,7 @@ import mne
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.io.quiet import quiet
 from vepcore.prepare.windows import windows_of
 from vepcore.recording import Recording
 
@@ -113,8 +114,7 @@ def mne_outliers(recording: Recording) -> tuple[str, ...]:
     rows = np.hstack(list(windows.sample(_MOST_WINDOWS)))
     # Distances between channels are the same in the cosine coefficients as in the samples.
     info = mne.create_info(n_channels, windows.rate, "eeg")
-    raw = mne.io.RawArray(rows / (rows.std() or 1.0), info, verbose="error")
-    flagged = mne.preprocessing.find_bad_channels_lof(
-        raw, min(20, n_channels // 2), verbose="error"
-    )
+    with quiet():
+        raw = mne.io.RawArray(rows / (rows.std() or 1.0), info)
+        flagged = mne.preprocessing.find_bad_channels_lof(raw, min(20, n_channels // 2))
     return tuple(recording.channels[int(row)] for row in flagged)

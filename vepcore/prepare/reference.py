@@ -6,6 +6,7 @@ import mne
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.io.quiet import quiet
 from vepcore.recording import Recording
 
 __all__ = ["projected", "referenced", "waiting_projectors"]
@@ -27,8 +28,8 @@ def waiting_projectors(recording: Recording) -> int:
 def projected(recording: Recording) -> Recording:
     """The recording with its stored projectors applied, as MNE applies them."""
     identity = np.eye(len(recording.channels))
-    applied = mne.EvokedArray(identity.copy(), recording.info, verbose="error")
-    applied.apply_proj(verbose="error")
+    with quiet():
+        applied = mne.EvokedArray(identity.copy(), recording.info).apply_proj()
     values, vectors = np.linalg.eigh(identity - applied.data)
     removed = vectors[:, values > 0.5]
     return replace(_subtracted(recording, removed, removed.T), info=applied.info)

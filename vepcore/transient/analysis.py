@@ -72,5 +72,6 @@ class TransientAnalysis(TransientSteps):
             "n_evoked": self.n_evoked,
             "components": components,
             "cautions": self.cautions(),
+            "cleaning": self.preparation.summary(),
             "notes": list(self.notes),
         }

@@ -88,11 +88,11 @@ def _reference(recording: Recording, reference: str) -> None:
 
 
 def _spectra(analysis: Analysis) -> None:
-    original, cleaning = analysis.original, analysis.preparation
+    original, cleaning, cleaned = analysis.original, analysis.preparation, analysis.recording
     bad = {channel.name for channel in cleaning.channels}
-    flagged = analysis.step(("MNE's outliers", original.digest), lambda: mne_outliers(original))
+    flagged = analysis.step(("MNE's outliers", cleaned.digest), lambda: mne_outliers(cleaned))
     suspects = [name for name in flagged if name not in bad]
-    key = ("channel spectra", cleaning.recording.digest)
+    key = ("channel spectra", cleaned.digest)
     drawn = analysis.step(key, lambda: channel_spectra_figure(original, cleaning, suspects))
     chart(drawn, "channel_spectra", "Each channel's spectrum, as read")
     if suspects:
