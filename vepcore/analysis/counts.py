@@ -45,9 +45,7 @@ class CountAnalysis(SourceSteps):
             return None
         flicker: Any = ANALYSES["vep"].cls.like(self)
         try:
-            return int(
-                flicker.n_evoked if hasattr(type(flicker), "n_evoked") else flicker.is_vep.sum()
-            )
+            return int(flicker.n_evoked)
         except InputError:
             return None
 

@@ -101,7 +101,8 @@ def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Itera
     how = (
         "counts the directions that stand out from a fitted model of the noise"
         if found.has_floor
-        else "found no noise floor here and so gives only a rough count"
+        else "found no noise floor here and so counts the principal components that stand out from "
+        "the summed variance of the weaker half"
     )
     yield (
         f"The covariance had rank {counts.spectrum.rank}. The number of sources was estimated as "
@@ -158,7 +159,8 @@ def icasso(analysis: SourceSteps) -> Iterator[str]:
     yield (
         f"Where the published procedure goes by eye, vepcore's own rule called {counts.le} "
         f"clusters compact (Iq ≥ {settings.compact_iq:g}) and {counts.ld} dense ("
-        f"mean similarity ≥ {settings.dense_similarity:g})."
+        f"mean similarity ≥ {stability.dense_threshold(settings):.2f}; the same runs on Gaussian "
+        f"noise reached {stability.noise_similarity:.2f})."
     )
 
 

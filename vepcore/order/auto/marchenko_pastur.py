@@ -52,12 +52,15 @@ class EdgeTest:
         Parameters of the noise that were fitted to this covariance, which narrows the bulk.
     least : float
         A source's eigenvalue is at least this many times the mean of the bulk.
+    level_is_known : bool
+        Whether the bulk lies where theory puts it, which confirms `n_independent`.
     """
 
     n_independent: float
     most: int
     n_fitted: float = 0.0
     least: float = LEAST_SIZE
+    level_is_known: bool = False
 
     def misfit(self, values: FloatArray) -> FloatArray:
         """After 0 … `most` sources, the bulk's relative SD beyond what sampling explains."""
@@ -99,8 +102,10 @@ class EdgeTest:
     def _gap_needed(self, values: FloatArray, k: int, misfit: float) -> float:
         """The log ratio asked for. Noise runs on past the edge without a break; sources do not."""
         rank = len(values)
-        # In short data the number of samples is itself uncertain: allow the bulk's relative SD.
-        gaps = [_TIMES_SLOPE * _expected_gap(values, k), np.sqrt(rank / self.n_independent)]
+        gaps = [_TIMES_SLOPE * _expected_gap(values, k)]
+        if not self.level_is_known:
+            # The number of samples is itself an estimate, so allow the bulk's relative SD.
+            gaps.append(np.sqrt(rank / self.n_independent))
         if misfit > 0 or self._freedom(np.array([rank - k]))[0] < _LEAST_FREEDOM:
             gaps += [np.log(_NOISE_GAP), _NOISE_GAP_TIMES_RANK / rank]
         return float(min(max(gaps), np.log(WIDE_GAP)))

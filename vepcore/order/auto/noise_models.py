@@ -21,6 +21,8 @@ _LEVEL = 0.1
 # Noise has a spectral contrast of 1, and a source at least twice that. The rest has one spectrum if
 # its mean is under 1.3; a whole real recording has 3 or more.
 _LEAST_CONTRAST, _ONE_SPECTRUM = 2.0, 1.3
+# The median contrast of simulated noise stays under this.
+_AS_THEORY = 1.05
 # Interpolated channels pass their neighbours' noise on, which looks like a source of up to this.
 _LEAST_SIZE_AFTER_RANK_LOSS = 1.5
 # The most sources looked for: as shares of the rank, and of the independent samples.
@@ -68,7 +70,8 @@ def count_by_spectrum(sample: Sample) -> FloorCount | None:
         return spectral_contrast(bands, sample.n_per_band * len(blocks) / n_blocks)
 
     values = contrast(np.arange(n_blocks))
-    test = EdgeTest((n_bands - 1) * rank, rank // 2, least=_LEAST_CONTRAST)
+    as_theory = bool(np.median(values) < _AS_THEORY)
+    test = EdgeTest((n_bands - 1) * rank, rank // 2, 0, _LEAST_CONTRAST, level_is_known=as_theory)
     count = test.count(values)
     return FloorCount(
         how="spectrum",
