@@ -37,7 +37,7 @@ with page("Home") as view:
     with vep_card:
         st.markdown(
             f"**Which respond?** ICA fits {analysis.n_components} components, to leave room for "
-            "sources too weak to be counted. Those with peaks at the flicker's harmonics are VEP."
+            "sources too weak to be counted. Each evoked source is a VEP component."
         )
         if len(found):
             maps(analysis, "maps", found[:8].tolist(), 130)
@@ -55,8 +55,8 @@ Each sensor records a mixture of sources: $x(t) = A\\,s(t) + \\text{noise}$.
 1. The recording is filtered and split into stimulation and rest.
 2. The eigenvalues of the sensors' covariance say how many sources stand above the noise.
 3. Independent component analysis (ICA) finds each source's scalp map and time course.
-4. A component is a visual evoked potential (VEP) if it has peaks at the flicker frequency or its
-   harmonics that it does not have at rest.
+4. All channels together are tested for a visual evoked potential (VEP) at the flicker frequency and
+   its harmonics. If there is one, its sources are counted and each gets a component.
 """,
         "Follow the pages from top to bottom. Your recording and settings come with you.",
     )

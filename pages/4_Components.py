@@ -56,8 +56,8 @@ For the spectrum, a time course is cut into rows of $R$ flash periods that overl
 gets a Hann window and a Fourier transform, and the moduli are averaged. Bins are $f/R$ apart, so
 every harmonic of the flicker frequency $f$ falls on one.
 
-Under the recommended rule the response is *focused*: what leaked into other components is gathered
-into those marked VEP.
+Under the recommended rule the response is *focused*: each evoked source is gathered into one
+component, marked VEP, and taken out of the others.
 """,
         "Lower R until the peaks at the harmonics merge with their neighbours, then raise it to "
         "the top and watch the floor grow rough as the rows run out.",

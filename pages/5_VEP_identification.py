@@ -10,7 +10,7 @@ from vepcore.dashboard.shell.frame import page
 from vepcore.dashboard.shell.tables import show_table
 from vepcore.dashboard.sources import components
 from vepcore.plots.verdicts import angle_histogram, scores_against_tau
-from vepcore.vep.result_tables import rule_table
+from vepcore.vep.result_tables import harmonic_table, rule_table
 from vepcore.vep.summary import evidence, gain_sentence
 from vepcore.vep.verdicts import RULE_NAMES
 
@@ -19,17 +19,19 @@ with page("VEP identification") as view:
     folded_conditions(view)
     rule_column, tau_column = st.columns(2, gap="large")
     with rule_column:
-        widgets.controls("vep.rule")
+        widgets.controls("vep.rule", "vep.focus")
     results, folded = st.container(), st.container()
     with folded:
         components.ica_controls()
-        identification.test_controls()
+        test = identification.test_controls()
 
     analysis = view.analysis
     with lead:
         answer(analysis.headline())
         st.caption(plain(f"{evidence(analysis)} {gain_sentence(analysis)}"))
         doubts(view)
+    with test:
+        show_table(harmonic_table(analysis))
     verdicts = analysis.verdicts
     angular = "angular_stable" if verdicts.rule == "angular_stable" else "angular"
     angles = verdicts.angles_of(angular)
@@ -49,6 +51,11 @@ with page("VEP identification") as view:
                 st.info("The angular rules compare with rest. Name a rest event or a rest file.")
         st.markdown("**Verdicts** (select a row to see its component)")
         identification.verdicts_table(analysis)
+        if analysis.is_focused:
+            st.caption(
+                "From φ_min on, the columns judge ICA's own component of that number. Turn off "
+                "“Focus the response” to see those."
+            )
 
         picker, sliders = st.columns([1, 2])
         with picker:
@@ -73,10 +80,12 @@ with page("VEP identification") as view:
     notes(analysis.notes)
     how_it_works(
         r"""
-**Recommended.** Stimulation and rest go through the same unmixing. In every trial, the power at
-each harmonic is divided by the power beside it. A component responds if these peaks are too high
-for noise *and* higher than at rest, which keeps resting alpha from counting. A strong response
-leaks into many components, so only those that carry a real share of it are called VEP.
+**Recommended.** First the whole recording is tested. At each harmonic, the channels' Fourier
+coefficients $z$ are compared with the covariance $S$ of those at nearby frequencies:
+$T^2 = z^H S^{-1} z$. A response that keeps its phase adds up over trials, and alpha does not. Where
+the phase is not steady, the power of each trial is used. A line does not count if it is as strong
+at rest, as broad as a rhythm, or a multiple of the heart rate. Then the directions of the response
+that exceed the noise are counted, and each becomes one VEP component.
 
 **Angular rule, as published.** ICA is fitted with stimulation ($\Psi_m$) and without ($\Psi_o$):
 

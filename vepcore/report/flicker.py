@@ -12,7 +12,7 @@ from vepcore.report import methods, sources
 from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.signals import Signals
 from vepcore.vep import VepAnalysis
-from vepcore.vep.result_tables import rule_table, verdict_table
+from vepcore.vep.result_tables import harmonic_table, rule_table, verdict_table
 from vepcore.vep.summary import evidence, gain_sentence
 from vepcore.vep.sweep import SweepAnalysis
 from vepcore.vep.timecourse import waveform
@@ -54,6 +54,7 @@ def vep_findings(analysis: VepAnalysis, icasso: bool = False) -> Findings:
 def _verdict_blocks(analysis: VepAnalysis) -> Iterator[Block]:
     verdicts = analysis.verdicts
     yield f"{evidence(analysis)} {gain_sentence(analysis)}"
+    yield harmonic_table(analysis)
     titles = [f"<b>{n} · VEP</b>" if vep else str(n) for n, vep in enumerate(analysis.is_vep, 1)]
     yield sources.map_block(analysis.components, analysis.recording, titles)
     rule = "angular_stable" if verdicts.rule == "angular_stable" else "angular"
@@ -89,7 +90,7 @@ def _response_blocks(analysis: VepAnalysis) -> Iterator[Block]:
         yield Chart(f"spectrum_{n}", f"Component {n}: spectrum", spectrum, half=True)
         yield Chart(f"wave_{n}", f"Component {n}: mean over a flash period", mean, half=True)
     if not locked:
-        yield "With no flash triggers, trials were shifted to match, which flatters noise too."
+        yield "With no steady phase, trials were shifted to match, which flatters noise too."
     overview = component_plots.spectra_overview(during, analysis.is_vep)
     yield Chart("spectra", "Spectra of all components", overview)
 

@@ -36,6 +36,7 @@ class VepAnalysis(VepSteps):
         return summary.cautions(self)
 
     def result_tables(self) -> Iterator[Table]:
+        yield result_tables.harmonic_table(self)
         yield result_tables.verdict_table(self)
         yield result_tables.rule_table(self.verdicts, self.reference)
         yield result_tables.spectrum_table(self)

@@ -136,8 +136,8 @@ class LineTest:
         numbers, signals = self.harmonics.of(frequency), self.signals
         line = self.line(numbers[0] * frequency, frequency).coefficients
         noise = (np.abs(line[:, 1:] @ signals.basis[:, signals.back]) ** 2).mean(axis=(0, 1))
-        # Combining the harmonics costs a lone first one a factor of up to two.
-        level = self.level * self.share * share / (len(self._views) * min(len(numbers), 2))
+        # Combining the harmonics costs a lone first one a factor of up to five.
+        level = self.level * self.share * share / (len(self._views) * min(len(numbers), 5))
         snr = detectable_snr(*line.shape[:2], self._views[-1].shape[1], level)
         return float(signals.scale * np.sqrt(snr * np.median(noise)))
 

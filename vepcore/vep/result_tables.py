@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from vepcore.tables import Column, Table
+from vepcore.vep.detection_steps import DetectionSteps
+from vepcore.vep.lookalikes import LOOKALIKES
 from vepcore.vep.scoring import Reference
 from vepcore.vep.steps import VepSteps
 from vepcore.vep.verdicts import RULE_NAMES, Verdicts
 
-__all__ = ["rule_table", "spectrum_table", "verdict_table"]
+__all__ = ["harmonic_table", "rule_table", "spectrum_table", "verdict_table"]
 
 _VERDICTS = (
     Column("number", "#"),
@@ -84,12 +86,28 @@ _VERDICTS = (
     Column("planted", "Planted", help="The simulation's truth.", needs="wide"),
     Column("ticked", "Yours", help="The user's own verdict.", needs="wide"),
 )
+_HARMONICS = (
+    Column("harmonic", "Harmonic"),
+    Column("frequency", "Hz", format="%.2f"),
+    Column("p_value", "p", format="%.2g", help="Of all channels at this harmonic, uncorrected."),
+    Column("doubt", "Against it", help="Why a line at this harmonic does not count."),
+)
 _RULES = (Column("rule", "Rule"), Column("called", "Calls VEP"))
 _SCORES = (
     Column("hits", "Hits"),
     Column("misses", "Misses"),
     Column("false_alarms", "False alarms"),
 )
+
+
+def harmonic_table(analysis: DetectionSteps) -> Table:
+    """A row per harmonic tested; after a search in vain, of its best guess."""
+    finding = analysis.detection.finding
+    doubts = [f"It {LOOKALIKES[kind]}" if kind else "" for kind in finding.lookalikes]
+    values = finding.harmonics, analysis.detection.lines, finding.p_values
+    by_column = dict(zip(_HARMONICS, (*values, doubts if any(doubts) else None), strict=True))
+    found = analysis.detection.known_frequency is not None
+    return Table.of(by_column, "Harmonics tested" if found else "The search's best guess")
 
 
 def verdict_table(analysis: VepSteps) -> Table:

@@ -112,6 +112,12 @@ def evidence(analysis: DetectionSteps) -> str:
         f"All channels together were tested in {data} {how}, against neighbouring "
         f"frequencies{against}."
     )
+    if analysis.harmonics.band != analysis.band:
+        compared += " For this the band was widened to {:g}–{:g} Hz.".format(
+            *analysis.harmonics.band
+        )
+    if analysis.mains and analysis.mains <= analysis.harmonics.band[1]:
+        compared += f" The mains at {analysis.mains:g} Hz were left out."
     refined = detection.origin == "triggers" or detection.responds
     return f"{compared} {_ORIGINS[detection.origin]}" if refined else compared
 

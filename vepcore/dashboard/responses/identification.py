@@ -1,6 +1,7 @@
 """The tables and controls of the VEP identification page."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import chart_config
@@ -27,9 +28,11 @@ def tau_slider(verdicts: Verdicts, rule: str) -> None:
     )
 
 
-def test_controls() -> None:
-    with st.expander("The recommended test", icon=":material/tune:"):
-        widgets.row("vep.significance", "vep.min_share", "vep.n_harmonics", "vep.focus")
+def test_controls() -> DeltaGenerator:
+    """Gives the fold, for the test's own table."""
+    with (fold := st.expander("The recommended test", icon=":material/tune:")):
+        widgets.row("vep.significance", "vep.min_share", "vep.n_harmonics", "conditions.use_rest")
+    return fold
 
 
 def bars(verdicts: Verdicts, selected: int) -> None:

@@ -107,7 +107,7 @@ def component_detail(analysis: VepAnalysis, index: int) -> None:
     with left:
         chart(plots.waveform_figure(wave, scale), "waveform", "Mean wave over a flash period")
         if not wave.locked:
-            st.caption("No flash triggers: trials were shifted to match, which flatters noise too.")
+            st.caption("No steady phase: trials were shifted to match, which flatters noise too.")
     with right:
         chart(picture, "time_frequency", "Time and frequency")
 
