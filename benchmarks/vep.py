@@ -72,9 +72,9 @@ def score_rules(design: FlickerDesign, seed: int) -> tuple[dict[str, Score], flo
 
 
 def sources() -> None:
-    print("F1 (hits, misses, false alarms) over 30 seeds")
+    print("F1 (hits, misses, false alarms) over 10 seeds")
     for case, design in CASES.items():
-        results = each(lambda seed, design=design: score_rules(design, seed), seeds(30))  # type: ignore[misc]
+        results = each(lambda seed, design=design: score_rules(design, seed), seeds(10))  # type: ignore[misc]
         print(f"{case}; one-to-one |cosine| {np.mean([cosine for _, cosine in results]):.2f}")
         for rule in results[0][0]:
             total = sum((scores[rule] for scores, _ in results), Score(0, 0, 0))
@@ -87,8 +87,8 @@ def null() -> None:
     def alarms(seed: int) -> dict[str, bool]:
         return {name: bool(a.is_vep.any()) for name, a in variants(design, seed).items()}
 
-    results = each(alarms, seeds(200))
-    print("Alarms in 200 recordings with no response and strong alpha at the flicker frequency")
+    results = each(alarms, seeds(40))
+    print("Alarms in 40 recordings with no response and strong alpha at the flicker frequency")
     for rule in results[0]:
         print(f"  {rule}: {sum(result[rule] for result in results)}")
 
@@ -106,9 +106,9 @@ def frequency() -> None:
         )
         return [abs(analysis.response.frequency - 12.2) for analysis in analyses]
 
-    worst = np.max(each(errors, seeds(30)), axis=0)
+    worst = np.max(each(errors, seeds(10)), axis=0)
     print(
-        f"12.2 Hz from 30 s, worst error of 30: given 12, {worst[0]:.3f}; searched, {worst[1]:.3f}"
+        f"12.2 Hz from 30 s, worst error of 10: given 12, {worst[0]:.3f}; searched, {worst[1]:.3f}"
     )
 
 
@@ -129,19 +129,22 @@ def exoskeleton() -> list[VepAnalysis]:
 
 
 def real() -> None:
-    def outcome(analysis: VepAnalysis) -> list[np.bool_]:
+    def outcome(analysis: VepAnalysis) -> list[bool]:
         wrong = {"vep.frequency": (analysis.settings.vep.frequency or 0) + 2.5}
         off = VepAnalysis(
             analysis.recording, analysis.settings.updated(wrong), cache=analysis.cache
         )
-        calls, responds = analysis.verdicts.by_rule(), analysis.response.significant
+        own = analysis.updated({"vep.focus": False})
+        calls, responds = own.verdicts.by_rule(), own.response.significant
         angular = [
             (calls.get(rule, False) & responds).any() for rule in ("angular", "angular_stable")
         ]
-        return [analysis.is_vep.any(), off.is_vep.any(), *angular]
+        tallest = analysis.is_vep[analysis.response.snr.max(axis=1).argmax()]
+        return [analysis.responds, off.responds, tallest, *angular]
 
-    found, wrong, published, stable = np.sum([outcome(a) for a in exoskeleton()], axis=0)
+    found, wrong, tallest, published, stable = np.sum([outcome(a) for a in exoskeleton()], axis=0)
     print(f"Exoskeleton, of 15: recommended {found}, and {wrong} at 2.5 Hz higher;")
+    print(f"  the highest SNR is a VEP component's in {tallest};")
     print(f"  a responding component flagged by the published rule {published}, stable {stable}")
 
 

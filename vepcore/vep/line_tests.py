@@ -147,7 +147,9 @@ class LineTest:
         return Line(hertz, frequency, self.trials, coefficients, self._rest)
 
     def _p(self, coefficients: ComplexArray) -> float:
-        return min(len(self._views) * min(p_of_line(coefficients @ v) for v in self._views), 1.0)
+        """Simes's combination of the views, which holds for tests that tend to agree."""
+        p_values = np.sort([p_of_line(coefficients @ view) for view in self._views])
+        return float((p_values * len(p_values) / np.arange(1, len(p_values) + 1)).min())
 
     def _checked(
         self, line: Line, p: float, named: bool, shown: FloatArray
