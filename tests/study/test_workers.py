@@ -32,16 +32,17 @@ def study(tmp_path_factory):
     return file, csv_files(file.with_name("study-results"))
 
 
-def local_cluster(n_workers):
+def local_cluster(n_workers, threads=1, **options):
     # Even without a dashboard a scheduler serves HTTP, by default on every interface.
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     return LocalCluster(
         n_workers=n_workers,
-        threads_per_worker=1,
+        threads_per_worker=threads,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs=scheduler,
         silence_logs=logging.CRITICAL,
+        **options,
     )
 
 
@@ -161,6 +162,35 @@ def test_a_scheduler_that_stops_midway_is_reported(monkeypatch):
             pytest.raises(InputError, match="stopped answering"),
         ):
             list(workers(abs, [1, 2]))
+
+
+@pytest.mark.timeout(60)
+def test_when_the_last_worker_is_gone_that_is_said_and_what_is_done_is_kept(monkeypatch, tmp_path):
+    monkeypatch.setenv("VEPCORE_WORKER_WAIT", "0.2")
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.setattr(cluster_module, "_POLL_SECONDS", 0.05, raising=False)
+    told, over = [], tmp_path / "over"
+
+    def first_only(number):
+        while number and not over.exists():
+            time.sleep(0.01)
+        return "done"
+
+    # A worker in this process starts at once, and nothing restarts it.
+    with (
+        local_cluster(1, threads=3, processes=False, protocol="tcp://") as cluster,
+        cluster_workers(cluster.scheduler_address, lambda _, text: told.append(text)) as workers,
+    ):
+        try:
+            finished = workers(first_only, [0, 1, 1])
+            assert next(finished) == (0, "done")
+            cluster.sync(cluster.workers[0].close, executor_wait=False)
+            rest = dict(finished)
+        finally:
+            over.touch()
+    assert told == ["The last worker is gone. Waiting 0.2 s for another"]
+    assert list(rest) == [1, 2]
+    assert "no worker for 0.2 s. What was finished is kept" in rest[1].reason
 
 
 @pytest.mark.parametrize("port_is_open", [False, True])
