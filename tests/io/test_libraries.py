@@ -6,7 +6,6 @@ import warnings
 from pathlib import Path
 
 import mne
-import pytest
 
 import vepcore
 from tests.io.samples import make_raw, read
@@ -42,14 +41,17 @@ def test_overlapping_reads_silence_neither_other_threads_nor_what_follows(tmp_pa
     assert [str(each.message) for each in seen] == ["meanwhile"]
 
 
-@pytest.mark.parametrize("pattern", ["io/**/*.py", "ica/export.py"])
-def test_no_private_name_of_mne_is_used(pattern):
-    private = re.compile(r"\b(mne|raw|ica|info|epochs)\._[a-z]\w*")
+def test_no_private_name_of_mne_or_scikit_learn_is_used():
+    private = re.compile(r"\b(mne|raw|ica|info|epochs|sklearn(\.\w+)*)\._[a-z]\w*")
     assert [
         found[0]
-        for file in PACKAGE.glob(pattern)
+        for file in PACKAGE.rglob("*.py")
         for found in private.finditer(file.read_text("utf-8"))
     ] == []
+
+
+def test_pyriemann_is_new_enough_to_work():
+    assert "pyriemann>=0.11" in (PACKAGE.parent / "requirements.txt").read_text()
 
 
 def test_pyxdf_is_new_enough_to_follow_a_clock_reset():

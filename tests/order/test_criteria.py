@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,7 +9,7 @@ from sklearn.decomposition import PCA, FastICA
 from tests.order.mixing import counts_of, mixture
 from vepcore.order import ESTIMATORS, PENALTY_LABELS
 from vepcore.order.published.criteria import criterion, lmax_criterion
-from vepcore.order.published.variance import indicator_function
+from vepcore.order.published.variance import indicator_function, minka_evidence
 
 VALUES = np.array([8.0, 4.0, 1.0])
 LOG_N = np.log(100)
@@ -47,6 +49,15 @@ def test_pca_and_minka_agree_with_scikit_learn():
     expected = [PCA(n, svd_solver="full").fit(data.T).n_components_ for n in (0.7, 0.8, 0.9, "mle")]
     found = counts_of(data).estimates(["pca70", "pca80", "pca90", "minka"])
     assert [each.count for each in found] == expected
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_minka_needs_no_private_name_and_agrees_near_the_threshold(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    data = rng.standard_normal((60, 10)) * np.geomspace(3, 1, 10)
+    peer = PCA("mle", svd_solver="full").fit(data).n_components_
+    monkeypatch.setitem(sys.modules, "sklearn.decomposition._pca", None)
+    assert minka_evidence(np.linalg.eigvalsh(np.cov(data.T))[::-1], 60).argmax() == peer
 
 
 def test_in_white_noise_the_consistent_methods_are_exact():

@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib import import_module
 
 import numpy as np
 
@@ -96,8 +95,6 @@ def _minka(evidence: Evidence) -> Estimate:
         return Estimate(None, caveat="Fewer samples than channels, which the method cannot take.")
     if spectrum.rank < 2:
         return Estimate(None, caveat="Too few channels: the method needs two eigenvalues.")
-    # Loading the library is no part of the method's time.
-    import_module("sklearn.decomposition")
     values = evidence.values[: spectrum.rank]
     curve, seconds = evidence.step(
         ("minka", evidence.values_key), lambda: variance.minka_evidence(values, spectrum.n_samples)

@@ -83,9 +83,7 @@ class Head:
         self, name: str, data: FloatArray, sfreq: float, events: Events, truth: Truth
     ) -> Recording:
         """A simulated recording of `data`, shape (n_channels, n_samples), in V or T."""
-        info = self.info.copy()
-        with info._unlock():
-            info["sfreq"], info["lowpass"] = float(sfreq), sfreq / 2
+        info = mne.Info(dict(self.info.copy()) | {"sfreq": float(sfreq), "lowpass": sfreq / 2})
         return Recording(
             name=name,
             data=data,

@@ -1,6 +1,7 @@
 """Rules that read the count off the eigenvalues' sizes: PCA, EIF, the ratio rule and Minka's."""
 
 import numpy as np
+from scipy.special import gammaln
 
 from vepcore.arrays import FloatArray
 
@@ -38,12 +39,26 @@ def minka_evidence(values: FloatArray, n_samples: int) -> FloatArray:
 
     `values` are the eigenvalues, shape (M,), largest first, in any unit.
 
-    That method never considers k = 0, which gets −inf.
-    """
-    # PCA("mle") would make the covariance again; this is the function it calls on the eigenvalues.
-    from sklearn.decomposition._pca import _assess_dimension
+    That method never considers k = 0, which gets −inf. So does a k at which equal eigenvalues
+    leave Laplace's approximation undefined.
 
-    scaled = values / values[-1]
-    with np.errstate(divide="ignore"):
-        evidence = [_assess_dimension(scaled, k, n_samples) for k in range(1, len(values))]
-    return np.array([-np.inf, *evidence])
+    References
+    ----------
+    Minka (2000), Automatic choice of dimensionality for PCA, NIPS 13.
+    """
+    n, scaled = len(values), values / values[-1]
+    k, head = np.arange(1, n), scaled[:-1]
+    noise = np.cumsum(scaled[::-1])[::-1][1:] / (n - k)
+    n_angles = n * k - k * (k + 1) / 2
+    halves = (n - k + 1) / 2
+    prior = np.cumsum(gammaln(halves) - halves * np.log(np.pi) - np.log(2))
+    likelihood = -n_samples / 2 * (np.cumsum(np.log(head)) + (n - k) * np.log(noise))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # The Hessian's determinant has a factor for each kept eigenvalue with each smaller one.
+        gaps = np.triu(np.log(scaled[:, None] - scaled), 1).sum(axis=1)[:-1]
+        among_kept = np.tril(np.log(1 / head[:, None] - 1 / head), -1).sum(axis=1)
+        with_noise = np.tril(np.log(1 / noise[:, None] - 1 / head)).sum(axis=1)
+        hessian = np.cumsum(gaps + among_kept) + (n - k) * with_noise
+    volume = (n_angles + k) / 2 * np.log(2 * np.pi / n_samples) - hessian / 2
+    evidence = prior + likelihood + volume
+    return np.concatenate([[-np.inf], np.where(np.isfinite(evidence), evidence, -np.inf)])
