@@ -17,6 +17,7 @@ from vepcore.io.channels.montage_files import MONTAGE_SUFFIXES
 from vepcore.io.files.archives import path_within, unpack
 from vepcore.io.files.failures import explained
 from vepcore.io.files.limits import MAX_ENTRIES
+from vepcore.report.checksum import recording_files
 
 __all__ = [
     "data_folder",
@@ -133,9 +134,9 @@ def data_path(name: str) -> Path:
     if not os.path.exists(path) or not path.resolve().is_relative_to(root):  # noqa: PTH110
         raise InputError(f"There is no recording {name} in the data folder. Choose another.")
     stem = path.stem.removesuffix("_raw").removesuffix("_eeg").removesuffix("_meg")
-    parts = _walk(path) if path.is_dir() else path.parent.iterdir()
-    for part in parts:
-        belongs = path.is_dir() or part.name.startswith(stem)
-        if belongs and part.is_symlink() and not part.resolve().is_relative_to(root):
+    beside = (part for part in path.parent.iterdir() if part.name.startswith(stem))
+    # The readers check what a header names; these are the files that are found by their names.
+    for part in (*(_walk(path) if path.is_dir() else beside), *recording_files(path).values()):
+        if part.is_relative_to(root) and not Path(os.path.realpath(part)).is_relative_to(root):
             raise InputError(f"{part.name} is a link that leaves the data folder. Copy it there.")
     return path

@@ -65,7 +65,7 @@ def explained(path: Path, what: str) -> Iterator[None]:
 
 
 def require_inside(header: Path, named: str | Path) -> None:
-    """Refuse a file that a header names outside its own folder. Links are not followed."""
+    """Refuse a file that a header names outside its own folder. Links may lead elsewhere."""
     folder = os.path.normpath(header.absolute().parent)
     target = os.path.normpath(Path(folder, str(named).replace("\\", "/")))
     if not Path(target).is_relative_to(folder):
@@ -73,13 +73,26 @@ def require_inside(header: Path, named: str | Path) -> None:
             f"{header.name} points outside its own folder, to {one_line(named, 80)}. "
             "Put its files together and name them without a path."
         )
+    if str(named).strip():
+        _require_served(header, header.parent / str(named).replace("\\", "/"))
+
+
+def _require_served(header: Path, part: Path) -> None:
+    """On a server, no link may lead from a recording in the data folder to a file outside it."""
+    if served := os.environ.get("VEPCORE_DATA_DIR"):
+        root, header, found = (Path(os.path.realpath(each)) for each in (served, header, part))
+        if header.is_relative_to(root) and not found.is_relative_to(root):
+            raise InputError(f"{part.name} is a link that leaves the data folder. Copy it there.")
 
 
 def companion(header: Path, named: str, *suffixes: str) -> Path | None:
     """The file that a header names or, if the set was renamed, the one named like the header."""
     require_inside(header, named)
     names = [name for name in [PureWindowsPath(named).name] if name.strip(".")]
-    return find_beside(header, [*names, *(header.stem + suffix for suffix in suffixes)])
+    found = find_beside(header, [*names, *(header.stem + suffix for suffix in suffixes)])
+    if found:
+        _require_served(header, found)
+    return found
 
 
 def data_file(header: Path, named: str, *suffixes: str) -> Path:
