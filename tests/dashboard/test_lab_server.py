@@ -7,6 +7,8 @@ import subprocess
 import time
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 from playwright.sync_api import expect
@@ -149,8 +151,31 @@ def test_the_list_of_allowed_accounts():
         "lab.example",
         None,
     ]
-    assert [is_allowed({"email": email}, allowed) for email in emails] == [True] * 2 + [False] * 4
-    assert not is_allowed({"email": "a@example.org", "email_verified": False}, allowed)
+    users = [{"email": email, "email_verified": True} for email in emails]
+    assert [is_allowed(user, allowed) for user in users] == [True] * 2 + [False] * 4
+
+
+def test_an_address_counts_only_if_the_provider_has_verified_it():
+    user, allowed = {"email": "a@example.org"}, ["a@example.org"]
+    claims = [True, "true", "True", False, "false", "False", None, "", 0]
+    admitted = [is_allowed(user | {"email_verified": claim}, allowed) for claim in claims]
+    assert admitted == [True] * 3 + [False] * 6
+    assert not is_allowed(user, allowed)
+
+
+def test_a_misplaced_list_lets_nobody_in_however_the_server_was_started(monkeypatch):
+    secrets = {"auth": {"allowed": ["@lab.example"]}}
+    monkeypatch.setattr("vepcore.dashboard.server.access._secrets", lambda: secrets)
+    app = app_test().run()
+    assert "allowed under [auth]" in app.text[0].value
+    assert not app.button
+    assert "source" not in app.session_state
+
+
+def status_of(address, path, **headers):
+    with closing(HTTPConnection(address, timeout=30)) as connection:
+        connection.request("GET", path, headers=headers)
+        return connection.getresponse().status
 
 
 @pytest.mark.browser
@@ -176,6 +201,8 @@ def test_the_password_on_a_direct_link_behind_the_documented_proxy(tab, folder, 
         proxy = subprocess.Popen([nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"])
         try:
             wait_for_server(f"http://{front}/vep", proxy)
+            closed = {"_stcore/metrics": 403, "/_stcore/%6detrics": 403, "media/0a1b.csv": 401}
+            assert {p: status_of(front, f"/vep/{p}") for p in closed} == closed
             visit(tab, f"http://{front}/vep/Data?file=shared_raw.fif")
             for typed in ("wrong", PASSWORD):
                 assert "shared" not in tab.locator("body").inner_text()

@@ -9,6 +9,9 @@ from typing import Any
 
 import streamlit as st
 
+from vepcore.errors import InputError
+from vepcore.login import allowed_accounts, is_allowed, is_verified
+
 __all__ = ["guard"]
 
 # Wrong passwords are answered one at a time and slowly, however many tabs try.
@@ -19,8 +22,15 @@ _DELAY_SECONDS = 1.0
 def guard() -> None:
     """End the script here unless the visitor is let in."""
     secrets = _secrets()
+    try:
+        allowed = allowed_accounts(secrets)
+    except InputError as error:
+        st.header("vepcore", anchor=False)
+        st.error("This server's login is set up wrongly. Tell whoever runs it:")
+        st.text(str(error))
+        st.stop()
     if "auth" in secrets:
-        _require_login(secrets.get("allowed"))
+        _require_login(allowed)
     password = os.environ.get("VEPCORE_PASSWORD")
     if password and not st.session_state.get("admitted"):
         _require_password(password)
@@ -48,23 +58,16 @@ def _require_password(password: str) -> None:
     st.stop()
 
 
-def _require_login(allowed: str | list[str] | None) -> None:
+def _require_login(allowed: list[str] | None) -> None:
     if st.user.get("is_logged_in") and is_allowed(dict(st.user), allowed):
         return
     st.header("vepcore", anchor=False)
     if st.user.get("is_logged_in"):
-        st.error("Your account is not on this server's list. Ask whoever runs it.")
+        if is_verified(dict(st.user)):
+            st.error("Your account is not on this server's list. Ask whoever runs it.")
+        else:
+            st.error("Your provider has not verified your address. Ask whoever runs this server.")
         st.button("Log out", on_click=st.logout)
     else:
         st.button("Log in", type="primary", on_click=st.login)
     st.stop()
-
-
-def is_allowed(user: dict[str, Any], allowed: str | list[str] | None) -> bool:
-    """`allowed` lists addresses and "@domains"; None admits everyone whom the provider knows."""
-    if allowed is None:
-        return True
-    entries = {entry.casefold() for entry in ([allowed] if isinstance(allowed, str) else allowed)}
-    email = str(user.get("email") or "").casefold()
-    listed = bool(entries & {email, "@" + email.rpartition("@")[2]})
-    return listed and "@" in email and user.get("email_verified") is not False
