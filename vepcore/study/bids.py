@@ -17,6 +17,7 @@ _RECORDING = re.compile(r"sub-.+_(eeg|meg)\.(edf|bdf|vhdr|set|fif|ds|con|sqd)", 
 _ENTITY = re.compile(r"([a-z]+)-([^_]+)_")
 # Neuromag's calibration files are named like recordings.
 _NO_SIGNALS = ("crosstalk", "calibration")
+_SUBJECT_COLUMNS = ("participant_id", "participant", "subject")
 
 # Subject, session, and what else tells recordings apart: acquisition, processing, EEG or MEG.
 _Place = tuple[str, str, str]
@@ -49,7 +50,8 @@ def find_bids(
     if len(chosen) != 1:
         raise InputError(f'{root} has the tasks {listed(tasks)}. Choose one with task = "…".')
     runs, rests = tasks[chosen[0]], tasks[rest_task] if rest_task else {}
-    groups, forms = _groups(root, reach, group_column), Counter(place[:2] for place in runs)
+    groups = _groups(root, reach, group_column, {place[0] for place in runs})
+    forms = Counter(place[:2] for place in runs)
     found = []
     for (subject, session, form), files in runs.items():
         rest = rests.get((subject, session, form), [None])[0]
@@ -78,16 +80,34 @@ def _by_task(root: str, reach: Reach) -> dict[str, dict[_Place, list[str]]]:
     return tasks
 
 
-def _groups(root: str, reach: Reach, column: str | None) -> dict[str, str]:
-    """From participants.tsv: the named column, or else one called group."""
-    path = reach.path(f"{root}/participants.tsv")
-    table = read_records(path, "participant_id|participant|subject") if path.is_file() else None
+def _groups(root: str, reach: Reach, column: str | None, subjects: set[str]) -> dict[str, str]:
+    """Of these subjects, from participants.tsv: the named column, or else one called group."""
+    path, wanted = reach.path(f"{root}/participants.tsv"), column_key(column or "group")
+    known = "|".join([*_SUBJECT_COLUMNS, re.escape(wanted)])
+    table = read_records(path, known) if path.is_file() and path.stat().st_size else None
     header = list(table.cells) if table else []
-    wanted = column_key(column or "group")
     if table is None or wanted not in header:
         if column:
             offer = f"Choose from {listed(header)}" if header else "Add it"
             raise InputError(f"participants.tsv has no column {column!r}. {offer}.")
         return {}
-    subjects = table.cells.get("participant_id", table.cells[header[0]])
-    return {s.removeprefix("sub-"): g for s, g in zip(subjects, table.cells[wanted], strict=True)}
+    key = next((name for name in _SUBJECT_COLUMNS if name in header), header[0])
+    groups: dict[str, str] = {}
+    for cell, group in zip(table.cells[key], table.cells[wanted], strict=True):
+        if (subject := _subject_named(cell, subjects)) and groups.setdefault(
+            subject, group
+        ) != group:
+            raise InputError(f"participants.tsv puts sub-{subject} in two groups. Keep one row.")
+    if table.lines and not groups:
+        raise InputError(
+            f"The column {key} of participants.tsv names none of the subjects, such as "
+            f"sub-{min(subjects)}. List them under participant_id."
+        )
+    return groups
+
+
+def _subject_named(cell: str, subjects: set[str]) -> str | None:
+    """Also without "sub-", in another case, or without the zeros that a spreadsheet drops."""
+    label = re.sub(r"(?i)^sub-", "", cell)
+    alike = [each for each in subjects if each.lower().lstrip("0") == label.lower().lstrip("0")]
+    return label if label in subjects else alike[0] if label and len(alike) == 1 else None
