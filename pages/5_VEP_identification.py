@@ -53,7 +53,7 @@ with page("VEP identification") as view:
         identification.verdicts_table(analysis)
         if analysis.is_focused:
             st.caption(
-                "From φ_min on, the columns judge ICA's own component of that number. Turn off "
+                "The columns after Share judge ICA's own component of that number. Turn off "
                 "“Focus the response” to see those."
             )
 

@@ -98,7 +98,8 @@ def evidence(analysis: DetectionSteps) -> str:
     """What the recommended test compared."""
     detection = analysis.detection
     trials = detection.finding.test.trials
-    data = f"{counted(len(trials), 'trial')} of {trials.seconds:.1f} s"
+    cut = len(trials) > len(analysis.signals.stimulation)
+    data = f"{counted(len(trials), 'piece' if cut else 'trial')} of {trials.seconds:.1f} s"
     if len(trials) == 1:
         data = f"{trials.seconds:.0f} s"
     if not detection.responds:
