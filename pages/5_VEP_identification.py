@@ -4,6 +4,7 @@ import streamlit as st
 
 from vepcore.dashboard.data.conditions import doubts, folded_conditions
 from vepcore.dashboard.responses import identification
+from vepcore.dashboard.responses.tagging import tagging_controls, tagging_view
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
 from vepcore.dashboard.shell.frame import page
@@ -20,10 +21,11 @@ with page("VEP identification") as view:
     rule_column, tau_column = st.columns(2, gap="large")
     with rule_column:
         widgets.controls("vep.rule", "vep.focus")
-    results, folded = st.container(), st.container()
+    first, results, last, folded = (st.container() for _ in range(4))
     with folded:
         components.ica_controls()
         test = identification.test_controls()
+        tagging_controls(view.recording.channels)
 
     analysis = view.analysis
     with lead:
@@ -77,6 +79,11 @@ with page("VEP identification") as view:
                 chart(moving, "scores", "The angular rule as τ moves")
             elif not reference:
                 st.caption("Tick your own verdicts to see each rule's hits and misses.")
+    with first if len(analysis.tags) > 1 else last:
+        tagging_view(analysis.taggings)
+        if len(analysis.tags) > 1:
+            first_tag = analysis.tags[0].frequency
+            st.markdown(f"##### The components at {first_tag:.2f} Hz", anchors=False)
     notes(analysis.notes)
     how_it_works(
         r"""
@@ -94,6 +101,9 @@ $$\varphi_{\min}(p) = \min_q \frac{\arccos|\Psi_{m,p}^\top \Psi_{o,q}|}{\pi/2}$$
 Component $p$ is VEP if $\varphi_{\min}(p) > \tau$, the largest such distance between the two halves
 of rest. Unstable components differ at random and drive $\tau$ above the real sources; the *stable*
 form leaves them out. Neither can find a **driven rhythm**, whose map is there at rest too.
+
+**Frequency tagging.** One Fourier transform of whole cycles. With a line's amplitude $A$, and the
+mean $m$ and SD $s$ of the bins beside it: above noise $A - m$, SNR $A/m$, and $z = (A - m)/s$.
 """,
         "Lower τ until the published rule finds the VEP components, and count its false alarms.",
     )

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from vepcore.dashboard.data.conditions import condition_controls
+from vepcore.dashboard.responses.tagging import tagging_controls, tagging_view
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
@@ -30,6 +31,7 @@ with page("Frequency sweep", demo="sweep") as view:
         with st.expander("Blocks and rest", view.source.demo is None, icon=":material/flare:"):
             widgets.controls("sweep.blocks")
             condition_controls(view, stimulation=False)
+        tagging_controls(view.recording.channels)
         # The other pages look at one block; this one looks at all.
         analysis = SweepAnalysis.like(view.analysis).updated({"conditions.stim_event": None})
 
@@ -61,6 +63,7 @@ with page("Frequency sweep", demo="sweep") as view:
             peak = sweep.alpha_frequency
             title = f"Rest: alpha at {peak:.2f} Hz" if peak else "Rest: no clear alpha peak"
             chart(alpha_figure(sweep.alpha, unit), "alpha", title)
+    tagging_view(sweep.taggings)
     notes(analysis.notes)
     how_it_works(
         r"""

@@ -11,6 +11,7 @@ from vepcore.plots.verdicts import angle_histogram, snr_bars
 from vepcore.report import methods, sources
 from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.signals import Signals
+from vepcore.report.tagging import tagging_methods, tagging_section
 from vepcore.vep import VepAnalysis
 from vepcore.vep.result_tables import harmonic_table, rule_table, verdict_table
 from vepcore.vep.summary import evidence, gain_sentence
@@ -33,11 +34,13 @@ def vep_findings(analysis: VepAnalysis, icasso: bool = False) -> Findings:
         *methods.decomposing(analysis),
         *(methods.icasso(analysis) if counts.icasso_range else ()),
         *methods.identifying(analysis),
+        *tagging_methods(analysis.taggings),
     ]
 
     def sections() -> Iterator[Section]:
         yield Section("Verdicts", _verdict_blocks(analysis))
         yield Section("The response", _response_blocks(analysis))
+        yield from tagging_section(analysis.taggings)
         yield sources.count_section(counts)
         if counts.icasso_range:
             yield sources.stability_section(analysis)
@@ -111,5 +114,7 @@ def sweep_findings(analysis: SweepAnalysis) -> Findings:
 
     def sections() -> Iterator[Section]:
         yield Section("Response at each frequency", blocks())
+        yield from tagging_section(sweep.taggings)
 
-    return Findings.of("sweep", analysis, sections, methods.sweeping(analysis))
+    sentences = [*methods.sweeping(analysis), *tagging_methods(sweep.taggings)]
+    return Findings.of("sweep", analysis, sections, sentences)

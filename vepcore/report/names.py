@@ -16,6 +16,7 @@ _MORE = {
     "ica": rf"{_DECOMPOSITION}|filtered{_RECORDING}",
     "vep": rf"{_DECOMPOSITION}|(filtered|vep_only){_RECORDING}"
     r"|count_(numbers|estimates|eigenvalues)\.csv|ica_clusters\.csv",
+    "sweep": r"vep_tagging(_spectrum)?\.csv",
     "p300": rf"{_DECOMPOSITION}|(filtered|cleaned){_RECORDING}",
     "erp": r"(filtered|vep_only)-ave\.fif",
     "p300-group": _OF_A_GROUP,

@@ -12,9 +12,9 @@ from typing import Any, get_args
 from vepcore.settings import Settings
 from vepcore.settings.fields import Definition, Section
 
-__all__ = ["PAIR", "SETTINGS", "WORDS", "Setting", "Speller", "settings_under", "spell"]
+__all__ = ["NUMBERS", "PAIR", "SETTINGS", "WORDS", "Setting", "Speller", "settings_under", "spell"]
 
-PAIR, WORDS = tuple[float, float], tuple[str, ...]
+PAIR, WORDS, NUMBERS = tuple[float, float], tuple[str, ...], tuple[float, ...]
 _MENTION = re.compile(r"`([\w.]+)(?:=([^`]*))?`")
 
 

@@ -1,12 +1,14 @@
 """Settings for flicker recordings: conditions, spectra and verdicts."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from vepcore.settings.checks import require
 from vepcore.settings.fields import Flag, Section, setting
 
 Rule = Literal["recommended", "angular", "angular_stable"]
+
+_MOST_TAGS = 12
 
 RULE_LABELS = {
     "recommended": "Recommended (ours)",
@@ -88,13 +90,52 @@ class SweepSettings(Section):
 
 
 @dataclass(frozen=True)
+class TaggingSettings(Section):
+    """Amplitude, SNR, z and phase at the harmonics of each tag."""
+
+    roi: tuple[str, ...] | None = setting(
+        None, "Region of interest", Flag("--roi", "A,B,…"), empty="Occipital", per_recording=True
+    )
+    """The channels over which tagging amplitudes are averaged. By default the occipital electrodes,
+    or else the nine hindmost sensors."""
+
+    average: Literal["time", "spectra"] | None = setting(
+        None, "Average the trials", choices={"time": "In time", "spectra": "Their spectra"}
+    )
+    """Averaging in time lowers the noise and gives a phase, but cancels a response whose phase
+    differs between trials. By default it is done with flash triggers, or if the phase is steady."""
+
+    neighbours: int | None = setting(None, "Noise bins per side", least=2, most=200)
+    """How many bins on either side of a line are its noise. By default those within 1.5 Hz, from 3
+    to 10."""
+
+    skipped: int = setting(1, "Bins skipped", least=0, most=20)
+    """Bins next to a line, on either side, that are not noise because it may leak into them."""
+
+    intermodulation: int = setting(3, "Intermodulation order", least=1, most=8)
+    """Of two tags f and g, the terms m·f ± n·g are measured up to this m + n. 1 gives none."""
+
+
+def _tags(hertz: list[float]) -> dict[str, Any]:
+    others = {"vep.other_frequencies": hertz[1:]} if hertz[1:] else {}
+    return {"vep.frequency": hertz[0]} | others
+
+
+@dataclass(frozen=True)
 class VepSettings(Section):
     """How VEP components are told from the others."""
 
     frequency: float | None = setting(
         None,
         "Flicker frequency",
-        Flag("--freq", "HZ"),
+        Flag(
+            "--freq",
+            "HZ",
+            "The flicker frequency, refined within 3 %; by default from triggers or a search. "
+            "Repeat it for simultaneous tags.",
+            type=list[float],
+            changes=_tags,
+        ),
         unit="Hz",
         above=0,
         step=0.5,
@@ -128,3 +169,17 @@ class VepSettings(Section):
 
     ticks: tuple[int, ...] | None = setting(None, "Your verdicts")
     """The components, numbered from 1, that you call VEP."""
+
+    other_frequencies: tuple[float, ...] = setting(
+        (), "Further tags", unit="Hz", empty="Such as 15.4, 20", per_recording=True
+    )
+    """Flickers shown at the same time as the first, such as the oddball in a stream. Each gets a
+    verdict of its own, and none is taken for another's noise or harmonic."""
+
+    tagging: TaggingSettings = TaggingSettings()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        others = self.other_frequencies
+        valid = len(others) < _MOST_TAGS and all(0 < hz < 1e6 for hz in others)
+        require(valid, "other_frequencies", others, f"under {_MOST_TAGS} frequencies above 0 Hz")

@@ -13,7 +13,7 @@ import numpy as np
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.errors import InputError
 from vepcore.vep.frequency_scan import Scan, sharpen
-from vepcore.vep.harmonics import SEARCH_LIMITS, Harmonics, tolerance
+from vepcore.vep.harmonics import SAME_LINE, SEARCH_LIMITS, Harmonics, tolerance
 from vepcore.vep.line_tests import Finding, LineTest
 from vepcore.vep.lookalikes import Lookalike
 from vepcore.vep.signals import FlickerSignals
@@ -115,6 +115,8 @@ def detect_response(
     >>> detect_response(signals, 15.0, Harmonics(band, other_tags=(15.4,)))  # doctest: +SKIP
     """
     harmonics = replace(harmonics, band=(harmonics.band[0], min(harmonics.band[1], signals.top)))
+    if frequency is not None and harmonics.other_tags:
+        signals = _without_other_tags(signals, frequency, harmonics)
     tests = [
         LineTest(signals, trials, share, harmonics, level, searching=frequency is None)
         for trials, share in signals.ways()
@@ -126,13 +128,27 @@ def detect_response(
     if signals.triggered:
         findings = [test.at(frequency) for test in tests]
         return _conclude(tests, findings, _best(findings, level), "triggers", None)
-    limits = frequency - tolerance(frequency), frequency + tolerance(frequency)
+    # A tag that is absent must not be refined onto another.
+    room = min([tolerance(frequency), *(abs(hz - frequency) / 4 for hz in harmonics.other_tags)])
+    limits = frequency - room, frequency + room
     given = [test.at(frequency, _AS_GIVEN) for test in tests]
     near = [found for test in tests for found in _scan(test, limits, 1 - _AS_GIVEN, 1)]
     # A line at the given frequency wins over a stronger neighbour.
     reach = min((_CREST / f.test.trials.seconds for f in given if f.p < level), default=np.inf)
     rivals = [f for f in near if f.p < level and abs(f.frequency - frequency) <= reach]
     return _conclude(tests, given + near, _best(given + rivals, level), "given", limits)
+
+
+def _without_other_tags(
+    signals: FlickerSignals, frequency: float, harmonics: Harmonics
+) -> FlickerSignals:
+    """A strong tag that starts with each trial leaks into another with one phase throughout."""
+    own = frequency * harmonics.of(frequency)
+    near = np.unique([hz for line in own.tolist() for hz in harmonics.avoided_near(line)])
+    others = [hz for hz in near if hz < signals.top and np.abs(own - hz).min() > SAME_LINE]
+    if not others:
+        return signals
+    return replace(signals, stimulation=signals.stimulation.without(np.array(others)))
 
 
 def _search(tests: list[LineTest], harmonics: Harmonics, level: float) -> Detection:

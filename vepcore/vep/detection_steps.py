@@ -10,7 +10,7 @@ from vepcore.prepare.mains import find_mains
 from vepcore.settings import FilterSettings
 from vepcore.vep.detection import Detection, detect_response
 from vepcore.vep.evoked import count_evoked
-from vepcore.vep.harmonics import Harmonics, band_for, tolerance
+from vepcore.vep.harmonics import SAME_LINE, Harmonics, band_for, tolerance
 from vepcore.vep.signals import FlickerSignals
 
 __all__ = ["DetectionSteps"]
@@ -73,7 +73,8 @@ class DetectionSteps(SourceAnalysis):
         count, others = self.settings.vep.n_harmonics, self.conditions.other_rates
         nominal = self._nominal or 0.0
         others = tuple(rate for rate in others if abs(rate - nominal) > tolerance(rate))
-        return Harmonics(band, count, self.mains, others)
+        given = [hz for hz in self.settings.vep.other_frequencies if abs(hz - nominal) > SAME_LINE]
+        return Harmonics(band, count, self.mains, tuple(dict.fromkeys([*given, *others])))
 
     @cached_property
     def mains(self) -> float | None:
@@ -134,7 +135,12 @@ class DetectionSteps(SourceAnalysis):
         block, given = self.conditions.block, self.settings.vep.frequency
         if block is None:
             return False
-        return given is None or abs(given - block.frequency) <= tolerance(block.frequency)
+        if given is None:
+            return True
+        nearest = min(
+            abs(hz - block.frequency) for hz in (given, *self.settings.vep.other_frequencies)
+        )
+        return nearest == abs(given - block.frequency) <= tolerance(block.frequency)
 
     @property
     def _nominal(self) -> float | None:

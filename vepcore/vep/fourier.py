@@ -126,6 +126,13 @@ class Trials:
         """The outputs of spatial `filters`, shape (n_outputs, n_signals)."""
         return replace(self, data=filters.astype(np.float32) @ self.data)
 
+    def without(self, hertz: FloatArray) -> "Trials":
+        """Less the sinusoids at `hertz`, shape (n_lines,), that all trials have in common."""
+        angles = 2 * np.pi * np.outer(self.times, hertz)
+        waves = np.hstack([np.cos(angles), np.sin(angles)]).astype(np.float32)
+        weights = np.linalg.lstsq(waves.T @ waves, (self.data @ waves).T, rcond=1e-4)[0]
+        return replace(self, data=self.data - (waves @ weights).T)
+
     def coefficients(self, hertz: float, offsets: IntArray) -> ComplexArray:
         """At `hertz` plus `offsets` bins; a sinusoid shows its amplitude.
 

@@ -7,7 +7,7 @@ import numpy as np
 from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.prepare.mains import MAINS_FREQUENCIES
 
-__all__ = ["SEARCH_LIMITS", "Harmonics", "band_for", "tolerance"]
+__all__ = ["SAME_LINE", "SEARCH_LIMITS", "Harmonics", "band_for", "tolerance"]
 
 SEARCH_LIMITS = (3.0, 100.0)
 """In Hz, the flicker frequencies that a search tries."""
@@ -18,7 +18,7 @@ _LOWEST = 0.4
 # Real LEDs and screens miss their nominal frequency by up to about this share, or these Hz.
 _TOLERANCE, _TOLERANCE_HZ = 0.03, 0.25
 # In Hz: what the notch takes, how far the mains wander, and within what two tags' lines coincide.
-_NOTCHED, _MAINS_WANDER, _SAME_LINE = 1.0, 0.25, 0.05
+_NOTCHED, _MAINS_WANDER, SAME_LINE = 1.0, 0.25, 0.05
 # Room in Hz for a line's neighbours, inside the pass band.
 _MARGIN = 2.0
 
@@ -59,12 +59,12 @@ class Harmonics:
             usable &= (numbers == 1) | ~self.may_be_mains(lines)
         for tag in self.other_tags:
             if tag > frequency:
-                usable &= _distance(lines, tag) > _SAME_LINE
+                usable &= _distance(lines, tag) > SAME_LINE
         return numbers[usable]
 
     def usable(self, lines: FloatArray) -> BoolArray:
         """Which of these frequencies, in Hz, lie in the band and clear of the mains."""
-        inside = (lines >= max(self.band[0] - _SAME_LINE, _LOWEST)) & (lines <= self.band[1])
+        inside = (lines >= max(self.band[0] - SAME_LINE, _LOWEST)) & (lines <= self.band[1])
         if self.mains:
             inside &= _distance(lines, self.mains) > _NOTCHED
         return np.asarray(inside)
@@ -78,7 +78,7 @@ class Harmonics:
         """The nearest lines of the mains and of the other tags, in Hz."""
         series = [*self.other_tags, *([self.mains] if self.mains else [])]
         lines = [f * max(1, rounded(hertz / f)) for f in series for rounded in (np.floor, np.ceil)]
-        return tuple({float(line) for line in lines if abs(line - hertz) > _SAME_LINE})
+        return tuple({float(line) for line in lines if abs(line - hertz) > SAME_LINE})
 
 
 def band_for(
@@ -91,7 +91,7 @@ def band_for(
     if frequency is None:
         return band[0], max(band[1], SEARCH_LIMITS[1])
     top = frequency * _number(frequency, count)
-    low = band[0] if frequency >= band[0] - _SAME_LINE else round(frequency / 2, 2)
+    low = band[0] if frequency >= band[0] - SAME_LINE else round(frequency / 2, 2)
     steps = np.ceil((top + tolerance(top) + _MARGIN) / SEARCH_LIMITS[1])
     return low, band[1] if top <= band[1] else float(steps * SEARCH_LIMITS[1])
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,9 @@ from vepcore.tables import Column, Table
 from vepcore.vep.alpha import Alpha, find_alpha, mean_power
 from vepcore.vep.analysis import VepAnalysis
 from vepcore.vep.published.visual_checks import back_of_head
+from vepcore.vep.tagging.measuring import Tagging
+from vepcore.vep.tagging.result_tables import tagging_tables
+from vepcore.vep.tagging.summary import tagging_summary
 
 __all__ = [
     "BlockResult",
@@ -60,6 +63,8 @@ class BlockResult:
         If nothing responds, the amplitude that could have been missed, in the data's unit.
     problem : str or None
         Why the block could not be analysed.
+    tagging : Tagging or None
+        Amplitude, SNR, z and phase by channel and harmonic.
     """
 
     label: str
@@ -73,6 +78,7 @@ class BlockResult:
     problem: str | None = None
     tested: FloatArray | None = None
     detectable: float | None = None
+    tagging: Tagging | None = None
 
     @property
     def amplitude(self) -> float | None:
@@ -92,6 +98,10 @@ class Sweep:
     @property
     def alpha_frequency(self) -> float | None:
         return self.alpha.frequency if self.alpha else None
+
+    @property
+    def taggings(self) -> dict[str, Tagging]:
+        return {block.label: block.tagging for block in self.blocks if block.tagging}
 
     @property
     def answer(self) -> str:
@@ -125,6 +135,7 @@ class Sweep:
                 "tested_frequencies": None if block.tested is None else block.tested.tolist(),
                 "detectable_amplitude": block.detectable,
                 "problem": block.problem,
+                "tagging": tagging_summary(block.tagging, by_channel=False),
             }
             for block in self.blocks
         ]
@@ -177,6 +188,7 @@ class SweepAnalysis(Analysis):
 
     def result_tables(self) -> Iterator[Table]:
         yield self.sweep.table(self.recording.display_unit)
+        yield from tagging_tables(self.sweep.taggings)
 
     def summary(self) -> dict[str, Any]:
         return self.sweep.summary() | {
@@ -232,7 +244,8 @@ def analyse_sweep(analysis: VepAnalysis) -> Sweep:
         settings = analysis.settings.updated(changes | {"vep.rule": "recommended"})
         block = VepAnalysis(analysis.recording, settings, analysis.rest_recording, analysis.cache)
         try:
-            results.append(analyse_block(block, label, changes, frequencies))
+            result = analyse_block(block, label, changes, frequencies)
+            results.append(replace(result, tagging=block.tagging))
             alpha = alpha or resting_alpha(block)
         except InputError as error:
             results.append(BlockResult(label, changes, problem=str(error)))

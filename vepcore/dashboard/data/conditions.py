@@ -8,7 +8,7 @@ from vepcore.dashboard.shell.display import chart, plain
 from vepcore.dashboard.shell.frame import View, link_to, offer_demo
 from vepcore.plots.timeline import timeline_figure
 from vepcore.settings.catalogue import SETTINGS
-from vepcore.vep.summary import cautions, nothing_marks_flicker
+from vepcore.vep.summary import nothing_marks_flicker
 
 __all__ = ["condition_controls", "doubts", "filter_controls", "folded_conditions", "timeline"]
 
@@ -21,13 +21,15 @@ def condition_controls(view: View, stimulation: bool = True) -> None:
     codes: dict[str | None, str] = {code: f"{code} ({n}×)" for code, n in counts.items()}
     rests = codes | {None: "The rest recording"} if view.source.rest_path else codes
     if stimulation:
-        stimulus, rest, frequency = st.columns(3)
+        stimulus, rest, frequency, others = st.columns(4)
         with stimulus:
             widgets.choice("conditions.stim_event", codes)
         with rest:
             widgets.choice("conditions.rest_event", rests)
         with frequency:
             widgets.controls("vep.frequency")
+        with others:
+            widgets.controls("vep.other_frequencies")
     else:
         widgets.choice("conditions.rest_event", rests)
     _window_controls(view)
@@ -69,7 +71,7 @@ def filter_controls(view: View) -> None:
 
 def doubts(view: View) -> None:
     """What weakens the verdict, and where to go if this is no flicker recording."""
-    if found := cautions(view.analysis):
+    if found := view.analysis.cautions():
         st.warning(plain(" ".join(found)), icon=":material/warning:")
     if nothing_marks_flicker(view.analysis):
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -12,7 +12,7 @@ import streamlit as st
 
 from vepcore.dashboard.shell.state import change_settings, current_settings
 from vepcore.errors import InputError
-from vepcore.settings.catalogue import PAIR, SETTINGS, WORDS, Setting
+from vepcore.settings.catalogue import NUMBERS, PAIR, SETTINGS, WORDS, Setting
 
 __all__ = ["choice", "controls", "row", "several", "slider", "try_settings"]
 
@@ -39,6 +39,9 @@ def controls(*paths: str) -> None:
             _number(setting, value)
         elif setting.type == PAIR:
             _pair(setting, value)
+        elif setting.type == NUMBERS:
+            bound = _bind(setting, ", ".join(f"{each:.10g}" for each in value), _split_numbers)
+            st.text_input(**bound, placeholder=setting.empty)
         elif setting.type == WORDS:
             bound = _bind(setting, ", ".join(value or ()), _split_words)
             st.text_input(**bound, placeholder=setting.empty)
@@ -155,3 +158,9 @@ def _split_words(typed: str) -> list[str] | None:
     """A list, typed or pasted with commas, tabs or spaces between its items."""
     items = re.split(r"[,;\t]", typed) if re.search(r"[,;\t]", typed) else typed.split()
     return [item.strip() for item in items if item.strip()] or None
+
+
+def _split_numbers(typed: str) -> list[float | str]:
+    """What is no plain number stays text, for the setting to refuse: "7,5" may be one or two."""
+    items = [item for item in re.split(r",(?!\d)|[;\s]|hz", typed.lower()) if item]
+    return [float(item) if re.fullmatch(r"\d+\.?\d*|\.\d+", item) else item for item in items]

@@ -1,7 +1,7 @@
 """The flicker response in a study: every block, and means over subjects."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,14 +14,14 @@ from vepcore.settings import Settings
 from vepcore.settings.flicker import RULE_LABELS
 from vepcore.settings.ica import METHOD_NAMES
 from vepcore.study.analyses.vep_blocks import VepMeasures, measure_vep
+from vepcore.study.analyses.vep_spectra import COLUMNS, GroupTagging, shared_frequencies
 from vepcore.study.group import GROUP, N_SUBJECTS, PLACE_COLUMNS, UNIT, GroupAnalysis
+from vepcore.study.tidy import ROI
 from vepcore.tables import Column
 from vepcore.text import counted
 
 __all__ = ["VepGroup"]
 
-# Flicker frequencies this close, as a share, are one condition. The papers' steps are 2 % or more.
-_SAME_FREQUENCY = 0.01
 _ALPHA_GRID = np.arange(1, 201) / 20
 _SCORES = ["n_vep", "snr", "amplitude"]
 _SUBJECT = ["group", "unit", "subject"]
@@ -75,6 +75,7 @@ class VepGroup(GroupAnalysis[VepMeasures]):
             *_MEANS,
         ),
         "vep_alpha": (GROUP, UNIT, _TIMES_ALPHA, N_SUBJECTS, *_MEANS),
+        **COLUMNS,
     }
     measure = staticmethod(measure_vep)
 
@@ -89,7 +90,7 @@ class VepGroup(GroupAnalysis[VepMeasures]):
 
     def tabulate(self) -> dict[str, pd.DataFrame]:
         rows = [
-            member.place | vars(member.measures) | asdict(block)
+            member.place | vars(member.measures) | vars(block)
             for member in self.members
             for block in member.measures.blocks
         ]
@@ -106,7 +107,18 @@ class VepGroup(GroupAnalysis[VepMeasures]):
             tables["vep_frequencies"] = _over_subjects(_by_frequency(usable), "flicker_hz")
         if len(curves := _by_alpha(usable.dropna(subset="times_alpha"))):
             tables["vep_alpha"] = _over_subjects(curves, "times_alpha")
-        return tables
+        return tables | self._tagging.tabulate()
+
+    @cached_property
+    def _tagging(self) -> GroupTagging:
+        return GroupTagging(self.members)
+
+    def observations(self) -> pd.DataFrame:
+        return self._tagging.observations
+
+    def usual_choice(self) -> dict[str, str]:
+        measure = "baseline_subtracted" if self._amplitudes_comparable else "snr"
+        return super().usual_choice() | {"measure": measure, "harmonic": "sum", "channel": ROI}
 
     @property
     def _amplitudes_comparable(self) -> bool:
@@ -129,7 +141,13 @@ class VepGroup(GroupAnalysis[VepMeasures]):
 
     def views(self) -> dict[str, list[Block]]:
         names = _VIEWS if self._amplitudes_comparable else ("SNR", "Amplitude", "VEP components")
-        return {name: list(self._charts(name)) for name in names}
+        views: dict[str, list[Block]] = {name: list(self._charts(name)) for name in names}
+        if self._tagging.blocks:
+            views["Spectra and maps"] = list(self._tagging.charts(self._amplitudes_comparable))
+        if "vep_tags" in self.frames:
+            title = "Tags in the region of interest, summed over harmonics"
+            views["Spectra and maps"].append(self.table("vep_tags", title))
+        return views
 
     def _charts(self, view: str) -> Iterator[Chart]:
         blocks, score = self.frames["vep_blocks"], _VIEWS[view]
@@ -163,7 +181,7 @@ class VepGroup(GroupAnalysis[VepMeasures]):
                 f"The means leave out {counted(unknown, 'block')} in which a search found no "
                 "frequency. State the frequencies."
             )
-        return cautions
+        return [*cautions, *self._tagging.cautions()]
 
     def methods(self) -> Iterator[str]:
         settings = self.members[0].entry.settings
@@ -172,21 +190,19 @@ class VepGroup(GroupAnalysis[VepMeasures]):
             f"Each flicker block was decomposed by {METHOD_NAMES[settings.ica.method]}, and its "
             f"VEP components were chosen by the rule “{RULE_LABELS[settings.vep.rule]}”."
         )
+        yield from self._tagging.methods()
         yield "A subject's sessions were averaged before the mean and its SE over subjects."
 
     def row_settings(self, row: Mapping[str, Any]) -> dict[str, Any]:
         blocks = self.member(row).measures.blocks
         block = next(each for each in blocks if each.label == row["label"])
-        return {"conditions.stim_event": block.stim_event, "vep.frequency": block.flicker_hz}
+        tags = {"vep.frequency": block.flicker_hz, "vep.other_frequencies": block.other_frequencies}
+        return {"conditions.stim_event": block.stim_event} | tags
 
 
 def _by_frequency(blocks: pd.DataFrame) -> pd.DataFrame:
-    """With frequencies that differ only by a clock or by refinement set to their median."""
     ordered = blocks.sort_values("flicker_hz", kind="stable")
-    firsts: list[float] = []
-    for hz in ordered["flicker_hz"]:
-        firsts.append(firsts[-1] if firsts and hz <= firsts[-1] * (1 + _SAME_FREQUENCY) else hz)
-    shared = ordered["flicker_hz"].groupby(np.array(firsts)).transform("median").round(2)
+    shared = shared_frequencies(ordered["flicker_hz"])
     return ordered.assign(flicker_hz=shared, responding=ordered["n_vep"] > 0)
 
 

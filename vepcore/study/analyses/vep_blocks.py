@@ -8,10 +8,17 @@ from typing import Any
 import numpy as np
 
 from vepcore.errors import InputError
+from vepcore.study.analyses.vep_tagging import (
+    TaggingMeasures,
+    TagMeasures,
+    tag_measures,
+    tagging_measures,
+)
 from vepcore.study.group import Measures
+from vepcore.study.maps import Sensors
 from vepcore.vep import VepAnalysis
-from vepcore.vep.summary import cautions
 from vepcore.vep.sweep import analyse_block, resting_alpha, sweep_blocks
+from vepcore.vep.tagging.measuring import RECORDED
 
 __all__ = ["BlockMeasures", "VepMeasures", "measure_vep"]
 
@@ -22,7 +29,7 @@ class BlockMeasures:
 
     Attributes
     ----------
-    stim_event, flicker_hz
+    stim_event, flicker_hz, other_frequencies
         The settings that single the block out.
     frequency : float or None
         In Hz, from the triggers, refined or found.
@@ -30,6 +37,8 @@ class BlockMeasures:
         RMS over the sensors that the VEP components add at all harmonics, in the display unit.
     problem : str or None
         Why the block could not be analysed.
+    tagging : tuple
+        Under each way of averaging that the study may choose; the block's own comes first.
     """
 
     label: str = ""
@@ -43,6 +52,9 @@ class BlockMeasures:
     snr: float | None = None
     amplitude: float | None = None
     problem: str | None = None
+    other_frequencies: tuple[float, ...] = ()
+    tags: tuple[TagMeasures, ...] = ()
+    tagging: tuple[TaggingMeasures, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,14 @@ class VepMeasures(Measures):
     unit: str = ""
     alpha_frequency: float | None = None
     blocks: tuple[BlockMeasures, ...] = ()
+    sensors: Sensors = Sensors()
+
+    def __post_init__(self) -> None:
+        known = range(len(self.sensors.channels))
+        for line in (x for block in self.blocks for each in block.tagging for x in each.lines):
+            whole = (line.data, line.harmonic) == (RECORDED, "sum")
+            if not set(line.channels) <= set(known) or (whole and len(line.channels) != len(known)):
+                raise ValueError("A line's channels are not the recording's.")
 
     @property
     def empty(self) -> bool:
@@ -66,7 +86,7 @@ def measure_vep(analysis: VepAnalysis) -> VepMeasures:
         named = BlockMeasures(label, settings.conditions.stim_event, settings.vep.frequency)
         try:
             measured, alpha = _measured(block, named), alpha or resting_alpha(block)
-            notes += [*cautions(block), *block.notes]
+            notes += [*block.cautions(), *block.notes]
         except InputError as error:
             measured = replace(named, problem=str(error))
         blocks.append(measured)
@@ -78,6 +98,7 @@ def measure_vep(analysis: VepAnalysis) -> VepMeasures:
         unit=recording.display_unit[1],
         alpha_frequency=_finite(alpha.frequency if alpha else None),
         blocks=tuple(sorted(blocks, key=lambda b: b.flicker_hz or b.frequency or math.inf)),
+        sensors=Sensors.of(recording),
     )
 
 
@@ -112,6 +133,9 @@ def _measured(block: VepAnalysis, named: BlockMeasures) -> BlockMeasures:
         p_value=_finite(result.p_value),
         snr=_finite(result.snr),
         amplitude=_finite((result.amplitude or 0) * block.recording.display_unit[0]),
+        other_frequencies=block.settings.vep.other_frequencies,
+        tags=tag_measures(block),
+        tagging=tagging_measures(block),
     )
 
 

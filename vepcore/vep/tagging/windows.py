@@ -1,0 +1,79 @@
+"""Windows that hold a whole number of cycles, and their Fourier coefficients."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from vepcore.arrays import ComplexArray, FloatArray, IntArray
+from vepcore.prepare import Segments
+
+__all__ = ["common_length", "fourier_coefficients", "whole_cycles"]
+
+# Where trials differ in length, resolution is traded for data until this share of them is used.
+_USED = 2 / 3
+# Trials with this share of the chosen length shorten the window, and are not left out.
+_NEARLY = 0.9
+# In cycles. A line this far off its bin leaks 2.5 % of its amplitude into the second bin from it.
+_WHOLE = 0.05
+
+
+def common_length(lengths: IntArray) -> int:
+    """The longest window that uses most samples of trials of `lengths`, shape (n_trials,)."""
+    options = np.unique(lengths)[::-1]
+    used = (lengths // options[:, None]).sum(axis=1) * options
+    longest = options[np.argmax(used >= min(_USED * lengths.sum(), used.max()))]
+    return int(lengths[lengths >= _NEARLY * longest].min())
+
+
+def whole_cycles(most: int, tags: Sequence[float], sfreq: float) -> int:
+    """The longest window of at `most` samples with whole cycles of all `tags`, in Hz.
+
+    If none of at least half that length has them, the one that comes nearest. 0 if not even one
+    cycle fits.
+    """
+    period = sfreq / min(tags)
+    cycles = int((most + 0.499) / period + _WHOLE)
+    lengths = np.round(period * np.arange(cycles, cycles // 2, -1)).clip(max=most)
+    if not len(lengths):
+        return 0
+    turns = np.outer(lengths, tags) / sfreq
+    errors = np.abs(turns - turns.round()).max(axis=1)
+    return int(lengths[np.argmax(errors <= max(_WHOLE, errors.min()))])
+
+
+def fourier_coefficients(
+    windows: Segments, delays: FloatArray, top: float, lines: FloatArray, scale: float = 1.0
+) -> tuple[FloatArray, ComplexArray]:
+    """Of untapered `windows` of one length, such that A·cos(2πft + φ) gives A·exp(iφ).
+
+    Parameters
+    ----------
+    delays : ndarray, shape (n_windows,)
+        Seconds from t = 0 to each window's start.
+    top : float
+        The highest frequency, in Hz.
+    lines : ndarray, shape (n_lines,)
+        In Hz. The bin nearest to each is taken at exactly that frequency.
+    scale : float
+        From the data's unit to that of the result.
+
+    Returns
+    -------
+    frequencies : ndarray, shape (n_bins,)
+    coefficients : ndarray, shape (n_windows, n_channels, n_bins)
+    """
+    length = int(windows.lengths[0])
+    frequencies = fft.rfftfreq(length, 1 / windows.sfreq)
+    bins = np.round(lines * length / windows.sfreq).astype(int)
+    frequencies = frequencies[: max(np.searchsorted(frequencies, top, "right"), *bins + 1, 1)]
+    frequencies[bins] = lines
+    angles = 2 * np.pi * np.outer(np.arange(length) / windows.sfreq, lines)
+    cosines, sines = np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
+    found = np.empty((len(windows), windows.n_channels, len(frequencies)), dtype=np.complex64)
+    for row, window, delay in zip(found, windows, delays, strict=True):
+        centred = (scale * (window - window.mean(axis=1, keepdims=True))).astype(np.float32)
+        row[:] = fft.rfft(centred)[:, : len(frequencies)]
+        row[:, bins] = centred @ cosines - 1j * (centred @ sines)
+        row *= 2 / length * np.exp(-2j * np.pi * frequencies * delay)
+    return frequencies, found
