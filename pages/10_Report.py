@@ -5,7 +5,7 @@ import streamlit as st
 from vepcore.dashboard.data.settings_file import settings_uploader
 from vepcore.dashboard.report import downloads as files
 from vepcore.dashboard.report.choice import chosen_bundle
-from vepcore.dashboard.shell.display import answer, how_it_works, notes, plain
+from vepcore.dashboard.shell.display import answer, how_it_works, notes, plain, reference_list
 from vepcore.dashboard.shell.frame import page
 from vepcore.report.html import methods_paragraph
 from vepcore.report.script import script_text
@@ -36,7 +36,9 @@ with page("Report") as view:
             files.repeat_downloads(bundle)
 
         st.markdown("**Methods**, written from what was done")
-        st.container(width=900).text(methods_paragraph(findings))
+        with st.container(width=900):
+            st.text(methods := methods_paragraph(findings))
+            reference_list(methods)
         with st.expander("The script", icon=":material/code:"):
             st.code(script_text(findings, bundle.inputs))
         notes(findings.notes)
@@ -44,7 +46,8 @@ with page("Report") as view:
         """
 Everything here comes from the analysis that the other pages show, with your settings and ticks.
 The report adds the seed, the versions of the libraries and the SHA-256 of every file that was read,
-so that anyone can check that they have the same input.
+so that anyone can check that they have the same input. The methods text cites what was used, and
+the signals open in MNE-Python (Gramfort et al., 2013):
 
 ```python
 raw = mne.io.read_raw_fif("filtered_raw.fif", preload=True)

@@ -32,6 +32,13 @@ def test_the_report_has_every_promised_part(bundle):
     assert report.count(b"<figure") >= 8
 
 
+def test_the_report_lists_what_it_cites_and_no_more(bundle):
+    listed = words_of(bundle.content("report.html")).rpartition("References")[2]
+    assert "Hyvärinen, A. (1999). Fast and robust fixed-point algorithms" in listed
+    assert "https://doi.org/10.1109/72.761722" in listed
+    assert "ICLabel: an automated" not in listed
+
+
 def test_real_data_are_not_called_simulated():
     assert "simulat" not in words_of(vep_bundle().content("report.html")).lower()
 

@@ -3,6 +3,7 @@ import pytest
 from tests.p300.small import oddball
 from tests.report.exports import vep_analysis
 from vepcore import P300Analysis, Settings
+from vepcore.references import cited_in
 from vepcore.report.flicker import vep_findings
 from vepcore.report.html import methods_paragraph
 from vepcore.report.methods import filtering
@@ -30,6 +31,20 @@ def test_the_paragraph_follows_what_was_done(changes, said, unsaid):
     text = methods_paragraph(vep_findings(vep_analysis(changes)))
     assert [words for words in said if words not in text] == []
     assert [words for words in unsaid if words in text] == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "cited", "uncited"),
+    [
+        ({}, {"Hyvärinen", "Hotelling", "Gramfort et al."}, {"Ablin et al.", "Himberg et al."}),
+        ({"ica.method": "picard"}, {"Ablin et al."}, {"Hyvärinen", "Saraiva"}),
+    ],
+)
+def test_the_reference_list_follows_what_was_done(changes, cited, uncited):
+    text = methods_paragraph(vep_findings(vep_analysis(changes)))
+    names = {work.names for work in cited_in(text)}
+    assert cited <= names
+    assert not uncited & names
 
 
 @pytest.mark.parametrize(

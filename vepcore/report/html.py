@@ -11,6 +11,7 @@ from typing import Any
 from vepcore import __version__
 from vepcore.io import describe
 from vepcore.plots.standalone import drawing_library, figure_data
+from vepcore.references import cited_in
 from vepcore.report.checksum import file_checksum
 from vepcore.report.findings import Block, Chart, Findings
 from vepcore.report.inputs import Inputs
@@ -35,7 +36,7 @@ def html_text(findings: Findings, inputs: Inputs) -> str:
     sections = [(each.title, list(map(_block, each.blocks))) for each in findings.sections()]
     files = [(name, p.stat().st_size, file_checksum(p)) for name, p in inputs.files().items()]
     bare = {f"read.{name}": each.path.name for name, each in inputs.sides.items()}
-    recording = findings.recording
+    recording, methods = findings.recording, methods_paragraph(findings)
     subject = Path(inputs.runs[0].name).name if inputs.runs else "Simulated group"
     return render(
         "report.html.jinja",
@@ -44,7 +45,8 @@ def html_text(findings: Findings, inputs: Inputs) -> str:
             "subject": recording.name if recording else findings.subject or subject,
             "description": describe(recording).rpartition(": ")[2] if recording else "",
             "sections": sections,
-            "methods": methods_paragraph(findings),
+            "methods": methods,
+            "references": cited_in(methods),
             "files": files,
             "demo": inputs.demo,
             "settings": findings.settings.updated(bare).to_toml(),

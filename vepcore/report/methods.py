@@ -1,6 +1,6 @@
 """The methods paragraph, sentence by sentence, from what an analysis really did.
 
-Each method is called either published or vepcore's own.
+Each method is either cited or called vepcore's own.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,6 +16,7 @@ from vepcore.prepare.filtering import is_notched, with_mains
 from vepcore.prepare.mains import MAINS_FREQUENCIES
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, VepSettings
+from vepcore.settings.ica import IcaMethod
 from vepcore.text import SENSORS, counted, in_words
 from vepcore.vep import VepAnalysis
 from vepcore.vep.summary import limits_sentence, p_in_words
@@ -23,26 +24,36 @@ from vepcore.vep.sweep import SweepAnalysis
 
 __all__ = [
     "algorithm",
+    "cited_algorithm",
     "counting",
     "decomposing",
     "filtering",
     "icasso",
     "identifying",
     "preparing",
+    "published_estimators",
     "recorded",
     "software",
     "sweeping",
 ]
 
 _ALGORITHMS = {
-    "fastica": "symmetric FastICA with the log cosh contrast (published; vepcore's implementation, "
-    "which damps its steps when slow to settle)",
-    "infomax": "extended Infomax (published; MNE-Python's implementation)",
-    "picard": "Picard on the model of extended Infomax (published; python-picard)",
+    "fastica": "symmetric FastICA with the log cosh contrast (Hyvärinen, 1999; vepcore's "
+    "implementation, which damps its steps when slow to settle)",
+    "infomax": "extended Infomax (Bell and Sejnowski, 1995; Lee et al., 1999; MNE-Python's "
+    "implementation)",
+    "picard": "Picard (Ablin et al., 2018) on the model of extended Infomax (Lee et al., 1999)",
+}
+_CITATIONS = {
+    "fastica": "Hyvärinen, 1999",
+    "infomax": "Bell and Sejnowski, 1995; Lee et al., 1999",
+    "picard": "Ablin et al., 2018",
 }
 _TEST = (
     "vepcore's own, unpublished test, which compares the Fourier coefficients of all channels with "
-    "those at nearby frequencies (Hotelling's T² for a steady phase, Pillai's trace for power)"
+    "those at nearby frequencies by a complex T² for a steady phase (Hotelling, 1931; Victor and "
+    "Mast, 1991) and by a trace statistic for power (Pillai, 1955), joining related tests by the "
+    "rule of Simes (1986)"
 )
 _NO_REST = " (there was no rest)"
 _RESAMPLING = {
@@ -53,13 +64,16 @@ _RESAMPLING = {
 _NOISES = {
     "residual": "each channel's residual from a regression on the others",
     "fourier": "each channel's spectral floor",
-    "thresholding": "the thresholded covariance of the residuals",
+    "thresholding": "the thresholded covariance of the residuals (Bickel and Levina, 2008)",
     "measured": "the covariance at rest",
 }
 
 
 def software(seed: int) -> str:
-    return f"The analysis used vepcore {__version__} with the random seed {seed}."
+    return (
+        f"The analysis used vepcore {__version__}, which builds on MNE-Python (Gramfort et al., "
+        f"2013) and SciPy (Virtanen et al., 2020), with the random seed {seed}."
+    )
 
 
 def recorded(recording: Recording) -> str:
@@ -99,7 +113,8 @@ def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Itera
     counts, settings = analysis.counts, analysis.settings.count
     found = counts.recommended
     how = (
-        "counts the directions that stand out from a fitted model of the noise"
+        "counts the directions that stand out from a fitted model of the noise (Marchenko and "
+        "Pastur, 1967; Johnstone, 2001; Onatski, 2010)"
         if found.has_floor
         else "found no noise floor here and so counts the principal components that stand out from "
         "the summed variance of the weaker half"
@@ -112,13 +127,7 @@ def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Itera
     if not estimates:
         return
     mixing = any(each.key.endswith("_mixing") for each in estimates)
-    yield (
-        "It was compared with published estimators: AIC, MDL, EDC and BIC, in their classical form "
-        f"and on the Lmax = {counts.lmax} largest eigenvalues"
-        f"{' (also those of the mixing matrix of a FastICA)' if mixing else ''}, Bai and He's "
-        "penalties C₁ to C₅, shares of the variance, Malinowski's EIF, Minka's evidence, the "
-        "eigenvalue ratio, and spiked population eigenvalues (SPE)."
-    )
+    yield f"It was compared with {published_estimators(f'Lmax = {counts.lmax}', mixing)}."
     whitened = "SPE and the other published estimators" if settings.whiten else "SPE"
     if settings.noise != "none":
         yield f"For {whitened}, the data were whitened by {_NOISES[settings.noise]}."
@@ -127,11 +136,28 @@ def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Itera
     elif settings.grouping == "gaps":
         yield "Spikes were grouped by their gaps, which is vepcore's own rule."
     else:
-        yield "Spikes were grouped by the published search for ε."
+        yield "Spikes were grouped by the search for ε of Yao et al. (2018)."
+
+
+def published_estimators(lmax: str = "Lmax", mixing: bool = False) -> str:
+    also = f" and those of the mixing matrix of {cited_algorithm('fastica')}" if mixing else ""
+    return (
+        "published estimators: AIC and MDL (Wax and Kailath, 1985), BIC (Schwarz, 1978) and EDC, "
+        f"in their classical form and, after the Jena Lmax paper (n.d.), on the {lmax} largest "
+        f"eigenvalues{also}; the penalties C₁ to C₅ (Bai and He, 2006); shares of the variance; "
+        "the empirical indicator function (Malinowski, 1977); the Bayesian evidence (Minka, 2000); "
+        "the eigenvalue ratio (Ahn and Horenstein, 2013); and spiked population eigenvalues (SPE; "
+        "Yao et al., 2018)"
+    )
 
 
 def algorithm(fit: Decomposition) -> str:
     return _ALGORITHMS[fit.method]
+
+
+def cited_algorithm(method: IcaMethod) -> str:
+    """Such as "Picard (Ablin et al., 2018)"."""
+    return f"{METHOD_NAMES[method]} ({_CITATIONS[method]})"
 
 
 def decomposing(analysis: SourceSteps) -> Iterator[str]:
@@ -151,16 +177,16 @@ def icasso(analysis: SourceSteps) -> Iterator[str]:
     stability, settings = analysis.stability(), analysis.settings.stability
     fit, counts = stability.centrotypes, stability.counts(settings)
     yield (
-        f"Stability was assessed by ICASSO (published): {len(stability.stops)} runs of "
-        f"{METHOD_NAMES[fit.method]} with {fit.n_components} components from "
+        f"Stability was assessed by ICASSO (Himberg et al., 2004): {len(stability.stops)} runs of "
+        f"{cited_algorithm(fit.method)} with {fit.n_components} components from "
         f"{_RESAMPLING[settings.resampling]}, of which {stability.stops.count('limit')} "
         "ran into the limit on iterations, were clustered by average linkage."
     )
     yield (
-        f"Where the published procedure goes by eye, vepcore's own rule called {counts.le} "
-        f"clusters compact (Iq ≥ {settings.compact_iq:g}) and {counts.ld} dense ("
-        f"mean similarity ≥ {stability.dense_threshold(settings):.2f}; the same runs on Gaussian "
-        f"noise reached {stability.noise_similarity:.2f})."
+        "Where the published procedure goes by eye (Jena Lmax paper, n.d.), vepcore's own rule "
+        f"called {counts.le} clusters compact (Iq ≥ {settings.compact_iq:g}) and {counts.ld} "
+        f"dense (mean similarity ≥ {stability.dense_threshold(settings):.2f}; the same runs on "
+        f"Gaussian noise reached {stability.noise_similarity:.2f})."
     )
 
 
@@ -202,8 +228,8 @@ def identifying(analysis: VepAnalysis) -> Iterator[str]:
             else "The verdict was compared with"
         )
         yield (
-            f"{role} the published angular rule, which calls a component VEP if its map lies "
-            "further from every map of an ICA at rest than "
+            f"{role} the published angular rule (Jena angular-rule paper, n.d.), which calls a "
+            "component VEP if its map lies further from every map of an ICA at rest than "
             f"{_tau(verdicts.tau('angular'), settings)}."
         )
     if settings.rule == "angular_stable":
@@ -243,9 +269,10 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
         f"The recording was split into {len(sweep.blocks)} blocks of one flicker frequency"
         f"{f', of which {failed} could not be analysed' if failed else ''}. Each was decomposed "
         f"into {f'{size} components' if size else 'as many components as vepcore recommends'} by "
-        f"{_ALGORITHMS[settings.ica.method]}"
-        f"{', taking the centrotypes of ICASSO' if settings.ica.centrotypes else ''}."
+        f"{_ALGORITHMS[settings.ica.method]}."
     )
+    if settings.ica.centrotypes:
+        yield "The components were the centrotypes of ICASSO (Himberg et al., 2004)."
     yield (
         f"Each block was tested at the harmonics of its frequency by {_TEST}"
         f"{', and checked against rest' if sweep.alpha else _NO_REST}, at a corrected "
@@ -254,4 +281,7 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
     yield _selection_rule(settings.vep, any(block.n_vep for block in sweep.blocks))
     yield "A block's response is the RMS that its VEP components add to the sensors at harmonics."
     if sweep.alpha_frequency:
-        yield f"The alpha frequency, {sweep.alpha_frequency:.2f} Hz, is the peak at rest."
+        yield (
+            f"The alpha frequency, {sweep.alpha_frequency:.2f} Hz, is the peak of the spectrum at "
+            "rest (Welch, 1967)."
+        )

@@ -8,6 +8,7 @@ import streamlit as st
 
 from vepcore.dashboard.shell.wording import in_page_words
 from vepcore.plots.style import Figure
+from vepcore.references import cited_in
 
 __all__ = [
     "answer",
@@ -18,6 +19,7 @@ __all__ = [
     "how_it_works",
     "notes",
     "plain",
+    "reference_list",
     "table",
 ]
 
@@ -92,7 +94,15 @@ def notes(sentences: Sequence[str]) -> None:
 
 
 def how_it_works(explanation: str, to_try: str) -> None:
-    """The folded end of a page: Markdown with the formula, and something to try."""
+    """The folded end of a page: Markdown with the formula, something to try, and what it cites."""
     with st.expander("How this works", icon=":material/school:"):
         st.markdown(explanation)
         st.markdown(f"**Try this.** {to_try}")
+        reference_list(f"{explanation} {to_try}")
+
+
+def reference_list(text: str) -> None:
+    """The works that `text` cites, if any."""
+    if cited := cited_in(text):
+        st.markdown("**References**")
+        st.caption("\n".join(f"- {work.markdown}" for work in cited))
