@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from vepcore.experiments import Claim
+from vepcore.experiments.claims import APART
 
 
 def markdown(rows: list[dict[str, Any]]) -> str:
@@ -15,9 +16,12 @@ def markdown(rows: list[dict[str, Any]]) -> str:
 def section(name: str, payload: dict[str, Any]) -> str:
     about = payload["experiments"][name]
     claims = [Claim(**claim) for claim in payload["claims"] if claim["experiment"] == name]
-    rows = [{key: cell for key, cell in each.cells.items() if key != "Data"} for each in claims]
-    parts = [f"### {about['title']} (`{name}`)", f"**{claims[0].basis}** {about['setup']}"]
-    parts.append(markdown(rows))
+    counted = [each.verdict | {"Notes": each.notes} for each in claims if each.kind == "claim"]
+    apart = [each.verdict | {"Notes": each.notes} for each in claims if each.kind != "claim"]
+    parts = [f"### `{name}`: {about['title']}", f"**{claims[0].basis}** {about['setup']}"]
+    parts.append(markdown(counted))
+    if apart:
+        parts += [f"{APART}:", markdown(apart)]
     for title, table in about["tables"].items():
         parts += [f"{title}:", markdown(table)]
     return "\n\n".join(parts)

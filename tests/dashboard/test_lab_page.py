@@ -11,7 +11,7 @@ from vepcore.io import as_recording
 from vepcore.settings import ReadSettings
 
 PAGE = "pages/9_Simulation_lab.py"
-CLAIMS = "The papers' claims"
+CLAIMS = "Published claims"
 
 
 def text(app):
@@ -53,14 +53,20 @@ def test_a_sent_recording_stays_simulated_and_keeps_its_truth():
 
 def test_an_experiment_waits_for_its_button_and_is_then_there_for_everyone(monkeypatch):
     monkeypatch.setitem(EXPERIMENTS, "penalties", replace(EXPERIMENTS["penalties"], quick=2))
-    state = {"lab_tab": CLAIMS, "lab_paper": "3", "lab_run": 17}
+    state = {"lab_tab": CLAIMS, "lab_paper": "penalties", "lab_run": 17}
     app = app_test(PAGE, **state).run()
     assert "Measured" not in app.table[0].value
     app.session_state["lab_tab"] = CLAIMS
     app.button(key="run").click().run()
     assert "of 9 published claims agree" in text(app)
-    assert {"Published", "Measured", "Agrees", "Why"} <= set(app.table[0].value)
+    assert {"Published", "Measured", "Agrees", "Notes"} <= set(app.table[0].value)
     assert "of 9 published claims agree" in text(app_test(PAGE, **state).run())
+
+
+@pytest.mark.browser
+def test_a_link_from_the_first_release_opens_its_claims(server, tab):
+    visit(tab, f"{server}/Simulation_lab?lab_tab=The+papers'+claims&lab_paper=3+Penalties")
+    expect(tab.get_by_role("heading", name="(Bai and He, 2006)")).to_be_visible()
 
 
 @pytest.mark.browser

@@ -2,9 +2,10 @@ import math
 
 import pytest
 
-from vepcore.experiments import EXPERIMENTS
+from vepcore.experiments import EXPERIMENTS, Result, tally
 from vepcore.experiments.claims import Tolerance, catalogue, in_words, judge
-from vepcore.experiments.experiment import Finding, commonest, derived_seed
+from vepcore.experiments.experiment import Finding, Outcome, commonest, derived_seed
+from vepcore.references import cited_in
 
 
 @pytest.mark.parametrize(
@@ -37,8 +38,10 @@ def test_every_experiment_has_claims_with_one_tolerance_each():
     assert list(catalogue()) == list(EXPERIMENTS)
     assert {entry["paper"] for entry in catalogue().values()} == {1, 2, 3, 4, 5}
     for entry in catalogue().values():
+        assert len(cited_in(entry["source"])) == 1
         for claim in entry["claims"].values():
             assert len(claim["agrees"]) == 1
+            assert claim.get("kind") in (None, "ours", "built-in")
             assert Tolerance(**claim["agrees"]).describe()
 
 
@@ -50,6 +53,22 @@ def test_rows_say_when_they_rest_on_a_stand_in():
         assert first(name).stand_in
         assert f"Rests on a simulation in place of the {place}" in first(name).basis
     assert not first("penalties").stand_in
+
+
+def test_a_cause_goes_only_with_a_failure_and_our_own_rows_do_not_count():
+    found = Finding([20, 17, 10, 7], "Seen.", "Because.")
+    findings = {"values": found, "recoverable": found, "stable": Finding(10, "Seen.", "Because.")}
+    result = Result("spikes", Outcome(findings, ""), judge("spikes", findings))
+    assert [(each.agrees, each.notes) for each in result.counted] == [
+        (True, "Seen."),
+        (False, "Seen. Cause: Because."),
+    ]
+    assert [each.notes for each in result.apart] == ["Tests vepcore's own method. Seen."]
+    assert tally([result]) == (
+        "1 of 2 published claims agree with what is measured here; 1 more row tests vepcore or "
+        "the simulation."
+    )
+    assert result.title == "The 300 × 6000 demonstration (Yao et al., 2018)"
 
 
 def test_values_in_words():

@@ -41,7 +41,8 @@ def test_every_claim_is_measured_explained_and_drawn(name):
     found = result(name)
     assert set(found.outcome.findings) == set(catalogue()[name]["claims"])
     json.dumps([[asdict(each) for each in found.claims], found.outcome.tables], allow_nan=False)
-    assert all(each.why.endswith(".") and type(each.agrees) is bool for each in found.claims)
+    assert all(each.details.endswith(".") and type(each.agrees) is bool for each in found.claims)
+    assert not any(each.why for each in found.claims if each.agrees)
     figures = experiment_figures(found)
     assert figures
     assert all(figure.data for figure in figures.values())
@@ -77,9 +78,20 @@ def test_a_heavier_penalty_never_counts_more_and_c3_is_mostly_right():
     assert c3 > 95
 
 
-def test_the_demonstration_is_recoverable_but_not_at_the_papers_radius():
+def test_no_cause_is_given_that_the_run_does_not_support():
+    # Its failures are answers that are right too often, and no draw shows why.
+    failed = [each for each in result("penalties").claims if not each.agrees]
+    assert failed
+    assert not any(each.why for each in failed)
+    assert "detection limit" in claim("low-snr", "spe-0.0001").why
+    assert "share one" not in claim("low-snr", "spe-0.0001").why
+    assert "detection limit" not in claim("low-snr", "spe-1").why
+
+
+def test_the_demonstration_is_recoverable_but_not_at_the_published_radius():
     assert claim("spikes", "recoverable").measured == pytest.approx([20, 17, 10, 7], rel=0.03)
     assert len(claim("spikes", "values").measured) < 4
+    assert "ε = 0.2 λ₁ keeps apart" in claim("spikes", "values").why
     assert not claim("spikes", "stable").agrees
 
 

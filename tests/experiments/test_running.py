@@ -11,7 +11,7 @@ SIZES = {"empty-room": 2, "low-snr": 1}
 
 
 def measured(results):
-    return [(claim.measured, claim.why) for result in results for claim in result.claims]
+    return [(claim.measured, claim.details) for result in results for claim in result.claims]
 
 
 @pytest.fixture(scope="module")
@@ -58,8 +58,8 @@ def test_an_interrupted_run_keeps_its_tasks_and_frees_the_queue():
     assert fractions == [0, 0.5, 1]
 
 
-def test_names_and_paper_numbers():
-    assert select("4") == ["spikes", "low-snr", "empty-room", "over-time"]
+def test_names_and_their_released_numbers():
+    assert select("4") == select("spe") == ["spikes", "low-snr", "empty-room", "over-time"]
     assert select("p300") == select("5") == ["p300"]
     assert len(select("all")) == 8
     with pytest.raises(InputError, match="Choose from lmax, angular"):

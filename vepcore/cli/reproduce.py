@@ -11,9 +11,12 @@ from vepcore.resources import read_bundled
 from vepcore.tables import Table
 
 if TYPE_CHECKING:
-    from vepcore.experiments import Result
+    from vepcore.experiments import Claim, Result
 
-_NAMES = f"One of {', '.join(read_bundled('published.toml'))}; a paper's number, 1 to 5; or all."
+_NAMES = (
+    f"One of {', '.join(read_bundled('published.toml'))}; spe for the four on spiked eigenvalues; "
+    "or all. 1 to 5 stand for lmax, angular, penalties, spe and p300."
+)
 
 
 @command()
@@ -25,7 +28,7 @@ def reproduce(
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="Fixes all randomness.")] = 0,
 ) -> Output:
-    """Repeat the papers' experiments, and set each claim beside what is measured."""
+    """Repeat the published experiments, and set each claim beside what is measured."""
     from joblib import cpu_count
 
     from vepcore import experiments
@@ -52,15 +55,22 @@ def reproduce(
 
 
 def _blocks(result: "Result") -> list[str | Table]:
-    # Sentences are too long for a terminal's columns, so the reasons follow the table.
-    rows = [{"": n} | claim.cells for n, claim in enumerate(result.claims, start=1)]
-    reasons = "\n".join(f"{row['']:>3}  {row['Why']}" for row in rows)
-    short = [{key: cell for key, cell in row.items() if key not in ("Why", "Data")} for row in rows]
+    from vepcore.experiments.claims import APART
+
     heading = f"{result.title}\n{result.claims[0].basis} {result.outcome.setup}"
-    blocks: list[str | Table] = [heading, _table(short), f"{reasons}\n"]
+    blocks: list[str | Table] = [heading, *_claims(result.counted)]
+    if result.apart:
+        blocks += [APART, *_claims(result.apart)]
     for title, table in result.outcome.tables.items():
         blocks += [title, _table(table)]
     return blocks
+
+
+def _claims(claims: list["Claim"]) -> list[str | Table]:
+    # Sentences are too long for a terminal's columns, so the notes follow the table.
+    numbered = list(enumerate(claims, start=1))
+    notes = "\n".join(f"{n:>3}  {claim.notes}" for n, claim in numbered)
+    return [_table([{"": n} | claim.verdict for n, claim in numbered]), f"{notes}\n"]
 
 
 def _table(rows: list[dict[str, Any]]) -> Table:

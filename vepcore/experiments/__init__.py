@@ -1,4 +1,4 @@
-"""The papers' experiments against their published figures, and a playground for teaching."""
+"""The published experiments repeated and judged, and a playground for teaching."""
 
 from vepcore.experiments.claims import Claim
 from vepcore.experiments.running import EXPERIMENTS, Result, reproduce, run_experiments, tally

@@ -87,8 +87,8 @@ def _tau(subjects: list[Subject]) -> Finding:
     typical = np.median(np.concatenate([each.angles.rest_phi_min for each in subjects]))
     return Finding(
         float(np.median(taus)),
-        f"τ runs from {min(taus):.2f} to {max(taus):.2f}. It is set by the one component that "
-        f"repeats worst; the median distance between the halves is {typical:.2f}.",
+        f"τ runs from {min(taus):.2f} to {max(taus):.2f}. The median distance between the "
+        f"halves is {typical:.2f}.",
     )
 
 
@@ -98,31 +98,35 @@ def _against_checks(
     """`calls` holds each rule's verdicts over all recordings, shape (n_components,)."""
     score, chosen = by_eye.score(calls["angular"]), by_eye.n_sources
     named, peaked = int(calls["angular"].sum()), int(calls["spectral"].sum())
-    rule, ours = truth["angular"], truth["recommended"]
+    rule = truth["angular"]
     n_planted = rule.hits + rule.misses
     under = sum(int((s.angles.phi_min[s.planted] <= s.angles.tau).sum()) for s in subjects)
     isolated = sum(int(each.planted.sum()) for each in subjects)
+    hidden = silent = ""
+    if under > isolated / 2 and named < chosen:
+        hidden = (
+            f"τ, which the component that repeats worst at rest sets, lies above {under} of the "
+            f"{isolated} components that are planted VEP sources."
+        )
+    if named < chosen / 4:
+        silent = f"The rule names too few components to err often: {named} against {chosen}."
     return {
         "named": Finding(
-            _ratio(named, chosen),
-            f"The rule names {named} and the checks {chosen}. Of the {isolated} components that "
-            f"are planted VEP sources, {under} lie under τ.",
+            _ratio(named, chosen), f"The rule names {named} and the checks {chosen}.", hidden
         ),
         "hits": Finding(
             100 * _ratio(score.hits, chosen),
-            f"It finds {score.hits} of {chosen}. Of {n_planted} planted sources it finds "
-            f"{rule.hits}, its stable form {truth['angular_stable'].hits} and the recommended "
-            f"rule {ours.hits}.",
+            f"It finds {score.hits} of {chosen}, and {rule.hits} of {n_planted} planted sources.",
+            hidden,
         ),
         "false-alarms": Finding(
             100 * _ratio(score.false_alarms, chosen),
-            f"The checks reject {score.false_alarms} of the {named} that it names. A high τ "
-            "prevents false alarms and hits alike.",
+            f"The checks reject {score.false_alarms} of the {named} that it names.",
+            silent,
         ),
         "checks": Finding(
             100 * _ratio(chosen, peaked),
-            f"{chosen} of {peaked} are. The response leaks into other components, wherever "
-            "they lie, and gives them a peak too.",
+            f"{chosen} of {peaked} are, by vepcore's thresholds for a peak and an occipital map.",
         ),
     }
 

@@ -1,17 +1,27 @@
-"""The papers' claims beside finished measurements: the only reader of the published figures."""
+"""The published claims beside finished measurements: the only reader of the published figures."""
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from vepcore.experiments.experiment import Finding, Value
 from vepcore.resources import read_bundled
 
-__all__ = ["Claim", "Tolerance", "catalogue", "in_words", "judge"]
+__all__ = ["APART", "Claim", "Tolerance", "catalogue", "in_words", "judge", "title_of"]
 
-_AS_PUBLISHED = "Repeats the paper's own simulation."
+Kind = Literal["claim", "ours", "built-in"]
+
+APART = "Not counted as published claims"
+"""The heading over the rows of the other kinds."""
+
+_TESTS = {
+    "claim": "the published claim",
+    "ours": "vepcore's own method",
+    "built-in": "what was built into the simulation",
+}
+_AS_PUBLISHED = "Repeats the published simulation."
 
 
 @dataclass(frozen=True)
@@ -66,17 +76,22 @@ class Claim:
     experiment, key : str
     paper : int
     where, claim : str
-        The place in the paper, and what it says.
+        The place in the source, and what it says.
     published, measured : number, list of numbers or str
     unit, tolerance : str
     agrees : bool
     why : str
+        The cause of a failure, if the run supports one; else empty.
     basis : str
         The kind of data behind `measured`.
     stand_in : bool
-        Whether those are a simulation in place of the paper's recordings.
+        Whether those are a simulation in place of the source's recordings.
     timed : bool
         Whether it is a ratio of times, which no seed can fix.
+    details : str
+        What else the run measured.
+    kind : {"claim", "ours", "built-in"}
+        Only the first counts: the others test vepcore's own method, or the simulation.
     """
 
     experiment: str
@@ -93,25 +108,46 @@ class Claim:
     basis: str
     stand_in: bool
     timed: bool
+    details: str = ""
+    kind: Kind = "claim"
 
     @property
-    def cells(self) -> dict[str, str]:
-        """The row for people."""
+    def notes(self) -> str:
+        """The details and the cause, as one text."""
+        tests = "" if self.kind == "claim" else f"Tests {_TESTS[self.kind]}."
+        return " ".join(filter(None, [tests, self.details, self.why and f"Cause: {self.why}"]))
+
+    @property
+    def verdict(self) -> dict[str, str]:
+        """The claim, both figures and the verdict, for people."""
         return {
             "Claim": f"{self.where}: {self.claim}",
             "Published": in_words(self.published, self.unit),
             "Measured": in_words(self.measured, self.unit),
             "Tolerance": self.tolerance,
             "Agrees": "yes" if self.agrees else "no",
-            "Data": "simulated stand-in" if self.stand_in else "the paper's simulation",
+        }
+
+    @property
+    def cells(self) -> dict[str, str]:
+        """The whole row, for a spreadsheet."""
+        return self.verdict | {
+            "Data": "simulated stand-in" if self.stand_in else "the published simulation",
             "Why": self.why,
+            "Details": self.details,
+            "Tests": _TESTS[self.kind],
         }
 
 
 @cache
 def catalogue() -> dict[str, Any]:
-    """Each experiment's paper, title and claims."""
+    """Each experiment's source, title and claims."""
     return read_bundled("published.toml")
+
+
+def title_of(name: str) -> str:
+    """An experiment's subject, with its citation."""
+    return "{title} ({source})".format_map(catalogue()[name])
 
 
 def judge(name: str, findings: dict[str, Finding]) -> tuple[Claim, ...]:
@@ -123,6 +159,7 @@ def judge(name: str, findings: dict[str, Finding]) -> tuple[Claim, ...]:
     for key, stated in entry["claims"].items():
         tolerance, unit = Tolerance(**stated["agrees"]), stated.get("unit", "")
         measured = np.asarray(findings[key].measured).tolist()
+        agrees = tolerance.holds(stated["published"], measured)
         claims.append(
             Claim(
                 experiment=name,
@@ -134,11 +171,13 @@ def judge(name: str, findings: dict[str, Finding]) -> tuple[Claim, ...]:
                 measured=measured,
                 unit=unit,
                 tolerance=tolerance.describe(unit),
-                agrees=tolerance.holds(stated["published"], measured),
-                why=findings[key].why,
+                agrees=agrees,
+                why="" if agrees else findings[key].cause,
                 basis=basis,
                 stand_in=replaced is not None,
                 timed=stated.get("timed", False),
+                details=findings[key].details,
+                kind=stated.get("kind", "claim"),
             )
         )
     return tuple(claims)

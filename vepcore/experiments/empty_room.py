@@ -1,4 +1,4 @@
-"""The SPE paper's Table 4: a simulated empty room, before and after the mains are filtered out."""
+"""Table 4 of Yao et al. (2018): a simulated empty room, with and without the mains."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from vepcore.experiments.experiment import (
     commonest,
     independent_draws,
 )
-from vepcore.experiments.rivals import NOISE_ESTIMATES, published_counts
+from vepcore.experiments.rivals import NOISE_ESTIMATES, merging, published_counts
 from vepcore.prepare import Segments, eigenspectrum
 from vepcore.simulate.head import meg_head
 from vepcore.simulate.signals import rhythm, standardize
@@ -69,21 +69,18 @@ def conclude(n_draws: int, rooms: list[Room]) -> Outcome:
         return [commonest(room.counts[i][key] for room in rooms for key in keys) for i in (0, 1)]
 
     spikes, aic, mdl = typical("spe_spikes"), typical("aic"), typical("mdl")
+    truth = f"The room has {_N_SLOW + 1} sources, then {_N_SLOW}."
+    overcounting = ""
+    if min(aic[0], mdl[0]) > _N_SLOW and aic[1] > aic[0] and mdl[1] > mdl[0]:
+        overcounting = "They miss no source of this room, and the filter alone raises both counts."
     findings = {
         "spe": Finding(
             typical("spe"),
-            f"The room has {_N_SLOW + 1} sources, then {_N_SLOW}. SPE sees {spikes[0]} and "
-            f"{spikes[1]} spikes, and merges those within ε of each other.",
+            f"{truth} SPE sees {spikes[0]} and {spikes[1]} spikes.",
+            merging(typical("spe"), spikes),
         ),
-        "pca": Finding(
-            typical("pca90"),
-            "The sources hold nearly all the variance, so PCA stops at or before the last of them.",
-        ),
-        "criteria": Finding(
-            [aic[0], mdl[0], aic[1], mdl[1]],
-            "Sources this strong cannot be missed. The filter leaves a tenth of the independent "
-            "samples, which the criteria do not know, so it pushes them up.",
-        ),
+        "pca": Finding(typical("pca90"), "The sources' strengths set their shares of variance."),
+        "criteria": Finding([aic[0], mdl[0], aic[1], mdl[1]], truth, overcounting),
     }
     setup = (
         f"102 magnetometers for 5 s: {_MAINS:g} Hz mains and {_N_SLOW} slower distant sources of "

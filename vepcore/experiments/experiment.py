@@ -33,10 +33,19 @@ Task = partial[Any]
 
 @dataclass(frozen=True)
 class Finding:
-    """A measurement, and what lies behind it."""
+    """A measurement.
+
+    Attributes
+    ----------
+    details : str
+        What else the run measured. It explains nothing.
+    cause : str
+        Why the claim would fail. Give it only if a figure of this run supports it.
+    """
 
     measured: Value
-    why: str
+    details: str = ""
+    cause: str = ""
 
 
 @dataclass(frozen=True, eq=False)

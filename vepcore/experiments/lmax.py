@@ -1,4 +1,4 @@
-"""The Lmax paper's Tables I to IV, on simulated flicker with the rank of Maxwell-filtered data."""
+"""The Jena Lmax paper's Tables I to IV, on simulated flicker of a Maxwell filter's rank."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -119,7 +119,7 @@ def conclude(size: Size, blocks: list[Block]) -> Outcome:
     setup = (
         f"102 magnetometers reduced to rank {_MAXWELL_RANK}, {size.n_trains} trains of 40 flashes "
         f"per frequency, {low.n_planted} distinct sources in a dense background. Lmax is "
-        f"{low.lmax}, vepcore's default, since the paper gives none; ICASSO makes {size.n_runs} "
+        f"{low.lmax}, vepcore's default, since none was published; ICASSO makes {size.n_runs} "
         "runs with Lmax components."
     )
     findings |= _against_icasso(blocks) | _times(low, size)
@@ -131,17 +131,15 @@ def _cliff(blocks: list[Block]) -> Finding:
     on_rank = [count for block in blocks for count in block.counts("_rank")]
     return Finding(
         [min(answers), max(answers)],
-        f"The simulation was given rank {blocks[0].spectrum.rank}, and the criteria take lost "
-        f"dimensions for the noise floor. Without those they answer {min(on_rank)} to "
-        f"{max(on_rank)}, since the background is not white.",
+        f"The simulation was given rank {blocks[0].spectrum.rank}. Without the lost dimensions "
+        f"they answer {min(on_rank)} to {max(on_rank)}.",
     )
 
 
 def _icasso(block: Block) -> Finding:
     return Finding(
         block.accepted,
-        f"The range belongs to the recording, which has {block.n_planted} distinct sources. The "
-        "paper read it by eye; here Iq and a comparison with noise decide.",
+        f"It was given {block.n_planted} distinct sources, and vepcore's rule reads the range.",
     )
 
 
@@ -149,8 +147,8 @@ def _with_lmax(block: Block) -> Finding:
     limits = np.array([20, 30, 50, block.spectrum.rank])
     return Finding(
         block.counts("_lmax"),
-        f"The answer follows Lmax, which the paper does not state: with Lmax {listed(limits)}, "
-        f"AIC gives {listed(block.sweeps['aic'][limits - 2])}.",
+        f"It was given {block.n_planted} distinct sources, and Lmax is vepcore's. With Lmax "
+        f"{listed(limits)}, AIC gives {listed(block.sweeps['aic'][limits - 2])}.",
     )
 
 
@@ -169,35 +167,48 @@ def _against_icasso(blocks: list[Block]) -> dict[str, Finding]:
     return {
         "inside": Finding(
             int(inside[:, :2].sum()),
-            f"They give {compared(slice(2))}. In the paper too, AIC at 21.73 Hz is outside "
-            "the range.",
+            f"They give {compared(slice(2))}.",
+            "" if inside[:, :2].all() else _better_lmax(blocks),
         ),
-        "too-low": Finding(
-            int(below[:, 2:].sum()),
-            f"They give {compared(slice(2, 4))}: with N = Lmax, only a very large eigenvalue "
-            "pays for their penalties.",
-        ),
+        "too-low": Finding(int(below[:, 2:].sum()), f"They give {compared(slice(2, 4))}."),
     }
 
 
+def _better_lmax(blocks: list[Block]) -> str:
+    """The values of Lmax, if any, that bring AIC and MDL into ICASSO's range in every block."""
+    inside = [
+        (block.accepted[0] <= block.sweeps[name]) & (block.sweeps[name] <= block.accepted[1])
+        for block in blocks
+        for name in PENALTIES[:2]
+    ]
+    fitting = np.flatnonzero(np.all(inside, axis=0)) + 2
+    if not fitting.size:
+        return ""
+    return (
+        "The answers follow Lmax, which was not published: all four are inside for "
+        f"{fitting.size} of its values, from {fitting[0]} to {fitting[-1]}."
+    )
+
+
 def _mixing(block: Block) -> Finding:
+    differences = np.subtract(block.counts("_mixing"), block.counts("_lmax"))
+    same = "With sources of unit variance ÂÂᵀ is the covariance cut to rank Lmax."
     return Finding(
-        np.subtract(block.counts("_mixing"), block.counts("_lmax")).tolist(),
-        "With sources of unit variance, ÂÂᵀ is the covariance cut to rank Lmax, so the forms "
-        "cannot differ while the fit keeps all its components.",
+        differences.tolist(),
+        f"The mixing form gives {listed(block.counts('_mixing'))}.",
+        "" if differences.any() else same,
     )
 
 
 def _times(block: Block, size: Size) -> dict[str, Finding]:
     ratios = {name: each / block.seconds["classical"] for name, each in block.seconds.items()}
-    reasons = {
-        "lmax": "Both spend nearly all their time on the covariance.",
-        "mixing": "It adds one FastICA, whose time depends on the program and its stopping rule.",
-        "icasso": f"It makes {size.n_runs} FastICA runs, each stopped once only Gaussian "
-        "directions still move, and as many on noise.",
+    timed = {
+        "lmax": "Both times include the covariance.",
+        "mixing": "It adds one fit of vepcore's FastICA.",
+        "icasso": f"It adds {size.n_runs} runs of vepcore's FastICA, and as many on noise.",
     }
     return {
-        f"time-{name}": Finding(float(f"{ratios[name]:.2g}"), why) for name, why in reasons.items()
+        f"time-{name}": Finding(float(f"{ratios[name]:.2g}"), what) for name, what in timed.items()
     }
 
 

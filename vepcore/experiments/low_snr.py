@@ -1,4 +1,4 @@
-"""The SPE paper's Table 3, with a noise-only control, the detection limit and a count of lines."""
+"""Table 3 of Yao et al. (2018), with a noise-only control, the detection limit and line counts."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from vepcore.experiments.experiment import (
     independent_draws,
     listed,
 )
-from vepcore.experiments.rivals import NOISE_ESTIMATES, published_counts
+from vepcore.experiments.rivals import NOISE_ESTIMATES, merging, published_counts
 from vepcore.order import find_spikes
 from vepcore.order.published.noise_covariance import fourier_noise
 from vepcore.prepare import Segments, eigenspectrum
@@ -27,7 +27,7 @@ SNRS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001)
 N_DIPOLES = 4
 _IN_TABLE = SNRS[::2]
 _N_SENSORS, _N_SAMPLES, _N_TRIALS, _SFREQ = 128, 1000, 5, 1000.0
-# The paper's Table 2 has a dipole at the centre and two of no strength. These are ours, in mm.
+# The published Table 2 has a dipole at the centre and two of no strength. These are ours, in mm.
 _LOCATIONS = np.array([[50.0, 0, 40], [-50, 0, 40], [0, 50, 40], [0, -50, 40]])
 _MOMENTS = np.array([[0, 1.0, 0], [0, 0.8, 0], [0.6, 0, 0], [0.4, 0, 0]])
 _FREQUENCIES = np.array([10, 15, 20, 30])
@@ -130,14 +130,11 @@ def conclude(n_draws: int, draws: list[Sweep]) -> Outcome:
         np.median([draw.strengths for draw in draws], axis=0),
     )
     findings = {f"spe-{snr:g}": _spe(sweep, snr) for snr in _IN_TABLE} | _rivals(sweep)
-    findings["spe-clean"] = Finding(
-        sweep.clean[0],
-        f"There are {sweep.clean[1]} spikes. The paper counts groups, and spikes within ε of each "
-        "other, 10 to 40 % of the largest, share one.",
-    )
+    groups, spikes = sweep.clean
+    findings["spe-clean"] = Finding(groups, f"Spikes: {spikes}.", merging([groups], [spikes]))
     setup = (
         f"{_N_SENSORS} magnetometers, {_N_SAMPLES} samples, the mean of {_N_TRIALS} trials; the "
-        f"commonest answer in {n_draws} draws. The paper's dipoles are unusable as printed; ours "
+        f"commonest answer in {n_draws} draws. The published dipoles are unusable; ours "
         "are tangential, 64 mm from the centre on the right, left, front and back, with moments "
         f"of {listed(np.linalg.norm(_MOMENTS, axis=1))}."
     )
@@ -151,13 +148,16 @@ def _across(counts: dict[str, int], method: str) -> list[int]:
 
 def _spe(sweep: Sweep, snr: float) -> Finding:
     counts, visible = sweep.counts[snr], sweep.n_visible(snr)
-    why = f"{visible} of the 4 sources are above the detection limit √(K/T)"
-    if visible:
-        spikes = listed(_across(counts, "spe_spikes"))
-        why += f". SPE sees {spikes} spikes, and counts those of similar strength as one."
-    else:
-        why += f", and noise alone gives {listed(_across(sweep.control, 'spe'))}."
-    return Finding(_across(counts, "spe"), f"{why} Spectral lines found: {counts['lines']}.")
+    groups, spikes = _across(counts, "spe"), _across(counts, "spe_spikes")
+    details = (
+        f"Spikes: {listed(spikes)}. Spectral lines: {counts['lines']}. Noise alone gives "
+        f"{listed(_across(sweep.control, 'spe'))}."
+    )
+    causes = [merging(groups, spikes)]
+    if max(spikes) <= visible < N_DIPOLES:
+        hidden = N_DIPOLES - visible
+        causes.append(f"{hidden} of the {N_DIPOLES} sources lie under the detection limit √(K/T).")
+    return Finding(groups, details, " ".join(filter(None, causes)))
 
 
 def _rivals(sweep: Sweep) -> dict[str, Finding]:
@@ -166,22 +166,21 @@ def _rivals(sweep: Sweep) -> dict[str, Finding]:
         return [min(every), max(every)]
 
     unwhitened = [sweep.counts[snr][key] for snr in _IN_TABLE for key in ("aic", "mdl")]
+    whitened = extremes("aic", "mdl")
+    only_unwhitened = "They overcount only if the whitening, which is prescribed, is left out."
     shares = ("pca90", "pca80", "pca70")
     return {
         "pca": Finding(
             [sweep.counts[0.001][share] for share in shares],
-            f"The variance is nearly all noise: alone, it gives "
-            f"{listed(sweep.control[share] for share in shares)}.",
+            f"Noise alone gives {listed(sweep.control[share] for share in shares)}.",
         ),
         "criteria": Finding(
-            extremes("aic", "mdl"),
-            "Whitened as the paper says, this noise is what both criteria assume. Without the "
-            f"whitening they answer {min(unwhitened)} to {max(unwhitened)}.",
+            whitened,
+            f"Without the whitening they answer {min(unwhitened)} to {max(unwhitened)}.",
+            only_unwhitened if whitened[1] <= N_DIPOLES < min(unwhitened) else "",
         ),
         "eif": Finding(
-            extremes("eif"),
-            "On white noise EIF rises from 0 sources on, so it counts only eigenvalues well "
-            "above the rest.",
+            extremes("eif"), f"Noise alone gives {listed(_across(sweep.control, 'eif'))}."
         ),
     }
 

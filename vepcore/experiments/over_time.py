@@ -1,4 +1,4 @@
-"""The SPE paper's Figure 8: counts in 2 s windows while simulated sources switch on and off."""
+"""Figure 8 of Yao et al. (2018): counts in 2 s windows while sources switch on and off."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.experiments.experiment import Experiment, Finding, Outcome, Row, independent_draws
-from vepcore.experiments.rivals import NOISE_ESTIMATES, as_published
+from vepcore.experiments.rivals import NOISE_ESTIMATES, as_published, merging
 from vepcore.order import CountsOverTime, SourceCounts
 from vepcore.prepare import Segments, eigenspectrum
 from vepcore.settings.count import NoiseChoice
@@ -73,22 +73,29 @@ def conclude(n_draws: int, draws: list[Tracking]) -> Outcome:
     whitened = np.mean([groups[noise] for noise in NOISE_ESTIMATES])
     apart = _mismatch([(draw.groups["residual"], draw.moving_groups) for draw in draws])
     spikes_apart = _mismatch([(draw.spikes["residual"], draw.moving_spikes) for draw in draws])
+    invented = ""
+    if spikes["none"][truth == 0].mean() >= 1 > spikes["residual"][truth == 0].mean():
+        invented = (
+            "Without a noise estimate the uneven noise is counted: where no source is on, it "
+            f"gives {spikes['none'][truth == 0].mean():.1f} spikes."
+        )
     findings = {
         "follows": Finding(
             float(np.corrcoef(groups["residual"], truth)[0, 1]),
             f"The number of groups is right in {right(groups['residual'])} % of windows, and the "
-            f"number of spikes in {right(spikes['residual'])} %. Similar sources share a group.",
+            f"number of spikes in {right(spikes['residual'])} %.",
+            merging(groups["residual"].tolist(), spikes["residual"].tolist()),
         ),
         "windows": Finding(
             apart,
-            f"Each window is compared with the nearest moving one, which shares most of its "
-            f"samples. The numbers of spikes differ by {spikes_apart:.2f}.",
+            "The nearest moving window shares most of a window's samples, and the sources are "
+            f"steady within it. The numbers of spikes differ by {spikes_apart:.2f}.",
         ),
         "whitening": Finding(
             float(whitened - groups["none"].mean()),
             f"The mean count is {whitened:.2f} with a noise estimate and "
-            f"{groups['none'].mean():.2f} without; the truth is {truth.mean():.2f}. Unwhitened, "
-            "noisy sensors can pass for spikes.",
+            f"{groups['none'].mean():.2f} without; the truth is {truth.mean():.2f}.",
+            invented,
         ),
     }
     setup = (

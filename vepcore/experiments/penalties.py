@@ -24,7 +24,7 @@ PENALTIES: tuple[Penalty, ...] = ("c1", "c2", "c3", "c4", "c5")
 
 _SFREQ, _N_SAMPLES = 2000.0, 200
 _RADIUS, _LEAST_APART = 0.1, 0.01
-# The paper's waveforms were in a figure that is lost. These are ours, in Hz and seconds.
+# Bai and He's waveforms are in a figure that we lack. These are ours, in Hz and seconds.
 _FREQUENCIES = ((10, 20, 30, 40, 50), (8, 40, 12, 35, 45))
 _DECAY = 0.04
 
@@ -104,8 +104,8 @@ def conclude(n_draws: int, counts: list[IntArray]) -> Outcome:
     draws = Draws(np.reshape(counts, (len(CASES), len(DIPOLES), *counts[0].shape)))
     setup = (
         f"Three spheres, 128 electrodes, 200 samples at 2 kHz, {n_draws} draws per condition, each "
-        "electrode's noise shared with its six nearest. The paper's waveforms are lost; ours are "
-        f"sines of {listed(_FREQUENCIES[0])} Hz that decay in {1000 * _DECAY:g} ms, and steady "
+        "electrode's noise shared with its six nearest. We lack the published waveforms; ours "
+        f"are sines of {listed(_FREQUENCIES[0])} Hz that decay in {1000 * _DECAY:g} ms, and steady "
         f"sines of {listed(_FREQUENCIES[1])} Hz, all equally strong."
     )
     tables = {f"Five {case}: right answers (%)": _table(draws, i) for i, case in enumerate(CASES)}
@@ -116,25 +116,22 @@ def _findings(draws: Draws) -> dict[str, Finding]:
     at = NOISE_LEVELS.index
     damped, steady = draws.errors[:, DIPOLES.index(5)]
     c1_c2, c3, c4_c5 = slice(2), PENALTIES.index("c3"), slice(3, 5)
-    weakest = "The lost waveforms set the weakest eigenvalue, and so the noise that hides it."
-    light = "How light is too light depends on the electrodes' neighbours, which the paper omits."
     heavy = 100 * (damped[:, c4_c5] < 0).mean(axis=-1)
     overall = draws.accuracy.mean(axis=(0, 1, 2))
     return {
-        "damped": _accuracy(damped[at(20), c3], weakest),
-        "sinusoids": _accuracy(steady[at(20), c3], weakest),
+        "damped": _accuracy(damped[at(20), c3]),
+        "sinusoids": _accuracy(steady[at(20), c3]),
         "c3": _accuracy(damped[at(10), c3]),
-        "light": _accuracy(damped[at(10), c1_c2], light),
+        "light": _accuracy(damped[at(10), c1_c2]),
         "heavy": Finding(
             heavy[at(10)].tolist(),
-            "A heavy penalty drops the weakest source as noise grows: at 40 % noise, in "
-            f"{heavy[-1, 0]:.0f} and {heavy[-1, 1]:.0f} % of draws.",
+            f"At 40 % noise they do in {heavy[-1, 0]:.0f} and {heavy[-1, 1]:.0f} % of draws.",
         ),
         "few": Finding(
             float(draws.accuracy[0, :3, :, c3].min()), _misses(draws.errors[0, :3, :, c3])
         ),
-        "damped-noisy": _accuracy(damped[at(30) :, c3], weakest),
-        "sinusoids-noisy": _accuracy(steady[at(40), c3], weakest),
+        "damped-noisy": _accuracy(damped[at(30) :, c3]),
+        "sinusoids-noisy": _accuracy(steady[at(40), c3]),
         "best": Finding(
             PENALTY_LABELS[PENALTIES[overall.argmax()]],
             f"C₁ to C₅ are right in {listed(overall, '.1f')} % of all draws.",
@@ -142,10 +139,10 @@ def _findings(draws: Draws) -> dict[str, Finding]:
     }
 
 
-def _accuracy(errors: IntArray, mechanism: str = "") -> Finding:
+def _accuracy(errors: IntArray) -> Finding:
     """The per cent of right answers. `errors` is estimate − truth, shape (..., n_draws)."""
     right = 100 * (errors == 0).mean(axis=-1)
-    return Finding(right.tolist(), f"{_misses(errors)} {mechanism}".rstrip())
+    return Finding(right.tolist(), _misses(errors))
 
 
 def _misses(errors: IntArray) -> str:

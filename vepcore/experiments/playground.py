@@ -234,7 +234,7 @@ def threshold_flicker(controls: Controls, cache: StepCache) -> Flicker:
 
 
 def both_strategies(controls: Controls, cache: StepCache) -> dict[str, P300Analysis]:
-    """The oddball under "remove" and under "keep", chosen and measured as in the paper."""
+    """The oddball under "remove" and under "keep", chosen and measured as Saraiva did."""
     simulation = simulation_of(controls)
     settings = Settings().updated(simulation.settings | AS_PUBLISHED)
     analysis = P300Analysis(simulation.recording(cache), settings, cache)

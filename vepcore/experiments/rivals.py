@@ -1,11 +1,11 @@
-"""SPE as published, and the methods that its paper compares it with."""
+"""SPE as published, and the methods that Yao et al. (2018) compare it with."""
 
 from vepcore.order import SourceCounts
 from vepcore.prepare import Segments, eigenspectrum
 from vepcore.settings import CountSettings
 from vepcore.settings.count import NoiseChoice
 
-__all__ = ["NOISE_ESTIMATES", "as_published", "published_counts"]
+__all__ = ["NOISE_ESTIMATES", "as_published", "merging", "published_counts"]
 
 NOISE_ESTIMATES: tuple[NoiseChoice, ...] = ("fourier", "residual", "thresholding")
 
@@ -25,3 +25,10 @@ def published_counts(segments: Segments, seed: int) -> dict[str, int]:
         estimates = counts.estimates(("aic", "mdl", "eif", "spe", "spe_spikes"))
         found |= {f"{each.key} {noise}": each.count or 0 for each in estimates}
     return found
+
+
+def merging(groups: list[int], spikes: list[int]) -> str:
+    """The cause of too low a count, if SPE had fewer groups than spikes."""
+    if sum(groups) >= sum(spikes):
+        return ""
+    return "SPE counts groups, and spikes within ε of each other share one."

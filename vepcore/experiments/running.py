@@ -20,7 +20,7 @@ from vepcore.experiments import (
     spikes,
     strategies,
 )
-from vepcore.experiments.claims import Claim, catalogue, judge
+from vepcore.experiments.claims import Claim, catalogue, judge, title_of
 from vepcore.experiments.experiment import Experiment, Outcome, Task
 from vepcore.settings.checks import require
 from vepcore.steps import Progress, StepCache, silent
@@ -39,6 +39,8 @@ EXPERIMENTS: dict[str, Experiment] = {
     "over-time": over_time.EXPERIMENT,
     "p300": strategies.EXPERIMENT,
 }
+# The number of the source that has four experiments.
+_SPE = "4"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +53,26 @@ class Result:
 
     @property
     def title(self) -> str:
-        entry = catalogue()[self.name]
-        return f"Paper {entry['paper']}: {entry['title']}"
+        return title_of(self.name)
+
+    @property
+    def counted(self) -> list[Claim]:
+        """The rows that test a published claim."""
+        return [claim for claim in self.claims if claim.kind == "claim"]
+
+    @property
+    def apart(self) -> list[Claim]:
+        """The rows that test vepcore's own method, or a property built into the simulation."""
+        return [claim for claim in self.claims if claim.kind != "claim"]
 
 
 def select(name: str) -> list[str]:
-    """The experiments meant by "all", by a paper's number or by an experiment's own name."""
+    """The experiments meant by their own name, by "spe" or "all", or by a source's number."""
+    name = _SPE if name == "spe" else name
     meant = [n for n in EXPERIMENTS if name in ("all", n, str(catalogue()[n]["paper"]))]
     if not meant:
         raise InputError(
-            f"There is no experiment {name!r}. Choose from {', '.join(EXPERIMENTS)}, a paper's "
-            "number from 1 to 5, or all."
+            f"There is no experiment {name!r}. Choose from {', '.join(EXPERIMENTS)}, spe or all."
         )
     return meant
 
@@ -117,8 +128,11 @@ def run_experiments(
 
 def tally(results: list[Result]) -> str:
     """The answer in one sentence."""
-    verdicts = [claim.agrees for result in results for claim in result.claims]
-    return f"{sum(verdicts)} of {len(verdicts)} published claims agree with what is measured here."
+    verdicts = [claim.agrees for result in results for claim in result.counted]
+    answer = f"{sum(verdicts)} of {len(verdicts)} published claims agree with what is measured here"
+    n = sum(len(result.apart) for result in results)
+    rows = "1 more row tests" if n == 1 else f"{n} more rows test"
+    return f"{answer}; {rows} vepcore or the simulation." if n else f"{answer}."
 
 
 def _in_turn(tasks: list[Task], cache: StepCache, progress: Progress) -> Iterator[Any]:

@@ -1,4 +1,4 @@
-"""The SPE paper's demonstration and Table 1: four repeated eigenvalues among 300."""
+"""The demonstration and Table 1 of Yao et al. (2018): four repeated eigenvalues among 300."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -61,8 +61,8 @@ def conclude(n_draws: int, draws: list[Demonstration]) -> Outcome:
     findings = {
         "values": Finding(
             _typical_values([draw.by_radius[0.3] for draw in draws]),
-            f"With ε = {listed(_RADII)} λ₁ there are {listed(groups)} groups. A radius that is "
-            "wider than the step from 20 to 17 joins those two.",
+            f"With ε = {listed(_RADII)} λ₁ there are {listed(groups)} groups.",
+            _too_wide(dict(zip(_RADII, groups, strict=True)), n_true),
         ),
         "recoverable": Finding(
             _typical_values([draw.by_gaps for draw in draws]),
@@ -71,9 +71,8 @@ def conclude(n_draws: int, draws: list[Demonstration]) -> Outcome:
         ),
         "stable": Finding(
             100 * float(np.mean(searched == n_true)),
-            f"{len(searched)} searches give {searched.min()} to {searched.max()} groups. The "
-            "discrepancy that picks ε is a sample mean's distance from its expectation, which is "
-            "mostly chance.",
+            f"{len(searched)} searches give {searched.min()} to {searched.max()} groups.",
+            _unsettled(draws),
         ),
     }
     setup = (
@@ -81,6 +80,24 @@ def conclude(n_draws: int, draws: list[Demonstration]) -> Outcome:
         f"{listed(POPULATION)}, repeated {listed(_MULTIPLICITIES)} times."
     )
     return Outcome(findings, setup, {"Table 1, from the first draw": _table(draws[0])}, draws[0])
+
+
+def _too_wide(groups: dict[float, int], n_true: int) -> str:
+    """`groups` is the number of groups for each ε."""
+    narrower = [radius for radius, n in groups.items() if radius < 0.3 and n == n_true]
+    if groups[0.3] >= n_true or not narrower:
+        return ""
+    return f"That ε joins distinct eigenvalues, which ε = {narrower[-1]:g} λ₁ keeps apart."
+
+
+def _unsettled(draws: list[Demonstration]) -> str:
+    n = sum(len({each.n_groups for each in draw.searched.values()}) > 1 for draw in draws)
+    if n <= len(draws) / 2:
+        return ""
+    return (
+        "The search does not settle on one ε: on the same matrix its variants give different "
+        f"numbers of groups, in {n} of {len(draws)} draws."
+    )
 
 
 def _typical_values(found: list[Spikes]) -> list[float]:

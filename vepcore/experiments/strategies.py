@@ -1,4 +1,4 @@
-"""The P300 paper: removing artifacts against keeping the P300, and Picard against Infomax."""
+"""Saraiva (2021): removing artifacts against keeping the P300, and Picard against Infomax."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -18,7 +18,7 @@ from vepcore.steps import StepCache
 __all__ = ["AS_PUBLISHED", "EXPERIMENT", "Size"]
 
 AS_PUBLISHED = {"p300.peak.measure": "paper", "p300.least_kept": 0.0}
-"""The paper's mean of per-channel peaks, and its one to three kept components."""
+"""Saraiva's mean of per-channel peaks, and one to three kept components."""
 
 _SCORES = (("amplitude", "uv", "µV", ".2f"), ("latency", "ms", "ms", ".1f"))
 
@@ -94,8 +94,8 @@ def conclude(size: Size, sessions: list[_SessionResult]) -> Outcome:
     comparisons = [session.comparison for session in sessions if session.comparison]
     setup = (
         f"{size.n_subjects} subjects × {size.n_sessions} sessions of {size.n_flashes} flashes on "
-        "the paper's 8 electrodes. Every session gets both strategies, with the components that "
-        "vepcore proposes; the paper split its subjects and chose by eye."
+        "Saraiva's 8 electrodes. Every session gets both strategies, with the components that "
+        "vepcore proposes; Saraiva split the subjects and chose by eye."
     )
     findings = _strategies(result.sessions, groups) | _algorithms(comparisons)
     return Outcome(findings, setup, {"Means over subjects": _table(groups)}, result)
@@ -123,8 +123,8 @@ def _strategies(sessions: Any, groups: Any) -> dict[str, Finding]:
             f"The {'SD' if '_sd_' in column else 'amplitude'} falls in {n} of {len(own)} subjects."
         )
 
-    def change(group: str, column: str, why: str) -> Finding:
-        return Finding(stages(group, column), f"{falls(group, column)} {why}")
+    def change(group: str, column: str, more: str = "") -> Finding:
+        return Finding(stages(group, column), f"{falls(group, column)} {more}".rstrip())
 
     def correction(score: str) -> list[float]:
         return list(groups.loc[["remove", "keep"], f"{score}_correction_percent"])
@@ -133,13 +133,11 @@ def _strategies(sessions: Any, groups: Any) -> dict[str, Finding]:
         f"Removing leaves {remove['n_kept'].mean():.1f} of 8 components, and keeping "
         f"{keep['n_kept'].mean():.1f}."
     )
-    split = "Eight channels cannot isolate the P3b, so any part of it in other components is lost."
-    varies = "How much of the P3b the kept components hold varies from session to session."
     return {
         "keep-latency": change("keep", "latency_{}_sd_ms", error(keep)),
         "remove-latency": change("remove", "latency_{}_sd_ms", error(remove)),
-        "keep-amplitude": change("keep", "amplitude_{}_uv", split),
-        "keep-amplitude-sd": change("keep", "amplitude_{}_sd_uv", varies),
+        "keep-amplitude": change("keep", "amplitude_{}_uv"),
+        "keep-amplitude-sd": change("keep", "amplitude_{}_sd_uv"),
         "amplitude-correction": Finding(correction("amplitude"), left),
         "latency-correction": Finding(correction("latency"), left),
     }
@@ -151,17 +149,16 @@ def _algorithms(comparisons: list[_MethodComparison]) -> dict[str, Finding]:
     return {
         "same-components": Finding(
             float(np.median(correlations)),
-            f"Both maximise the same likelihood. {int((correlations > 0.95).sum())} of "
-            f"{len(correlations)} pairs of time courses correlate above 0.95.",
+            f"{int((correlations > 0.95).sum())} of {len(correlations)} pairs of time courses "
+            "correlate above 0.95.",
         ),
         "iterations": Finding(
             np.mean([each.iterations for each in comparisons], axis=0).round().tolist(),
-            "Picard takes quasi-Newton steps. Infomax takes gradient steps, and stops when its "
-            "learning rate has been annealed away.",
+            f"Means over {len(comparisons)} fits, each program with its own stopping rule.",
         ),
         "time": Finding(
             float(f"{infomax / picard:.2g}"),
-            "These are python-picard and MNE's Infomax; the paper timed EEGLAB's.",
+            "These are python-picard and MNE's Infomax; Saraiva timed EEGLAB's.",
         ),
     }
 

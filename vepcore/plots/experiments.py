@@ -1,4 +1,4 @@
-"""Figures of the papers' experiments."""
+"""Figures of the published experiments."""
 
 from collections.abc import Callable
 from typing import Any
@@ -153,7 +153,7 @@ def _over_time(tracking: over_time.Tracking) -> dict[str, Figure]:
     truth = draw.line(times, active, faint(style.GREEN, 0.35), "Truth", width=8)
     truth["line"]["shape"] = "hv"
     pairs = {
-        "Groups, the paper's answer": (tracking.groups["residual"], tracking.moving_groups),
+        "Groups, the published answer": (tracking.groups["residual"], tracking.moving_groups),
         "Spikes": (tracking.spikes["residual"], tracking.moving_spikes),
     }
     return {title: over_time_figure(*pair).add_trace(truth) for title, pair in pairs.items()}
