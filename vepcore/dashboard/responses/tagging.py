@@ -63,13 +63,13 @@ def _detail(conditions: Mapping[str, Tagging]) -> None:
     if not tagging.tags:
         return
     maps, table = tag_maps(tagging, data), harmonic_table(tagging, data, channel)
-    left, right = st.columns([3, 2], gap="large") if maps else (st.container(), st.container())
+    left, right = st.columns([5, 2], gap="medium") if maps else (st.container(), st.container())
     with left:
         st.markdown(f"**{plain(table.title)}**")
         show_table(table, most_rows=_MOST_ROWS)
     if maps:
         with right:
-            chart(maps, "tag_maps", "Amplitude above the noise, and its largest value")
+            chart(maps, "tag_maps", "Amplitude above noise, and its peak")
 
 
 def _csv(conditions: Mapping[str, Tagging]) -> bytes:

@@ -63,7 +63,8 @@ def _choose(results: StudyResults) -> Contrast | None:
     if second is None:
         return None
     chosen = _narrowed(rows[rows[factor].isin([first, second])], factor, results, name)
-    return Contrast(**chosen | {factor: (first, second), "analysis": name})
+    chosen |= {factor: (first, second), "analysis": name}
+    return Contrast(**chosen)
 
 
 def _narrowed(rows: pd.DataFrame, factor: str, results: StudyResults, name: str) -> dict[str, Any]:

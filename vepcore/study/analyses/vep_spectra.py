@@ -215,7 +215,7 @@ def _on_one_axis(blocks: Sequence[_Block]) -> Iterator[pd.DataFrame]:
     Every window holds whole cycles, so the tags' bins meet; interpolating would flatten the peaks.
     """
     tags = [block.measures.tags[0].frequency if block.measures.tags else np.nan for block in blocks]
-    coarsest = int(np.lexsort(([b.tagging.seconds for b in blocks], np.isnan(tags)))[0])
+    coarsest = int(np.lexsort(np.array([[b.tagging.seconds for b in blocks], np.isnan(tags)]))[0])
     spectrum = blocks[coarsest].tagging
     axis = (spectrum.first_bin + np.arange(len(spectrum.snr))) / spectrum.seconds
     stretches = np.nan_to_num(np.array(tags) / tags[coarsest], nan=1.0)

@@ -41,7 +41,7 @@ def measure_columns(unit: str = "") -> tuple[Column, ...]:
             unit,
             help="Baseline-subtracted: the amplitude less the mean of the neighbouring bins.",
         ),
-        Column("snr", "SNR", format="%.2f", help="Amplitude (not power) over that mean."),
+        Column("snr", "Ampl. SNR", format="%.2f", help="Amplitude (not power) over that mean."),
         Column("z", "z", format="%.1f", help="Above that mean, in SDs of the neighbouring bins."),
         Column("phase_deg", "Phase", "°", "%.0f", help="Of a cosine, at the trial's event."),
         Column("coherence", "Coherence", format="%.2f", help="Of the phase over trials, 0 to 1."),
@@ -63,6 +63,7 @@ def sum_table(conditions: Conditions) -> Table:
         each.place
         | each.at(-1)
         | {"condition": name, "data": data, "channel": tagging.channels[each.strongest]}
+        | {"z_largest": each.at(each.strongest)["z"]}
         | {"frequency": each.frequency or tagging.tags[each.response]}
         for name, tagging in conditions.items()
         for data, each in tagging.measured()
@@ -71,7 +72,9 @@ def sum_table(conditions: Conditions) -> Table:
     rows.sort(key=lambda row: not row["harmonic"])
     first = next(iter(conditions.values()))
     strongest = Column("channel", "Largest at", help="Of all channels, above the noise.")
-    columns = (_RESPONSE, _FREQUENCY, _DATA, *measure_columns(first.unit)[:4], strongest)
+    chosen = "At that channel, which was chosen for its size."
+    z_there = Column("z_largest", "z there", format="%.1f", help=chosen, needs="wide")
+    columns = (_RESPONSE, _FREQUENCY, _DATA, *measure_columns(first.unit)[:4], strongest, z_there)
     title = "Tags in the region of interest, summed over harmonics"
     caption = f"The region of interest is {', '.join(first.roi_channels)}."
     if any(tagging.vep_only for tagging in conditions.values()):

@@ -15,6 +15,8 @@ __all__ = ["Tag", "find_tags"]
 # In bins. A line this near to its nominal frequency loses under 4 % of its amplitude there, while
 # refining a weak one would add to its amplitude and blur its phase.
 _ON_NOMINAL = 0.15
+# In bins: the least standard error of a sinusoid's frequency, at a power SNR of 1.
+_CRAMER_RAO = np.sqrt(6) / (2 * np.pi)
 _SIMULTANEOUS = 0.5
 
 
@@ -78,9 +80,12 @@ def find_tags(analysis: VepSteps) -> tuple[Tag, ...]:
 def _measured_at(analysis: VepSteps, nominal: float) -> float:
     detection, stimulation = analysis.detection, analysis.stimulation
     seconds = common_length(stimulation.lengths) / stimulation.sfreq
-    clearest = detection.harmonics[detection.finding.p_values.argmin()]
+    p_values = detection.finding.p_values
+    clearest = detection.harmonics[p_values.argmin()]
     bins = abs(detection.frequency - nominal) * clearest * seconds
-    return detection.frequency if bins > _ON_NOMINAL else nominal
+    # −ln p stands for the line's power over the noise.
+    error = _CRAMER_RAO / np.sqrt(max(-np.log(p_values.min()), 1))
+    return detection.frequency if bins > max(_ON_NOMINAL, 2 * error) else nominal
 
 
 def _is_during(analysis: VepSteps, first: VepSteps) -> bool:
