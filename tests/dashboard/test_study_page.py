@@ -134,3 +134,13 @@ def test_the_page_opens_on_the_simulated_study(server, tab):
     expect(tab.get_by_test_id("stSidebar")).to_contain_text("oddball-2_raw.fif", timeout=60_000)
     settle(tab)
     expect(tab.get_by_role("heading", name="P300", exact=True)).to_be_visible()
+
+
+def test_a_contrast_is_set_on_the_page_and_offered_for_the_study_file(lab, finished):
+    app = study_page(OPEN)
+    app.selectbox(key="study file").select("pilot/study-results/study-results.json").run()
+    app.selectbox(key="contrast minus vep condition").select("12 Hz").run()
+    assert "Baseline-subtracted amplitude, 8 Hz minus 12 Hz" in shown(app)
+    text = (lab / "pilot/study.toml").read_text("utf-8") + app.code[0].value
+    (contrast,) = parse_study(text, lab / "pilot").contrasts
+    assert finished[1].compare(contrast).headline in shown(app)

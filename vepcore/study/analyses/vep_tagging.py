@@ -63,8 +63,8 @@ class TaggingMeasures:
     roi: tuple[str, ...] = ()
     lines: tuple[LineMeasures, ...] = ()
     first_bin: int = 0
-    amplitude: Values = ()
-    snr: Values = ()
+    amplitude: Values = (None,)
+    snr: Values = (None,)
 
     def __post_init__(self) -> None:
         if len(self.amplitude) != len(self.snr) or not self.snr or self.seconds <= 0:
