@@ -137,7 +137,8 @@ def real() -> None:
         own = analysis.updated({"vep.focus": False})
         calls, responds = own.verdicts.by_rule(), own.response.significant
         angular = [
-            (calls.get(rule, False) & responds).any() for rule in ("angular", "angular_stable")
+            bool((calls.get(rule, False) & responds).any())
+            for rule in ("angular", "angular_stable")
         ]
         tallest = analysis.is_vep[analysis.response.snr.max(axis=1).argmax()]
         return [analysis.responds, off.responds, tallest, *angular]

@@ -247,12 +247,13 @@ def _candidates(
 ) -> tuple[Candidate, ...]:
     """The lines that were significant until a check spoke against them, strongest first."""
     taken = [] if response is None else list(response.frequency * response.harmonics)
-    candidates = []
+    candidates: list[Candidate] = []
     for finding in sorted(findings, key=lambda finding: finding.p_of_lines):
         if finding.p_of_lines < level <= finding.p:
             index = int(finding.p_lines.argmin())
             hertz = float(finding.frequency * finding.harmonics[index])
-            lookalike = finding.lookalikes[index] or next(filter(None, finding.lookalikes))
+            kinds = [kind for kind in (finding.lookalikes[index], *finding.lookalikes) if kind]
+            lookalike = kinds[0]
             # A rhythm is no line, and only of interest where a response was expected.
             wanted = lookalike != "rhythm" or (finding.named and index == 0)
             if lookalike == "transient":

@@ -59,7 +59,7 @@ class DetectionSteps(SourceAnalysis):
                 pass_band(self.test_filter, stimulation.sfreq),
                 rest=rest,
                 onsets=self.conditions.onsets_of(stimulation.spans),
-                flashes=block and (block.flashes, block.frequency),
+                flashes=(block.flashes, block.frequency) if block else None,
                 positions=self.filtered_by(self.test_filter).positions,
                 rank=self.filtered_by(self.test_filter).header_rank,
             )

@@ -138,7 +138,7 @@ class LineTest:
         noise = (np.abs(line[:, 1:] @ signals.basis[:, signals.back]) ** 2).mean(axis=(0, 1))
         # Combining the harmonics costs a lone first one a factor of up to five.
         level = self.level * self.share * share / (len(self._views) * min(len(numbers), 5))
-        snr = detectable_snr(*line.shape[:2], self._views[-1].shape[1], level)
+        snr = detectable_snr(len(line), line.shape[1], self._views[-1].shape[1], level)
         return float(signals.scale * np.sqrt(snr * np.median(noise)))
 
     def line(self, hertz: float, frequency: float) -> Line:

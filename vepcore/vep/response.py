@@ -107,7 +107,9 @@ def measure_response(
         significant=significant,
         has_peak=significant | (p_lines < test.level),
         snr=np.column_stack([line_snr(line) for line in lines]),
-        rest_snr=rest and np.column_stack([_snr(rest, hz, frequency) for hz in detection.lines]),
+        rest_snr=np.column_stack([_snr(rest, hz, frequency) for hz in detection.lines])
+        if rest
+        else None,
         evoked=np.column_stack([_excess(line) for line in lines]) * significant[:, None],
         n_trials=(len(trials), len(rest.unbroken() if rest.locked else rest) if rest else 0),
         trial_seconds=trials.seconds,

@@ -85,7 +85,7 @@ class FlickerSignals:
         onsets = stimulation.spans[:, 0] if onsets is None else onsets
         trials = Trials.of(stimulation, basis / scale, step, onsets)
         if flashes is not None:
-            samples = np.concatenate([np.arange(*span, step) for span in stimulation.spans])
+            samples = np.concatenate([np.arange(a, b, step) for a, b in stimulation.spans])
             periods = flash_times(samples, flashes[0], stimulation.sfreq / flashes[1])
             trials = replace(trials, times=periods / flashes[1])
         quiet = None

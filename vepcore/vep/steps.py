@@ -137,7 +137,7 @@ class VepSteps(DetectionSteps):
         """All the rules. This fits ICA to the rest and its halves too, and refits them all."""
         rule, focus = self.settings.vep.rule, self.focus
         stability, angles = self._repeatability("stimulation"), self._angles()
-        own, rest = self._own, self.rest and self.fit(part="rest").patterns
+        own, rest = self._own, self.fit(part="rest").patterns if self.rest else None
         verdicts = Verdicts(
             rule=rule,
             response=self.response,
