@@ -1,4 +1,4 @@
-"""The papers' block, and the clocks that the speed benchmarks share."""
+"""The Jena protocol's block, and the clocks that the speed benchmarks share."""
 
 import os
 import subprocess

@@ -1,4 +1,4 @@
-"""The core's speed on the papers' block, each figure beside its peer in the same run.
+"""The core's speed on the reference block, each figure beside its peer in the same run.
 
 python -m benchmarks.speed [icasso] [kernel] [counts] [help] [length]
 """

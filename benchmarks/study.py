@@ -1,4 +1,4 @@
-"""The papers' design as a study: memory, time per block, and the speed-up from one worker to two.
+"""The Jena protocol as a study: memory, time per block, and the speed-up from one worker to two.
 
 python -m benchmarks.study [--people 15] [--frequencies 25] [--trains 30] [--folder DIR]
 python -m benchmarks.study --small
@@ -44,7 +44,7 @@ def peak_megabytes() -> float:
 
 
 def write_person(folder: Path, n_frequencies: int, n_trains: int, person: int) -> None:
-    """As in the papers, the frequencies are fixed multiples of the person's own alpha."""
+    """As in the Jena protocol, the frequencies are fixed multiples of the person's own alpha."""
     design = parse_section(FlickerDesign, demos()["sweep-full"].design)
     alpha = float(np.random.default_rng(person).uniform(9, 11))
     multiples = np.array(design.frequencies) / design.alpha_frequency

@@ -12,13 +12,15 @@ Below a few stimuli a second, each one evokes a waveform with named peaks. In on
 smaller than the ongoing EEG; the average of $n$ sweeps keeps it and leaves $\sigma / \sqrt{n}$ of
 the noise.
 
-- **Is there a response?** Without one, a run of sweeps is as likely as its negative. So their
-  signs are flipped at random, 1,999 times, and the real average is ranked among the flipped ones.
+- **Is there a response?** Without one, a run of sweeps is as likely as its negative. So their signs
+  are flipped at random, 1,999 times, and the real average is ranked among the flipped ones (Nichols
+  and Holmes, 2002).
 - **A peak** is the largest local extremum in its window. It is *not found* if noise alone would
-  give one as large. The P100 is searched for up to 200 ms, and its amplitude is also given from
-  the N75 before it, as the ISCEV standard asks.
+  give one as large. The P100 is searched for up to 200 ms, and its amplitude is also given from the
+  N75 before it, as the ISCEV standard asks (Odom et al., 2016).
 - **Sources** are the patterns over the channels that repeat from sweep to sweep by more than noise
-  does. Sources that are active at the same time count as one, so the number is a lower bound.
+  does (de Cheveigné and Simon, 2008). Sources that are active at the same time count as one, so the
+  number is a lower bound.
 """
 TO_TRY = (
     "Under “Sweeps and filter”, lower the low-pass to 15 Hz and watch the peaks shrink and move. "

@@ -26,7 +26,7 @@ with page("Source count") as view:
 
     left, right = st.columns([5, 6], gap="medium")
     with right:
-        st.markdown("**All methods, by paper**")
+        st.markdown("**All methods, by author**")
         with st.container(horizontal=True):
             mixing = sections.mixing_estimates(analysis)
             accepted = sections.icasso_range(analysis)
@@ -61,30 +61,33 @@ with page("Source count") as view:
     how_it_works(
         r"""
 Each source adds one large eigenvalue to the covariance of the $M$ channels; white noise leaves the
-others level. The **information criteria** take the $k$ that minimises
+others level. The **information criteria** (Wax and Kailath, 1985) take the $k$ that minimises
 
 $$J(k) = -N\,(M-k)\,\ln\frac{g(k)}{a(k)} + p(k, N, M)$$
 
 where $g$ and $a$ are the geometric and arithmetic means of the $M-k$ smallest eigenvalues, $N$ is
 the number of samples and $p$ the penalty. Real noise is not level, and with a large $N$ they count
-every ripple in it, or stick where lost dimensions make a cliff.
+every ripple in it, or stick where lost dimensions make a cliff. Bai and He (2006) compare five more
+penalties.
 
-The **Lmax forms** keep the Lmax largest eigenvalues and put $M = N = L_{max}$. The mixing form
-takes them from FastICA's $\hat A \hat A^T$ instead. With sources of unit variance that matrix *is*
-the covariance cut to rank Lmax, so both forms agree, and only their time differs.
+The **Lmax forms** (Jena Lmax paper, n.d.) keep the Lmax largest eigenvalues and put
+$M = N = L_{max}$. The mixing form takes them from FastICA's $\hat A \hat A^T$ instead. With sources
+of unit variance that matrix *is* the covariance cut to rank Lmax, so both forms agree, and only
+their time differs.
 
-**SPE** whitens the data, calls the eigenvalues above δ spikes, and counts groups of equal spikes.
+**SPE** (Yao et al., 2018) whitens the data, calls the eigenvalues above δ spikes, and counts groups
+of equal spikes.
 
 The **recommended** count is ours: the sources that *stand out from the background*. Real recordings
 have no noise floor, so their background is taken as the weaker half of the principal components
 together, and a source has 2 to 8 times its variance, more with more channels. The range runs from
 twice that bar down to the background itself. Where there is a floor, a source is what lies beyond
-its Marchenko–Pastur edge, by size or by spectrum, and the range comes from random halves of the
-data.
+its edge (Marchenko and Pastur, 1967), by size or by spectrum, and the range comes from random
+halves of the data.
 
-A source can be too weak to stand out and yet be **reproduced by ICA**, if it is far from Gaussian,
-or be **evoked**, if it follows the flicker. That is why more components are fitted than are
-counted.
+A source can be too weak to stand out and yet be **reproduced by ICA** (Groppe et al., 2009), if it
+is far from Gaussian, or be **evoked**, if it follows the flicker. That is why more components are
+fitted than are counted.
 """,
         "Drag Lmax and watch AIC follow it. Then open the demo of rank 64 on the Data page, and "
         "see the classical criteria stick at the cliff.",

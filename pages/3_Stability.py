@@ -66,18 +66,20 @@ with page("Stability") as view:
     notes(analysis.notes)
     how_it_works(
         r"""
-ICA is repeated, and all its estimates are clustered by the absolute correlation $S$ of their time
-courses. A real source gives nearly the same estimate every time: a tight, isolated cluster.
+In ICASSO (Himberg et al., 2004), ICA is repeated, and all its estimates are clustered by the
+absolute correlation $S$ of their time courses. A real source gives nearly the same estimate every
+time: a tight, isolated cluster.
 
 $$I_q = \text{mean } S \text{ inside a cluster} - \text{mean } S \text{ to all other estimates}$$
 
-The paper reads by eye the number of compact clusters, $L_e$, and of overlapping ones, $L_d$, and
-accepts any count from $L_e + 1$ to $L_e + L_d$. Here $I_q$ decides which are compact. Noise forms
-loose clusters too, so the runs are repeated on Gaussian **surrogate data** with the same spectrum,
-and a cluster is dense only if it is tighter than 95 % of those. The range starts at $L_e$ if every
-dense cluster is Gaussian. In the map, lines join the most similar estimates. The **centrotype** is
-a cluster's most central estimate; under *Decomposition* the later pages can be set to use them.
-Sources locked to the same flicker are not independent, so their clusters tend to be dense.
+The Jena Lmax paper (n.d.) reads by eye the number of compact clusters, $L_e$, and of overlapping
+ones, $L_d$, and accepts any count from $L_e + 1$ to $L_e + L_d$. Here $I_q$ decides which are
+compact. Noise forms loose clusters too, so the runs are repeated on Gaussian **surrogate data**
+with the same spectrum, and a cluster is dense only if it is tighter than 95 % of those. The range
+starts at $L_e$ if every dense cluster is Gaussian. In the map, lines join the most similar
+estimates. The **centrotype** is a cluster's most central estimate; under *Decomposition* the later
+pages can be set to use them. Sources locked to the same flicker are not independent, so their
+clusters tend to be dense.
 """,
         "Set *What varies* to random starts alone, and see how many more clusters look compact.",
     )

@@ -50,11 +50,13 @@ with page("Components") as view:
     how_it_works(
         r"""
 ICA writes the data as $X \approx A S$. A column of $A$ is a component's **scalp map**, and a row of
-$S$ its time course. A map's sign and scale are conventions: its largest value is shown red.
+$S$ its time course. A map's sign and scale are conventions: its largest value is shown red. The
+algorithms are FastICA (Hyvärinen, 1999), extended Infomax (Bell and Sejnowski, 1995; Lee et al.,
+1999) and Picard (Ablin et al., 2018).
 
-For the spectrum, a time course is cut into rows of $R$ flash periods that overlap by $L$. Each row
-gets a Hann window and a Fourier transform, and the moduli are averaged. Bins are $f/R$ apart, so
-every harmonic of the flicker frequency $f$ falls on one.
+For the spectrum (Jena angular-rule paper, n.d.), a time course is cut into rows of $R$ flash
+periods that overlap by $L$. Each row gets a Hann window and a Fourier transform, and the moduli are
+averaged. Bins are $f/R$ apart, so every harmonic of the flicker frequency $f$ falls on one.
 
 Under the recommended rule the response is *focused*: each evoked source is gathered into one
 component, marked VEP, and taken out of the others.

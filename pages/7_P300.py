@@ -23,11 +23,15 @@ ICA writes the channels as $x = A s$, a sum of components with one map and one t
   $x - A_R s_R$.
 - **Keep the P300 components** projects back only those that carry it: $A_K s_K$. Proposed are
   its main carrier, those that give at least 10 % of the wave reliably ($t \ge 3$), and then more
-  until 80 % of it is kept. The paper chooses one to three by eye; the proposal is ours.
+  until 80 % of it is kept.
+
+Both strategies are from Saraiva (2021), who keeps one to three by eye; the proposal is ours. ICA is
+Picard (Ablin et al., 2018) or extended Infomax (Lee et al., 1999), and the labels are ICLabel's
+(Pion-Tonachini et al., 2019).
 
 The peak is the maximum in the window of the waveform that is drawn, the mean of Cz, Pz and POz.
-Noise inflates a peak, but not the mean amplitude. Kept components were chosen
-for their P300 on these same epochs, so the errors after keeping are optimistic.
+Noise inflates a peak, but not the mean amplitude. Kept components were chosen for their P300 on
+these same epochs, so the errors (Luck et al., 2021) after keeping are optimistic.
 """
 TO_TRY = (
     "Tick another component and watch the curve and its latency. Then open “Target detection”: "

@@ -41,7 +41,11 @@ Every recording goes through the same steps as on its own pages, with the same s
   alpha, each curve is first interpolated to steps of 0.05.
 - **Source counts** are taken during stimulation; of several blocks of flashes, in the one with
   the most trains.
-- **P300.** A session's runs are joined, and both strategies use the proposed components.
+- **P300.** A session's runs are joined, and both strategies (Saraiva, 2021) use the proposed
+  components.
+- **Contrasts** give the effect size $d$ (Cohen, 1988) and a permutation test (Nichols and Holmes,
+  2002), adjusted for their number (Holm, 1979). Waveforms are compared in clusters (Maris and
+  Oostenveld, 2007).
 
 A result is kept under its recording's content and settings, so a second run does only what has
 changed. For many recordings, save the `study.toml` and run `vepcore study` on all cores or on a

@@ -34,7 +34,7 @@ def test_json_keeps_the_contract(run, three):
 def test_the_table_gives_the_answer_and_the_failures(run, three):
     out = run("count", three, "--lmax", 500).out
     assert out.startswith("3 sources stand out from the noise.")
-    places = [out.index(words) for words in ("The Lmax paper", "AIC", "Bai and He", "C₁")]
+    places = [out.index(words) for words in ("Jena Lmax paper", "AIC", "Bai and He", "C₁")]
     assert places == sorted(places)
     assert "Stuck at the rank cliff, 63 of 64" in out
     assert "Lmax is lowered from 500 to the rank, 63" in out

@@ -55,6 +55,6 @@ def test_the_controls_redraw_the_figures(server, tab):
         choose(tab, "count.penalty", "C₃")
     tab.get_by_text("Spiked eigenvalues (SPE)").click()
     with redraws(tab, "spikes"):
-        choose(tab, "count.grouping", "The paper's search, Gaussian samples")
+        choose(tab, "count.grouping", "Published search, Gaussian samples")
     tab.get_by_text("Counts over time").click()
     assert "Moving window" in figure_state(tab, "over_time")

@@ -223,7 +223,7 @@ def method_table(
         Column("icasso", "ICASSO"): icasso_range and [_side(n, icasso_range) for n in counts],
         Column("time", "Time", "ms"): milliseconds if timed else None,
         Column("caveat", "Caveat"): [each.caveat for each in estimates],
-        Column("paper", "Paper"): [papers[each.key] for each in estimates],
+        Column("paper", "From"): [papers[each.key] for each in estimates],
     }
     return Table.of(values, name="count_estimates")
 
@@ -236,7 +236,7 @@ def method_tables(
         table = method_table(group, icasso_range, timed=timed).without("paper")
         if not any(each.caveat for each in group):
             table = table.without("caveat")
-        # A terminal shows no titles, so there the paper heads the keys.
+        # A terminal shows no titles, so there the title heads the keys.
         yield replace(
             table, columns=(Column("key", paper), *table.columns[1:]), title=paper, name=""
         )

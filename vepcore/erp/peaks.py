@@ -1,4 +1,10 @@
-"""Amplitude and latency of a peak, with their standardised measurement errors (SME)."""
+"""Amplitude and latency of a peak, with their standardised measurement errors (SME).
+
+References
+----------
+Luck et al. (2021). Standardized measurement error: a universal metric of data quality for averaged
+event-related potentials.
+"""
 
 from dataclasses import dataclass
 

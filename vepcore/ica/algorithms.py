@@ -1,4 +1,13 @@
-"""FastICA, Infomax and Picard behind one call, each reporting why it stopped."""
+"""FastICA, Infomax and Picard behind one call, each reporting why it stopped.
+
+References
+----------
+Ablin et al. (2018). Faster independent component analysis by preconditioning with Hessian
+approximations.
+
+Lee et al. (1999). Independent component analysis using an extended infomax algorithm for mixed
+subgaussian and supergaussian sources.
+"""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,9 @@
-"""ICASSO's similarity map: the estimates laid out in a plane."""
+"""ICASSO's similarity map: the estimates laid out in a plane.
+
+References
+----------
+Sammon (1969). A nonlinear mapping for data structure analysis.
+"""
 
 from dataclasses import dataclass
 

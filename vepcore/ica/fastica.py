@@ -1,4 +1,9 @@
-"""Symmetric FastICA with the log cosh contrast, in float32 over cache-sized blocks."""
+"""Symmetric FastICA with the log cosh contrast, in float32 over cache-sized blocks.
+
+References
+----------
+Hyvärinen (1999). Fast and robust fixed-point algorithms for independent component analysis.
+"""
 
 import numpy as np
 

@@ -1,4 +1,10 @@
-"""ICASSO: cluster the estimates of many ICA runs, and see which come back every time."""
+"""ICASSO: cluster the estimates of many ICA runs, and see which come back every time.
+
+References
+----------
+Himberg et al. (2004). Validating the independent components of neuroimaging time series via
+clustering and visualization.
+"""
 
 import time
 from dataclasses import dataclass, replace

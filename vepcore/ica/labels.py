@@ -1,4 +1,10 @@
-"""ICLabel: how likely each component is to be brain, muscle, eye, heart or noise."""
+"""ICLabel: how likely each component is to be brain, muscle, eye, heart or noise.
+
+References
+----------
+Pion-Tonachini et al. (2019). ICLabel: an automated electroencephalographic independent component
+classifier, dataset, and website.
+"""
 
 import os
 from dataclasses import dataclass

@@ -2,8 +2,7 @@
 
 References
 ----------
-Groppe, Makeig and Kutas (2009). Identifying reliable independent components via split-half
-comparisons. NeuroImage 45(4), 1199–1211.
+Groppe et al. (2009). Identifying reliable independent components via split-half comparisons.
 """
 
 from dataclasses import dataclass

@@ -25,12 +25,12 @@ _FEW_CHANNELS = 10
 
 PAPERS = {
     "vepcore's own": ("Recommended",),
-    "The Lmax paper": ("Lmax", "Mixing", "Classical", "True rank"),
+    "Jena Lmax paper": ("Lmax", "Mixing", "Classical", "True rank"),
     "Bai and He": ("Bai and He",),
-    "Yao and others (SPE), with its rivals": ("SPE", "Variance"),
+    "Yao et al. (SPE), with its rivals": ("SPE", "Variance"),
     "Others, for reference": ("Reference",),
 }
-"""The families of estimators, by the paper that proposes or compares them."""
+"""The families of estimators, by the work that proposes or compares them."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The recommended count in words, and the other estimates by paper."""
+"""The recommended count in words, and the other estimates by author."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,14 @@
-"""Three single-trial classifiers, each fitted on some epochs and scoring others."""
+"""Three single-trial classifiers, each fitted on some epochs and scoring others.
+
+References
+----------
+Barachant et al. (2012). Multiclass brain-computer interface classification by Riemannian geometry.
+
+Ledoit and Wolf (2004). A well-conditioned estimator for large-dimensional covariance matrices.
+
+Rivet et al. (2009). xDAWN algorithm to enhance evoked potentials: application to brain-computer
+interface.
+"""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Across sessions and subjects: the paper's Tables 1 and 2, and its grand averages."""
+"""Across sessions and subjects: Saraiva's Tables 1 and 2, and grand averages."""
 
 import re
 from collections.abc import Iterable
@@ -183,7 +183,7 @@ def group_table(sessions: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def spread_in_words(sessions: "pd.DataFrame") -> str:
-    """The paper's question: does a strategy make a subject's latency steadier over sessions?"""
+    """Saraiva's question: does a strategy make a subject's latency steadier over sessions?"""
     changes = [
         f"from {row.latency_before_sd_ms:.1f} to {row.latency_after_sd_ms:.1f} ms under "
         f"“{row.group}”"

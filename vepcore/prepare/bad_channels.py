@@ -6,8 +6,8 @@ they are shared with a neighbour.
 
 References
 ----------
-Bigdely-Shamlo, Mullen, Kothe, Su and Robbins (2015). The PREP pipeline: standardized preprocessing
-for large-scale EEG analysis. Frontiers in Neuroinformatics 9, 16.
+Bigdely-Shamlo et al. (2015). The PREP pipeline: standardized preprocessing for large-scale EEG
+analysis.
 """
 
 from dataclasses import dataclass

@@ -12,8 +12,9 @@ from vepcore.report.signals import Signals
 from vepcore.settings import P300Settings, TransientSettings
 from vepcore.text import in_words
 
-__all__ = ["p300_findings", "rejection"]
+__all__ = ["ICLABEL", "p300_findings", "rejection"]
 
+ICLABEL = "ICLabel (Pion-Tonachini et al., 2019; Li et al., 2022)"
 _MOST_IN_DETAIL = 4
 _PUBLISHED_WINDOW = (0.2, 0.55)
 
@@ -97,21 +98,25 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
         f"the most outlying 1 % of samples (vepcore's own step). {fit.outcome}"
     )
     labelled = analysis.profiles.labels.probabilities is not None
-    yield "They were labelled by ICLabel (published)." if labelled else "ICLabel could not be run."
+    yield f"They were labelled by {ICLABEL}." if labelled else "ICLabel could not be run."
     yield from _choice(analysis, labelled)
     yield _measuring(analysis)
     yield (
         "Mean amplitude and 50 % area latency were taken in the same window, and each score's "
-        f"standardised measurement error from {N_BOOTSTRAPS:,} bootstraps."
+        f"standardised measurement error (Luck et al., 2021) from {N_BOOTSTRAPS:,} bootstraps "
+        "(Efron and Tibshirani, 1993)."
     )
     if "compare" in analysis.extras:
-        yield "Picard and Infomax were both fitted, and their components paired by correlation."
+        both = in_words(map(methods.cited_algorithm, ("picard", "infomax")))
+        yield f"{both} were both fitted, and their components paired by correlation."
     if "classify" in analysis.extras:
         yield (
             "Beyond the published procedure, targets were detected in single epochs by shrinkage "
-            "LDA, a linear SVM, and xDAWN with tangent-space logistic regression (published "
-            f"classifiers), over {settings.folds} consecutive folds, with ICA and vepcore's choice "
-            "of components redone on each training set."
+            "LDA (Ledoit and Wolf, 2004), a linear SVM (Cortes and Vapnik, 1995), and xDAWN (Rivet "
+            "et al., 2009) with tangent-space logistic regression (Barachant et al., 2012), in "
+            f"scikit-learn (Pedregosa et al., 2011) and pyRiemann, over {settings.folds} "
+            "consecutive folds, with ICA and vepcore's choice of components redone on each "
+            "training set."
         )
 
 
@@ -127,7 +132,7 @@ def _choice(analysis: P300Analysis, labelled: bool) -> Iterator[str]:
     settings, proposed = analysis.settings.p300, analysis.proposal.chosen
     if settings.strategy == "keep":
         yield (
-            "Following the published strategy of keeping the P300 components, only "
+            "Following the strategy of keeping the P300 components (Saraiva, 2021), only "
             f"{_numbered(analysis.chosen)} went back to the channels."
         )
         grounds = "each component's share of the P300 and its reliability"
@@ -135,7 +140,7 @@ def _choice(analysis: P300Analysis, labelled: bool) -> Iterator[str]:
             grounds += f", adding components until {settings.least_kept:.0%} of it was kept"
     else:
         yield (
-            "Following the published strategy of removing artifacts, "
+            "Following the strategy of removing artifacts (Saraiva, 2021), "
             f"{_numbered(analysis.chosen)} {'were' if len(analysis.chosen) > 1 else 'was'} removed."
         )
         label = f"an artifact probability of {settings.artifact_probability:g} or more"

@@ -29,9 +29,9 @@ _NOISES = {
 }
 _GROUPINGS = {
     "gaps": "By gaps that sampling cannot explain (ours)",
-    "gaussian": "The paper's search, Gaussian samples",
-    "uniform": "The paper's search, uniform samples",
-    "t": "The paper's search, t samples",
+    "gaussian": "Published search, Gaussian samples",
+    "uniform": "Published search, uniform samples",
+    "t": "Published search, t samples",
 }
 
 
@@ -53,7 +53,7 @@ class CountSettings(Section):
     """Whiten for the other published estimators too."""
 
     grouping: Grouping = setting("gaps", "Grouping", Flag("--grouping"), choices=_GROUPINGS)
-    """How SPE groups its spikes: by gaps, or by the paper's seeded search for ε with samples from
+    """How SPE groups its spikes: by gaps, or by the published seeded search for ε with samples from
     this distribution. Unused once ε is given."""
 
     delta: float | None = setting(None, "Threshold δ", Flag("--delta", "X"), above=0, step=0.1)

@@ -40,7 +40,7 @@ class IcaSettings(Section):
     """By default the recommended count, with room for weak sources. At most the rank."""
 
     method: IcaMethod = setting("fastica", "Algorithm", Flag("--method"), choices=METHOD_NAMES)
-    """The ICA algorithm. The papers use FastICA."""
+    """The ICA algorithm. The Jena papers use FastICA."""
 
     max_iter: int = setting(500, "Iterations", least=1, most=10_000)
     """A fit that has not converged stops after this many."""

@@ -17,7 +17,7 @@ STRATEGY_LABELS = {"keep": "Keep the P300 components", "remove": "Remove artifac
 _METHODS = {"picard": "Picard", "infomax": "Infomax"}
 _POLARITIES = {"auto": "Automatic", "positive": "Positive", "negative": "Negative"}
 _WAVEFORMS = {"target": "Target average", "difference": "Target − non-target"}
-_MEASURES = {"mean-wave": "The channels' mean", "paper": "Each channel, as in the paper"}
+_MEASURES = {"mean-wave": "The channels' mean", "paper": "Each channel, as in Saraiva"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class PeakSettings(Section):
         step=0.025,
         ends=("Window from", "to"),
     )
-    """Seconds after the stimulus in which the peak is looked for. The default is the paper's."""
+    """Seconds after the stimulus in which the peak is looked for. The default is Saraiva's."""
 
     channels: tuple[str, ...] | None = setting(
         None, "Channels", Flag("--channels", "A,B,…"), empty="Cz, Pz and POz, or stand-ins"
@@ -43,11 +43,11 @@ class PeakSettings(Section):
     """Automatic is positive near Pz, and elsewhere the sign of the larger deflection."""
 
     waveform: Waveform = setting("target", "Measure on", Flag("--waveform"), choices=_WAVEFORMS)
-    """The paper measures the target average. The difference, target minus non-target, cancels what
+    """Saraiva measures the target average. The difference, target minus non-target, cancels what
     every flash evokes."""
 
     measure: Measure = setting("mean-wave", "Peak of", Flag("--measure"), choices=_MEASURES)
-    """The peak of the waveform that is drawn, or the paper's mean of each channel's own peak, which
+    """The peak of the waveform that is drawn, or Saraiva's mean of each channel's own peak, which
     can be a latency at which nothing peaks."""
 
     def __post_init__(self) -> None:
@@ -81,7 +81,7 @@ class P300Settings(Section):
         step=0.1,
         ends=("Epoch from", "to"),
     )
-    """Seconds around the stimulus. The paper trims to 0–1 s, which leaves no baseline."""
+    """Seconds around the stimulus. Saraiva trims to 0–1 s, which leaves no baseline."""
 
     baseline: bool = setting(
         True, "Subtract the baseline", Flag("--no-baseline", help="Do not subtract the baseline.")
@@ -134,7 +134,7 @@ class P300Settings(Section):
         step=0.05,
     )
     """The share of the target effect that keeping must retain: components are added until it does.
-    0 gives the paper's one to three components."""
+    0 gives Saraiva's one to three components."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

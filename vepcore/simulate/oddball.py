@@ -2,7 +2,7 @@
 
 Eight objects flash in random order, five a second, and one is the target, so epochs overlap as in a
 speller. The P3b is no easier to see than a real one: its source also carries ongoing activity, it
-varies from trial to trial, and there are more sources than the paper's eight channels can separate.
+varies from trial to trial, and there are more sources than eight channels can separate.
 """
 
 from collections.abc import Iterator

@@ -24,11 +24,13 @@ CONTRASTS = "contrasts"
 
 METHODS = (
     "In a contrast a subject's recordings were averaged first. Conditions and sessions were "
-    "compared within subjects, with Student's 95 % interval, Cohen's d_z and a sign-flip test of "
-    "the mean; groups with Welch's interval, Cohen's d and a permutation test of Welch's t.",
-    "The tests were two-sided, and exact or with 9,999 resamples (SciPy). Intervals of d were from "
-    "the noncentral t distribution. Several tests in one contrast were adjusted by Holm's method, "
-    "and waveforms were compared by MNE's cluster permutation test.",
+    "compared within subjects, with a 95 % t interval (Student, 1908), the effect size d_z (Cohen, "
+    "1988) and a sign-flip test of the mean; groups with d, and the interval and a permutation "
+    "test of t for unequal variances (Welch, 1947).",
+    "The tests (Nichols and Holmes, 2002) were two-sided, and exact or with 9,999 resamples. "
+    "Intervals of d were from the noncentral t distribution. Several tests in one contrast were "
+    "adjusted by the method of Holm (1979), and waveforms were compared by MNE's cluster "
+    "permutation test (Maris and Oostenveld, 2007).",
 )
 _SUBJECT = ["group", "subject"]
 _IN_UNIT = ("amplitude", "baseline_subtracted", "peak_to_peak")

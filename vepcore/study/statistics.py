@@ -1,4 +1,14 @@
-"""Two sets of subjects' values compared, by SciPy's and MNE's statistics."""
+"""Two sets of subjects' values compared, by SciPy's and MNE's statistics.
+
+References
+----------
+Holm (1979). A simple sequentially rejective multiple test procedure.
+
+Maris and Oostenveld (2007). Nonparametric statistical testing of EEG- and MEG-data.
+
+Welch (1947). The generalization of ‘Student's’ problem when several different population variances
+are involved.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""The Simulation lab: the playground and the papers' experiments."""
+"""The Simulation lab: the playground and the published experiments."""

@@ -35,7 +35,7 @@ _GUESSED_CODES = {"p300.target": None, "p300.nontarget": None}
 
 
 def group_view(view: View, top: st.delta_generator.DeltaGenerator) -> None:
-    """The paper's Tables 1 and 2 and its grand averages. The answer goes in `top`."""
+    """Saraiva's Tables 1 and 2 and grand averages. The answer goes in `top`."""
     kinds = {"Simulated group": _simulated, "My recordings": _own, "My table of measures": _table}
     kind = st.radio("Sessions", list(kinds), key="p300 sessions", horizontal=True)
     if (found := kinds[kind](view)) is None:
@@ -60,7 +60,7 @@ def _sharing_steps(function: Callable[..., Any], tasks: Sequence[Any]) -> Finish
 def _simulated(view: View) -> P300Sessions:
     st.markdown(
         ":violet-badge[:material/science: Simulated data] Four subjects with four sessions each, "
-        "on the paper's eight channels. Both strategies are run on every session."
+        "on BCIAUT-P300's eight channels. Both strategies are run on every session."
     )
     own = {"p300.peak.channels": None, "p300.n_components": None} if view.source.path else {}
     settings = replace(view.settings.updated(_GUESSED_CODES | own), read=ReadSettings())

@@ -3,10 +3,10 @@
 References
 ----------
 Johnstone (2001). On the distribution of the largest eigenvalue in principal components analysis.
-Annals of Statistics 29(2), 295–327.
+
+Marchenko and Pastur (1967). Distribution of eigenvalues for some sets of random matrices.
 
 Onatski (2010). Determining the number of factors from empirical distribution of eigenvalues.
-Review of Economics and Statistics 92(4), 1004–1016.
 """
 
 from dataclasses import dataclass

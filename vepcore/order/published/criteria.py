@@ -1,4 +1,14 @@
-"""Information criteria on eigenvalues: classical, cut at Lmax, and with Bai and He's penalties."""
+"""Information criteria on eigenvalues: classical, cut at Lmax, and with Bai and He's penalties.
+
+References
+----------
+Bai and He (2006). Estimation of number of independent brain electric sources from the scalp EEGs.
+
+Jena Lmax paper (n.d.). [Information criteria cut at Lmax and compared with ICASSO, on flicker MEG
+from Jena University Hospital].
+
+Wax and Kailath (1985). Detection of signals by information theoretic criteria.
+"""
 
 from collections.abc import Callable
 

@@ -1,6 +1,10 @@
 """Estimates of the noise covariance, and the eigenvalues after whitening with one.
 
 Each estimate has shape (n_channels, n_channels), in the data's unit squared.
+
+References
+----------
+Bickel and Levina (2008). Covariance regularization by thresholding.
 """
 
 import numpy as np

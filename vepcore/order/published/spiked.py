@@ -1,7 +1,12 @@
 """Spiked population eigenvalues (SPE): sources as the distinct spikes above a bulk of noise.
 
 All functions take `values`, the K sample eigenvalues of the whitened data, largest first, and
-`n_samples`, the paper's T.
+`n_samples`, T in Yao et al. (2018).
+
+References
+----------
+Yao et al. (2018). Estimating the number of sources in magnetoencephalography using spiked
+population eigenvalues.
 """
 
 from dataclasses import dataclass
@@ -46,7 +51,7 @@ class Spikes:
 
     @property
     def n_groups(self) -> int:
-        """L, the paper's number of sources."""
+        """L, the published estimate of the number of sources."""
         return len(self.sizes)
 
     @property
@@ -163,7 +168,7 @@ def search_radius(
     `step` is ε₀, the first ε and its increment, as a share of the largest eigenvalue.
 
     The discrepancy is the distance of a sample's mean from its own expectation, so chance decides
-    most of it. The paper divides it by ‖Z̄‖, which is the same for every ε.
+    most of it. Yao et al. divide it by ‖Z̄‖, the same for every ε.
     """
     rng = np.random.default_rng(seed)
     radii = values[0] * np.arange(step, max(step, 0.4) + 1e-9, step)

@@ -1,4 +1,14 @@
-"""Rules that read the count off the eigenvalues' sizes: PCA, EIF, the ratio rule and Minka's."""
+"""Rules that read the count off the eigenvalues' sizes: PCA, EIF, the ratio rule and Minka's.
+
+References
+----------
+Ahn and Horenstein (2013). Eigenvalue ratio test for the number of factors.
+
+Malinowski (1977). Determination of the number of factors and the experimental error in a data
+matrix.
+
+Minka (2000). Automatic choice of dimensionality for PCA.
+"""
 
 import numpy as np
 from scipy.special import gammaln
@@ -41,10 +51,6 @@ def minka_evidence(values: FloatArray, n_samples: int) -> FloatArray:
 
     That method never considers k = 0, which gets −inf. So does a k at which equal eigenvalues
     leave Laplace's approximation undefined.
-
-    References
-    ----------
-    Minka (2000), Automatic choice of dimensionality for PCA, NIPS 13.
     """
     n, scaled = len(values), values / values[-1]
     k, head = np.arange(1, n), scaled[:-1]

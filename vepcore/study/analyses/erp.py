@@ -269,10 +269,13 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
         yield f"Epochs ran from {1000 * start:g} to {1000 * stop:g} ms."
         yield f"{rejection(settings, 'Epochs')}."
         yield (
-            "Each recording was tested for a response by vepcore's own permutation test, which "
+            "Each recording was tested for a response by vepcore's own permutation test (after "
+            "Nichols and Holmes, 2002), which "
             f"flips the signs of blocks of sweeps, at a level of {settings.significance:g}."
         )
-        yield f"{peaks_in_words(settings.sought)} were sought."
+        standard = ", named as in the ISCEV standard (Odom et al., 2016)"
+        named = standard if settings.sought.clinical else ""
+        yield f"{peaks_in_words(settings.sought)} were sought{named}."
         yield LOCATING
         yield "A subject's recordings were averaged before the means over subjects were taken."
 

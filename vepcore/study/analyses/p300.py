@@ -1,4 +1,4 @@
-"""The P300 in a study: both strategies on every session, and the paper's tables."""
+"""The P300 in a study: both strategies on every session, and Saraiva's tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ from vepcore.p300.sentences import cautions
 from vepcore.p300.steps import STRATEGIES
 from vepcore.plots.erp import grand_average_grid
 from vepcore.report.findings import Block, Chart
-from vepcore.report.methods import filtering
-from vepcore.report.p300 import rejection
+from vepcore.report.methods import cited_algorithm, filtering
+from vepcore.report.p300 import ICLABEL, rejection
 from vepcore.settings.p300 import STRATEGY_LABELS, Strategy
 from vepcore.study.group import (
     GROUP,
@@ -32,8 +32,8 @@ from vepcore.tables import Column, Table
 __all__ = ["MEDIANS", "P300Group", "P300Measures", "StrategyMeasures", "paper_blocks"]
 
 MEDIANS = (
-    "As published, a subject's figures are the median and SD over sessions, the correction is "
-    "the median of |after − before| / after, and group figures are means over subjects."
+    "As in Saraiva (2021), a subject's figures are the median and SD over sessions, the correction "
+    "is the median of |after − before| / after, and group figures are means over subjects."
 )
 _STRATEGY = Column("strategy", "Strategy")
 _N_SESSIONS = Column("n_sessions", "Sessions")
@@ -230,9 +230,10 @@ class P300Group(GroupAnalysis[P300Measures]):
         yield f"Epochs ran from {1000 * start:g} to {1000 * stop:g} ms."
         yield f"{rejection(settings, 'Epochs')}."
         yield (
-            f"Each session was decomposed by {settings.method.capitalize()} (published) and "
-            "measured under both published strategies, removing artifacts and keeping the P300 "
-            "components, with the components chosen by vepcore's own rule and not by eye."
+            f"Each session was decomposed by {cited_algorithm(settings.method)}, labelled where "
+            f"possible by {ICLABEL}, and measured under both strategies of Saraiva (2021), "
+            "removing artifacts and keeping the P300 components, with the components chosen by "
+            "vepcore's own rule and not by eye."
         )
         chosen = [each.entry.settings.p300 for each in self.members]
         if n := sum(each.keep is not None or each.remove is not None for each in chosen):
@@ -275,7 +276,7 @@ def paper_blocks(
     averages: Sequence[group.GrandAverage],
     window: tuple[float, float],
 ) -> Iterator[Block]:
-    """One group's grand averages, if it has any, and its part of the paper's Tables 1 and 2."""
+    """One group's grand averages, if it has any, and its part of Saraiva's Tables 1 and 2."""
     if averages:
         figure = grand_average_grid(averages, window)
         yield Chart(f"p300-grand-{number}", f"{title}: grand averages ± 1 SE over subjects", figure)
