@@ -7,6 +7,7 @@ import pytest
 
 from tests.transient.small import SFREQ, analysed, peaks_of, reversal
 from vepcore.simulate.signals import rhythm
+from vepcore.transient.response import difference_p
 
 UNFILTERED = {"enabled": False}
 
@@ -42,3 +43,12 @@ def test_errors_are_the_spread_over_repeats_and_equal_eyes_do_not_differ():
         spread = np.std([score.value for score in scores], ddof=1)
         assert np.mean([score.sme for score in scores]) == pytest.approx(spread, rel=0.3)
     assert sum(each.difference_p <= 0.05 for each in repeats) <= 3
+
+
+def test_a_difference_keeps_its_level_with_few_sweeps_and_unequal_noise():
+    rng, blocks = np.random.default_rng(0), [np.arange(8), np.arange(12)]
+    p_values = [
+        difference_p([rng.normal(5, 3, (8, 1, 10)), rng.normal(5, 1, (12, 1, 10))], blocks, rng)
+        for _ in range(200)
+    ]
+    assert 0.01 <= np.mean(np.array(p_values) <= 0.05) <= 0.08

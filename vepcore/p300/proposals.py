@@ -102,7 +102,7 @@ def _suspicions(profiles: Profiles, threshold: float) -> tuple[list[str], BoolAr
     for index, brain in enumerate(profiles.labels.probabilities[:, CLASSES.index("brain")]):
         if suspicions[index] and brain > 0.5:
             suspicions[index] += ", although ICLabel, unsure on so few channels, says brain"
-    for index in np.flatnonzero(totals >= threshold):
+    for index in np.flatnonzero(totals >= threshold).tolist():
         kind = CLASSES[_ARTIFACT_CLASSES][artifacts[index].argmax()]
         suspicions[index] = f"ICLabel gives {totals[index]:.0%} to artifacts, mostly {kind}"
     eye = profiles.labels.probabilities[:, CLASSES.index("eye")]

@@ -177,7 +177,7 @@ def _errors_and_sources(analysis: TransientAnalysis) -> Iterator[str]:
         "0.05."
     )
     if analysis.differences:
-        yield "The conditions were compared by the difference wave's largest z in such bootstraps."
+        yield "The conditions were compared by the difference wave's largest t in such bootstraps."
     if not analysis.n_evoked or len(analysis.filtered.channels) == 1:
         return
     yield (

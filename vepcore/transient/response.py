@@ -123,7 +123,7 @@ def response_p(
 def difference_p(
     trials: list[FloatArray], blocks: list[IntArray], rng: np.random.Generator
 ) -> float:
-    """The p-value of a difference between two conditions: its largest |z|, by a wild bootstrap.
+    """The p-value of a difference between two conditions: its largest |t|, by a wild bootstrap.
 
     Each condition keeps its own noise, as two eyes are recorded one after the other.
 
@@ -132,9 +132,15 @@ def difference_p(
     trials : two ndarrays, shape (n_sweeps, n_derivations, n_points)
     blocks : two ndarrays, shape (n_blocks,)
     """
-    first, second = (
-        noise_averages(*each, rng, N_FLIPS) for each in zip(trials, blocks, strict=True)
-    )
-    errors = np.sqrt(sum(each.var(axis=0) / len(each) for each in trials)) + np.finfo(float).tiny
-    observed = np.abs((trials[0].mean(axis=0) - trials[1].mean(axis=0)) / errors).max()
-    return p_value(observed, np.abs((first - second) / errors).max(axis=(1, 2)))
+    means, variances = [], []
+    for each, starts in zip(trials, blocks, strict=True):
+        noise = noise_averages(each, starts, rng, N_FLIPS)
+        means.append(np.vstack([each.mean(axis=0)[None], noise]))
+        # Each draw has its own variance, less by what its mean took up. Without that, a few sweeps
+        # would give far too small a p-value.
+        taken = np.vstack([0 * noise[:1], noise**2 * (1 - 1 / len(starts))])
+        variances.append((each.var(axis=0) - taken).clip(min=0) / len(each))
+    errors = np.sqrt(variances[0] + variances[1])
+    t_values = np.abs(means[0] - means[1]) / np.where(errors > 0, errors, np.inf)
+    largest = t_values.max(axis=(1, 2))
+    return p_value(largest[0], largest[1:])

@@ -127,7 +127,9 @@ def condition_table(analysis: TransientSteps) -> Table:
 
     def repeats(index: int) -> float | None:
         halves = analysis.sub_averages(index, derivation)[:, inside]
-        return float(np.corrcoef(halves)[0, 1]) if np.ptp(halves, axis=1).all() else None
+        return (
+            float(np.corrcoef(halves[0], halves[1])[0, 1]) if np.ptp(halves, axis=1).all() else None
+        )
 
     averaged = analysis.is_averaged
     halves = f"Correlation of the two sub-averages on {derivation.label}."

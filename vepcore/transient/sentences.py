@@ -52,6 +52,9 @@ def headline(analysis: TransientSteps) -> str:
         for trace in traces
     )
     lead = "In the stored average," if p is None else f"There is a response ({p_in_words(p)}):"
+    if not found:
+        names = in_words(peak.name for peak in analysis.sought.peaks)
+        return f"{lead} on {traces[0].derivation.label}, the search for {names} found no peak."
     return f"{lead} {traces[0].peaks[shown].peak.name} on {traces[0].derivation.label} is {sizes}."
 
 

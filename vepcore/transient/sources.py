@@ -97,7 +97,8 @@ def evoked_directions(evoked: Evoked, responds: bool, significance: float) -> Co
     the recording `responds`, so that the two answers agree.
     """
     vectors, sizes, _ = np.linalg.svd(evoked.whitener @ evoked.average, full_matrices=False)
-    noise, p_values, n_evoked = evoked.whitener @ evoked.noise, [], int(responds)
+    noise, n_evoked = evoked.whitener @ evoked.noise, int(responds)
+    p_values: list[float] = []
     for index, (vector, size) in enumerate(zip(vectors.T, sizes, strict=True)):
         if index >= n_evoked + _SPARE or (index and size < 1e-6 * sizes[0]):
             break
