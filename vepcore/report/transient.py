@@ -156,7 +156,7 @@ def _measuring(analysis: TransientAnalysis) -> Iterator[str]:
     yield f"{peaks} were sought on {in_words(each.label for each in sites.derivations)}{chosen}."
     if sought.clinical:
         yield (
-            "The names follow the ISCEV standard (Odom and others, 2016); the windows are "
+            "The names follow the ISCEV standard (Odom et al., 2016); the windows are "
             "vepcore's own, and the other peaks lay within 80 ms of the main one."
         )
     yield LOCATING

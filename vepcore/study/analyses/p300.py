@@ -240,6 +240,10 @@ class P300Group(GroupAnalysis[P300Measures]):
             yield f"In {n} of the {len(chosen)} sessions the user chose components instead."
         wave = "target average" if settings.peak.waveform == "target" else "difference wave"
         yield f"The peak of the {wave} was found from {1000 * first:g} to {1000 * last:g} ms."
+        if settings.peak.measure == "paper":
+            yield "As published, it was found on each channel, and the channels' peaks averaged."
+        else:
+            yield "It was that of the channels' mean, and not the published mean of their peaks."
         yield MEDIANS
 
     def observations(self) -> pd.DataFrame:
