@@ -206,3 +206,10 @@ def test_unit_order_and_sign_do_not_change_the_p_value(order, factor):
     assert analyse(changed, 11).p_response == pytest.approx(
         analyse(recording, 11).p_response, rel=0.01
     )
+
+
+def test_a_strong_slow_flicker_in_three_seconds_has_too_few_bins_but_an_answer():
+    times = clock(3.2)
+    analysis = analyse(recorded(3000 * sine(0.5, times), other=3000 * sine(1.5, times)), 0.5)
+    assert analysis.responds
+    assert np.isfinite(analysis.response.snr).all()

@@ -74,7 +74,7 @@ def _wide_coefficients(finding: Finding) -> list[ComplexArray]:
 def evoked_filters(lines: list[ComplexArray], n: int) -> FloatArray:
     """The `n` filters, shape (n, n_signals), with the most power at the lines over the noise."""
     rows, scaled = _equalised_rows(lines)
-    white = whitener(rows)
+    white = whitener(rows, least=n)
     peaks = np.vstack([real_rows(line[:, 0]) for line in scaled]) @ white
     return np.asarray((white @ np.linalg.eigh(peaks.T @ peaks)[1][:, ::-1][:, :n]).T)
 

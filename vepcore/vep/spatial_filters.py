@@ -23,12 +23,14 @@ def real_rows(coefficients: ComplexArray) -> FloatArray:
     return np.vstack([rows.real, rows.imag])
 
 
-def whitener(rows: FloatArray) -> FloatArray:
+def whitener(rows: FloatArray, least: int = 1) -> FloatArray:
     """Shape (n_signals, n_kept): `rows` times it are orthonormal, in as many as they support."""
     values, vectors = np.linalg.eigh(rows.T @ rows)
     n = min(int((values > _ROUNDING * values[-1]).sum()), len(rows) // _ROWS_PER_DIMENSION)
-    kept = slice(-max(n, 1), None)
-    return np.asarray(vectors[:, kept] / np.sqrt(values[kept].clip(min=1e-300)))
+    kept = slice(-max(n, least), None)
+    return np.asarray(
+        vectors[:, kept] / np.sqrt(values[kept].clip(min=_ROUNDING * values[-1] + 1e-300))
+    )
 
 
 def best_filter(lines: list[ComplexArray]) -> FloatArray:
