@@ -17,7 +17,7 @@ _P300 = (
 )
 
 
-@command(flags(*(f"p300.{name}" for name in _P300.split()), "read"))
+@command(flags(*(f"p300.{name}" for name in _P300.split()), "read", "clean"))
 def p300_group(
     source: Annotated[
         Path,

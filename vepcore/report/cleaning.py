@@ -4,9 +4,16 @@ from collections.abc import Iterator
 
 from vepcore.analysis.base import Analysis
 from vepcore.analysis.cleaning import left_out_in_words
+from vepcore.settings.cleaning import AS_RECORDED, CleanSettings
 from vepcore.text import listed
 
-__all__ = ["cleaning_methods"]
+__all__ = ["cleaning_methods", "group_cleaning_methods"]
+
+_SEARCH = (
+    "Flat or very noisy channels, and large artifacts that were neither rhythmic nor recurring, "
+    "were looked for at 1–40 Hz by vepcore's own rules."
+)
+_NO_SEARCH = "Bad channels and stretches were not looked for."
 
 
 def cleaning_methods(analysis: Analysis) -> Iterator[str]:
@@ -15,13 +22,10 @@ def cleaning_methods(analysis: Analysis) -> Iterator[str]:
     left_out = left_out_in_words(analysis)
     result = left_out and f"The figures above are after leaving out {left_out}."
     if cleaning.searched:
-        yield (
-            "Flat or very noisy channels, and large artifacts that were neither rhythmic nor "
-            "recurring, were looked for at 1–40 Hz by vepcore's own rules."
-        )
+        yield _SEARCH
         yield result or "None was left out."
     else:
-        yield f"Bad channels and stretches were not looked for. {result}".strip()
+        yield f"{_NO_SEARCH} {result}".strip()
     if kept := [channel.name for channel in cleaning.channels if channel.kept]:
         yield f"The user kept {listed(kept, 40)}, although found bad."
     if settings.keep_times or settings.drop_times:
@@ -30,3 +34,15 @@ def cleaning_methods(analysis: Analysis) -> Iterator[str]:
         yield f"The file's signal-space projectors ({cleaning.n_projectors}) were applied."
     if cleaning.reference:
         yield f"The EEG was referenced to {cleaning.reference}."
+
+
+def group_cleaning_methods(settings: CleanSettings) -> Iterator[str]:
+    """For many recordings, of which each has its findings in its notes."""
+    if settings.enabled:
+        yield f"{_SEARCH} What was left out is in each recording's notes."
+    else:
+        yield _NO_SEARCH
+    if settings.projectors:
+        yield "Stored signal-space projectors were applied."
+    if settings.reference != AS_RECORDED:
+        yield f"EEG was referenced anew ({settings.reference})."

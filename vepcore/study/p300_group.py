@@ -12,6 +12,7 @@ from vepcore.errors import InputError
 from vepcore.io import named_files
 from vepcore.p300 import GroupResult, group
 from vepcore.p300.folders import Run, doubtful_joins, find_runs, runs_by_session
+from vepcore.report.cleaning import group_cleaning_methods
 from vepcore.report.findings import Block, Findings, Section
 from vepcore.settings import Settings
 from vepcore.settings.p300 import STRATEGY_LABELS
@@ -58,7 +59,9 @@ class P300Sessions:
         for row in rows:
             row["group"] = row.pop("strategy")
             del row["recording"]
-        result, methods = GroupResult(rows, waves, tuple(failures)), list(measured.methods())
+        result = GroupResult(rows, waves, tuple(failures))
+        methods = list(measured.methods())
+        methods[1:1] = group_cleaning_methods(measured.members[0].entry.settings.clean)
         cautions = [*result.cautions, *failures]
         return cls(
             result.sessions, entries[0].settings, result, results.simulated, methods, cautions

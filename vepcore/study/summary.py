@@ -11,6 +11,7 @@ import pandas as pd
 from vepcore import __version__
 from vepcore.io import named_files
 from vepcore.registry import ANALYSES
+from vepcore.report.cleaning import group_cleaning_methods
 from vepcore.report.findings import Block, Findings, Section
 from vepcore.report.html import html_text
 from vepcore.report.inputs import Inputs
@@ -113,6 +114,9 @@ def _near_twins(results: StudyResults) -> list[str]:
 def _findings(results: StudyResults) -> Findings:
     settings = [_without_folders(each.entry.settings) for each in results.outcomes]
     methods = []
+    # Results of an earlier version may not have been cleaned.
+    if settings and results.version == __version__:
+        methods += group_cleaning_methods(settings[0].clean)
     for name, group in results.groups.items():
         extent = counted(len(group.members), "recording")
         methods += [f"{ANALYSES[name].title}: the data were {extent}.", *group.methods()]
