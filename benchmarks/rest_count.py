@@ -124,7 +124,7 @@ def measure(folder: Path, keys: list[str], development: bool) -> None:
         for label, count in before[0].items():
             plain[label].append(count)
         halves = [replace(recording, spans=half.spans) for half in Segments.of(recording).split(2)]
-        pairs = [("halves", *(counted(half, keys) for half in halves))]
+        pairs = [("halves", counted(halves[0], keys), counted(halves[1], keys))]
         for name, change in (NO_SOURCE | SOURCES).items():
             for _ in range(1 if change is average_reference else DRAWS[folder.name]):
                 changed = replace(recording, data=change(recording, rng))

@@ -69,7 +69,8 @@ def demos() -> None:
     print("| demo | planted | count | range | fitted | reproduced | evoked | other seeds |")
     print(f"|---|{'--:|' * 7}")
     for name in ("flicker", "flicker-cliff", "flicker-alpha", "flicker-eeg"):
-        cells, holds = [], []
+        cells: list[object] = []
+        holds = []
         for seed in (0, *range(FIRST_SEED, FIRST_SEED + 4)):
             analysis = CountAnalysis(simulate_demo(name, seed))
             assert analysis.recording.truth is not None

@@ -113,7 +113,7 @@ def _near_twins(results: StudyResults) -> list[str]:
 
 def _findings(results: StudyResults) -> Findings:
     settings = [_without_folders(each.entry.settings) for each in results.outcomes]
-    methods = []
+    methods: list[str] = []
     # Results of an earlier version may not have been cleaned.
     if settings and results.version == __version__:
         methods += group_cleaning_methods(settings[0].clean)
