@@ -89,12 +89,14 @@ with page("VEP identification") as view:
         r"""
 **Recommended.** First the whole recording is tested. At each harmonic, the channels' Fourier
 coefficients $z$ are compared with the covariance $S$ of those at nearby frequencies:
-$T^2 = z^H S^{-1} z$. A response that keeps its phase adds up over trials, and alpha does not. Where
-the phase is not steady, the power of each trial is used. A line does not count if it is as strong
-at rest, as broad as a rhythm, or a multiple of the heart rate. Then the directions of the response
-that exceed the noise are counted, and each becomes one VEP component.
+$T^2 = z^H S^{-1} z$ (Hotelling, 1931; Victor and Mast, 1991). A response that keeps its phase adds
+up over trials, and alpha does not. Where the phase is not steady, the power of each trial is used
+(Pillai, 1955). A line does not count if it is as strong at rest, as broad as a rhythm, or a
+multiple of the heart rate. Then the directions of the response that exceed the noise are counted,
+and each becomes one VEP component.
 
-**Angular rule, as published.** ICA is fitted with stimulation ($\Psi_m$) and without ($\Psi_o$):
+**Angular rule, as published** (Jena angular-rule paper, n.d.). ICA is fitted with stimulation
+($\Psi_m$) and without ($\Psi_o$):
 
 $$\varphi_{\min}(p) = \min_q \frac{\arccos|\Psi_{m,p}^\top \Psi_{o,q}|}{\pi/2}$$
 
@@ -102,8 +104,9 @@ Component $p$ is VEP if $\varphi_{\min}(p) > \tau$, the largest such distance be
 of rest. Unstable components differ at random and drive $\tau$ above the real sources; the *stable*
 form leaves them out. Neither can find a **driven rhythm**, whose map is there at rest too.
 
-**Frequency tagging.** One Fourier transform of whole cycles. With a line's amplitude $A$, and the
-mean $m$ and SD $s$ of the bins beside it: above noise $A - m$, SNR $A/m$, and $z = (A - m)/s$.
+**Frequency tagging** (Norcia et al., 2015; Retter et al., 2021). One Fourier transform of whole
+cycles. With a line's amplitude $A$, and the mean $m$ and SD $s$ of the bins beside it: above noise
+$A - m$, SNR $A/m$, and $z = (A - m)/s$.
 """,
         "Lower τ until the published rule finds the VEP components, and count its false alarms.",
     )

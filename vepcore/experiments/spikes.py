@@ -87,7 +87,7 @@ def _too_wide(groups: dict[float, int], n_true: int) -> str:
     narrower = [radius for radius, n in groups.items() if radius < 0.3 and n == n_true]
     if groups[0.3] >= n_true or not narrower:
         return ""
-    return f"That ε joins distinct eigenvalues, which ε = {narrower[-1]:g} λ₁ keeps apart."
+    return f"ε = 0.3 λ₁ joins eigenvalues that ε = {narrower[-1]:g} λ₁ keeps apart."
 
 
 def _unsettled(draws: list[Demonstration]) -> str:

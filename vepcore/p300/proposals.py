@@ -1,4 +1,4 @@
-"""Which components to remove and which to keep, with a reason for each. The paper goes by eye."""
+"""Which components to remove and which to keep, with a reason for each. Saraiva goes by eye."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from vepcore.settings.p300 import Strategy
 
 __all__ = ["Evidence", "Proposal", "Proposals", "propose"]
 
-# The paper keeps no more; further ones are added only to keep enough of the P300.
+# Saraiva keeps no more; further ones are added only to keep enough of the P300.
 _MOST_CARRIERS = 3
 # Seconds around the P300 that are weighed: long enough to favour the broad P3b over the brief P3a.
 _STRETCH = 0.1

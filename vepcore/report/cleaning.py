@@ -11,7 +11,8 @@ __all__ = ["cleaning_methods", "group_cleaning_methods"]
 
 _SEARCH = (
     "Flat or very noisy channels, and large artifacts that were neither rhythmic nor recurring, "
-    "were looked for at 1–40 Hz by vepcore's own rules."
+    "were looked for at 1–40 Hz by vepcore's own rules, those for channels "
+    "adapted from the PREP pipeline (Bigdely-Shamlo et al., 2015)."
 )
 _NO_SEARCH = "Bad channels and stretches were not looked for."
 

@@ -16,7 +16,7 @@ DEFINITIONS = (
     "mean of the neighbouring bins, the SNR the amplitude over that mean, and z their difference "
     "over the neighbours' SD. No tag's bin served as noise, and a harmonic of two tags counted for "
     "the faster. Amplitudes were averaged over the region of interest, and summed over harmonics "
-    "(Retter, Rossion and Schiltz, 2021), before these measures were taken."
+    "(Retter et al., 2021), before these measures were taken."
 )
 _MOST_IN_DETAIL = 6
 
@@ -70,6 +70,6 @@ def windows_in_words(seconds: Sequence[float], in_time: Sequence[bool]) -> str:
     ways = {True: "were averaged in time", False: "had their amplitude spectra averaged"}
     averaged = ", or in some conditions ".join(ways[each] for each in dict.fromkeys(in_time))
     return (
-        f"For frequency tagging, untapered windows of {lengths} s held a whole number of cycles "
-        f"and {averaged}."
+        f"For frequency tagging (Norcia et al., 2015), untapered windows of {lengths} s held a "
+        f"whole number of cycles and {averaged}."
     )

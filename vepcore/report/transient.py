@@ -142,7 +142,8 @@ def _testing(analysis: TransientAnalysis) -> str:
     start, stop = (1000 * end for end in analysis.window)
     return (
         f"A response was tested for from {start:.0f} to {stop:.0f} ms by vepcore's own permutation "
-        f"test, with {N_FLIPS:,} sign flips of blocks of consecutive sweeps, on the largest power "
+        "test (after Nichols and Holmes, 2002), "
+        f"with {N_FLIPS:,} sign flips of blocks of consecutive sweeps, on the largest power "
         "of the average after whitening over time and channels"
         f"{' and its largest t where measured' if analysis.sites.n_searched == 1 else ''}, at a "
         f"Bonferroni-corrected level of {analysis.settings.erp.significance:g}."
@@ -172,8 +173,9 @@ def peaks_in_words(sought: Preset) -> str:
 
 def _errors_and_sources(analysis: TransientAnalysis) -> Iterator[str]:
     yield (
-        f"Standard errors and intervals came from {N_DRAWS:,} wild bootstraps of the blocks. A "
-        "peak was reported only if its height or prominence exceeded the noise's at a level of "
+        f"Standard errors and intervals came from {N_DRAWS:,} wild bootstraps of the blocks "
+        "(Wu, 1986). "
+        "A peak was reported only if its height or prominence exceeded the noise's at a level of "
         "0.05."
     )
     if analysis.differences:
@@ -187,6 +189,7 @@ def _errors_and_sources(analysis: TransientAnalysis) -> Iterator[str]:
     kept = (
         "those directions (denoising source separation; de Cheveigné and Simon, 2008)"
         if analysis.settings.erp.components == "evoked"
-        else "the components of an ICA by Picard whose own averages exceeded their noise"
+        else f"the components of {methods.cited_algorithm('picard')} whose own averages exceeded "
+        "their noise"
     )
     yield f"The peaks were measured again after keeping only {kept}."

@@ -29,7 +29,7 @@ _PROPOSED = {"p300.keep": None, "p300.remove": None}
 
 @dataclass(frozen=True, eq=False)
 class P300Sessions:
-    """The paper's tables of `rows`, one for each session and group.
+    """Saraiva's tables of `rows`, one for each session and group.
 
     Attributes
     ----------
@@ -155,7 +155,7 @@ def session_entries(folder: Path, runs: Iterable[Run], settings: Settings) -> li
 
 
 def simulated_entries(settings: Settings) -> list[Entry]:
-    """Four subjects with four sessions each, on the paper's eight channels."""
+    """Four subjects with four sessions each, on BCIAUT-P300's eight channels."""
     demo = Entry(Path(), ("oddball",), "", analyses=("p300",), settings=settings.updated(_PROPOSED))
     return [
         replace(demo, subject=str(i), session=str(j), design=(("subject", i), ("session", j)))

@@ -2,8 +2,7 @@
 
 References
 ----------
-A. de Cheveigné and J. Z. Simon, "Denoising based on spatial filtering", Journal of Neuroscience
-Methods 171(2), 331–339, 2008.
+de Cheveigné and Simon (2008). Denoising based on spatial filtering.
 """
 
 from dataclasses import dataclass

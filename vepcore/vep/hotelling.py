@@ -1,4 +1,13 @@
-"""The multichannel test of one spectral line, and the combination of a flicker's harmonics."""
+"""The multichannel test of one spectral line, and the combination of a flicker's harmonics.
+
+References
+----------
+Hotelling (1931). The generalization of Student's ratio.
+
+Pillai (1955). Some new test criteria in multivariate analysis.
+
+Victor and Mast (1991). A new statistic for steady-state evoked potentials.
+"""
 
 from functools import cache
 
@@ -39,11 +48,6 @@ def p_of_line(coefficients: ComplexArray) -> float:
     ----------
     coefficients : ndarray, shape (n_transforms, n_bins, n_signals)
         The line is bin 0.
-
-    References
-    ----------
-    J. D. Victor and J. Mast, "A new statistic for steady-state evoked potentials",
-    Electroencephalography and Clinical Neurophysiology 78, 378–388, 1991.
     """
     k, n_bins, n_signals = coefficients.shape
     n, rows = k * n_bins, coefficients.reshape(-1, n_signals)

@@ -75,7 +75,7 @@ _VERDICTS = (
         help="Visual check on ICA's own component: an occipital map.",
         needs="wide",
     ),
-    Column("visual", "Both", help="Both visual checks: the paper's reference.", needs="wide"),
+    Column("visual", "Both", help="Both visual checks: the published reference.", needs="wide"),
     Column(
         "stability",
         "Stability",

@@ -25,7 +25,7 @@ from vepcore.vep.tagging.spectra import MEASURES
 
 __all__ = ["COLUMNS", "GroupTagging", "shared_frequencies"]
 
-# Flicker frequencies this close, as a share, are one condition. The papers' steps are 2 % or more.
+# Flicker frequencies this close, as a share, are one condition. The Jena steps are 2 % or more.
 _SAME_FREQUENCY = 0.01
 # The labels of blocks that nobody has named.
 _UNNAMED = re.compile(r"stimulation|event .*|[\d.]+ Hz")

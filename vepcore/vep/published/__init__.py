@@ -1,1 +1,1 @@
-"""The papers' methods for flicker: mean spectrum, angular rule and visual checks."""
+"""The Jena papers' methods for flicker: mean spectrum, angular rule and visual checks."""

@@ -1,4 +1,10 @@
-"""The published rule: a VEP component's topography has no partner at rest."""
+"""The published rule: a VEP component's topography has no partner at rest.
+
+References
+----------
+Jena angular-rule paper (n.d.). [VEP components identified by the angle between their maps and those
+at rest, on flicker MEG from Jena University Hospital].
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The papers' mean spectrum: overlapping rows of R flash periods, Hann window, mean modulus."""
+"""The Jena mean spectrum: overlapping rows of R flash periods, Hann window, mean modulus."""
 
 from dataclasses import dataclass
 

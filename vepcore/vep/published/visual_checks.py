@@ -1,4 +1,4 @@
-"""The two checks that the paper makes by eye: a peak at a harmonic, and an occipital map."""
+"""Two checks that were published as made by eye: a peak at a harmonic, and an occipital map."""
 
 import numpy as np
 

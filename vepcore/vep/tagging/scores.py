@@ -2,8 +2,7 @@
 
 References
 ----------
-T. L. Retter, B. Rossion and C. Schiltz, "Harmonic amplitude summation for frequency-tagging
-analysis", Journal of Cognitive Neuroscience 33(11), 2021, doi:10.1162/jocn_a_01763.
+Retter et al. (2021). Harmonic amplitude summation for frequency-tagging analysis.
 """
 
 import numpy as np
