@@ -142,3 +142,13 @@ def test_tables_and_json_hold_every_channel_and_harmonic():
 def test_tags_that_the_trials_cannot_resolve_come_with_a_caution():
     analysis = analysed(planted(noise(40), [("Oz", 15, 3, 0)], seconds=1), 15, 15.4)
     assert any("can hardly tell 15.00 from 15.40 Hz" in each for each in analysis.cautions())
+
+
+@pytest.mark.parametrize("dropped", [0, 4])
+def test_dropped_frames_come_with_a_caution(dropped):
+    flashes = 250 + np.round(
+        12.5 * np.arange(400) + dropped * np.searchsorted([60, 190, 250], np.arange(400))
+    )
+    recording = replace(noise(24), events=Events.of(flashes, "flash"))
+    analysis = analysed(recording, 20, **{"conditions.stim_event": None})
+    assert any("frames are dropped" in each for each in analysis.cautions()) == bool(dropped)

@@ -71,3 +71,9 @@ def test_the_region_is_occipital_or_hindmost_or_everything():
     assert region_of_interest(["a", "b", "c", "d"], unplaced, None).tolist() == [0, 1, 2, 3]
     row = np.column_stack([np.zeros(30), np.linspace(0.1, -0.1, 30), np.zeros(30)])
     assert region_of_interest(list(map(str, range(30))), row, None).tolist() == [*range(21, 30)]
+
+
+def test_refining_a_tag_keeps_its_harmonics():
+    for refined in (8.97, 9.03):
+        lines = tag_lines([refined], Harmonics((2, 45)), 1, 0.25, nominal=[9.001])
+        assert [each.frequency for each in lines] == pytest.approx(refined * np.arange(1, 6))

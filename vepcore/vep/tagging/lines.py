@@ -38,19 +38,25 @@ def tag_name(index: int) -> str:
 
 
 def tag_lines(
-    tags: Sequence[float], harmonics: Harmonics, order: int, bin_width: float
+    tags: Sequence[float],
+    harmonics: Harmonics,
+    order: int,
+    bin_width: float,
+    nominal: Sequence[float] = (),
 ) -> list[TagLine]:
     """The harmonics of `tags`, then their intermodulation terms up to `order`; all in Hz.
 
     A line of two tags is the faster one's, and a term that falls on a harmonic or on a term of
-    lower order is left out.
+    lower order is left out. The `nominal` frequencies choose the harmonics, so that refining a tag
+    or reading it from another clock does not move one over the edge of the band or the notch.
     """
     lines, near = [], _RESOLVED * bin_width
     for index, tag in enumerate(tags):
         faster = tuple(other for other in tags if other > tag)
+        rounded = float(f"{(nominal or tags)[index]:.3g}")
         lines += [
             TagLine(tag_name(index), number, number * tag)
-            for number in replace(harmonics, other_tags=faster).of(tag).tolist()
+            for number in replace(harmonics, other_tags=()).of(rounded).tolist()
             if number <= (harmonics.count or _MOST_HARMONICS)
             and (number == 1 or not _is_harmonic(number * tag, faster, near))
         ]

@@ -19,12 +19,19 @@ from vepcore.vep.tagging.spectra import Bins, Measured, Spectra
 from vepcore.vep.tagging.tags import Tag
 from vepcore.vep.tagging.windows import common_length, fourier_coefficients, whole_cycles
 
-__all__ = ["RECORDED", "VEP_ONLY", "Tagging", "measure_tags"]
+__all__ = ["RECORDED", "UNSTEADY", "VEP_ONLY", "Tagging", "measure_tags"]
 
 RECORDED, VEP_ONLY = "recorded", "VEP components"
 """The two kinds of data that are measured."""
 
+UNSTEADY = (
+    "The flashes stray from a steady rhythm, as when frames are dropped. The test follows them, "
+    "but the tagging amplitudes come out too small."
+)
+
 _FEWEST_NEIGHBOURS = 4
+# In periods, as an SD: this much jitter takes 5 % of the first harmonic's amplitude.
+_MOST_JITTER = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +54,8 @@ class Tagging:
         Bins on either side of a line that are not taken for its noise.
     in_time : bool
         Whether the windows were averaged before the transform, and not their amplitudes after it.
+    unsteady : bool
+        Whether the flash triggers stray from a steady rhythm.
     vep_only : dict
         For each tag that has VEP components, the spectra of those alone at the sensors.
     """
@@ -61,6 +70,7 @@ class Tagging:
     used: float
     skipped: int
     in_time: bool
+    unsteady: bool
     recorded: Spectra
     vep_only: dict[str, Spectra]
 
@@ -95,7 +105,9 @@ def _measure(analysis: VepSteps, tags: Sequence[Tag]) -> Tagging | None:
     low, high = pass_band(wide, recording.sfreq)
     harmonics = replace(analysis.harmonics, band=(low, min(high, 0.475 * recording.sfreq)))
     width = recording.sfreq / length
-    lines = tag_lines(hertz, harmonics, settings.intermodulation, width)
+    nominal = [tag.given or tag.frequency for tag in tags]
+    lines = tag_lines(hertz, harmonics, settings.intermodulation, width, nominal)
+    lines = [line for line in lines if line.frequency < recording.sfreq / 2 - width]
     windows, (scale, unit) = stimulation.windows(length), recording.display_unit
     frequencies, coefficients = fourier_coefficients(
         windows,
@@ -132,6 +144,7 @@ def _measure(analysis: VepSteps, tags: Sequence[Tag]) -> Tagging | None:
         used=windows.n_samples / stimulation.n_samples,
         skipped=settings.skipped,
         in_time=in_time,
+        unsteady=any(_jitter(tag) > _MOST_JITTER for tag in tags),
         recorded=Spectra.of(coefficients, bins, roi, in_time),
         vep_only=vep_only,
     )
@@ -191,3 +204,17 @@ def _is_noise(
     bins = np.round(np.array(taken) / width).astype(int)
     is_noise[bins[bins < len(is_noise)]] = False
     return is_noise
+
+
+def _jitter(tag: Tag) -> float:
+    """The SD, in periods, of the flashes about a steady rhythm from each train's first."""
+    analysis = tag.analysis
+    block, sfreq = analysis.conditions.block, analysis.recording.sfreq
+    if block is None or not analysis.signals.triggered:
+        return 0.0
+    train = (np.searchsorted(block.spans[:, 0], block.flashes, "right") - 1).clip(min=0)
+    turns = (block.flashes - block.spans[train, 0]) * tag.frequency / sfreq
+    length = np.abs(np.exp(2j * np.pi * turns).mean()).clip(1e-6, 1)
+    # Triggers are rounded to samples, and the flashes are not.
+    variance = -2 * np.log(length) / (2 * np.pi) ** 2 - (tag.frequency / sfreq) ** 2 / 6
+    return float(np.sqrt(max(variance, 0)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from vepcore.tables import Column, Table
-from vepcore.vep.tagging.measuring import RECORDED, Tagging
+from vepcore.vep.tagging.measuring import RECORDED, UNSTEADY, Tagging
 
 __all__ = [
     "ROI",
@@ -79,6 +79,8 @@ def sum_table(conditions: Conditions) -> Table:
     caption = f"The region of interest is {', '.join(first.roi_channels)}."
     if any(tagging.vep_only for tagging in conditions.values()):
         caption += f" {_FLATTERED}"
+    if unsteady := [name for name, tagging in conditions.items() if name and tagging.unsteady]:
+        caption += f" {', '.join(unsteady)}: {UNSTEADY}"
     return Table.of_rows(_named(conditions, columns), rows, title).captioned(caption)
 
 

@@ -46,9 +46,9 @@ class Bins:
 
     @property
     def shown(self) -> IntArray:
-        """The bins of the band and of the lines."""
-        inside = np.flatnonzero(self.frequencies >= max(self.band[0], self.frequencies[1]))
-        return np.union1d(inside, self.of_lines)
+        """The bins from the start of the band, or from a line just below it."""
+        first = max(int(np.searchsorted(self.frequencies, self.band[0])), 1)
+        return np.arange(self.of_lines.min(initial=first), len(self.frequencies))
 
 
 @dataclass(frozen=True, eq=False)

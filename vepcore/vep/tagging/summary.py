@@ -9,7 +9,7 @@ import numpy as np
 
 from vepcore.text import counted, in_words
 from vepcore.vep.summary import p_in_words
-from vepcore.vep.tagging.measuring import RECORDED, VEP_ONLY, Tagging
+from vepcore.vep.tagging.measuring import RECORDED, UNSTEADY, VEP_ONLY, Tagging
 from vepcore.vep.tagging.spectra import Measured
 from vepcore.vep.tagging.tags import Tag
 
@@ -23,8 +23,6 @@ __all__ = [
 
 # In bins: closer tags leak into each other unless the window holds whole cycles of both.
 _TOO_CLOSE = 1.5
-# In periods, as an SD: this much jitter takes 5 % of the first harmonic's amplitude.
-_UNSTEADY = 0.05
 # A response usually shows in one of this many lowest harmonics.
 _LOW = 6
 
@@ -76,25 +74,8 @@ def tagging_cautions(tags: Sequence[Tag], tagging: Tagging | None) -> Iterator[s
                 f"Windows of {tagging.seconds:.3g} s can hardly tell {low:.2f} from {high:.2f} Hz, "
                 f"so each may show the other's response. That takes {2 / (high - low):.3g} s."
             )
-    if tags and (jitter := _jitter(tags[0])) > _UNSTEADY:
-        yield (
-            f"The flashes stray from a steady rhythm by {jitter:.2f} periods (SD), as when frames "
-            "are dropped. The test follows them, but the tagging amplitudes come out too small."
-        )
-
-
-def _jitter(tag: Tag) -> float:
-    """The SD, in periods, of the flashes about a steady rhythm from each train's first."""
-    analysis = tag.analysis
-    block, sfreq = analysis.conditions.block, analysis.recording.sfreq
-    if block is None or not analysis.signals.triggered:
-        return 0.0
-    train = (np.searchsorted(block.spans[:, 0], block.flashes, "right") - 1).clip(min=0)
-    turns = (block.flashes - block.spans[train, 0]) * tag.frequency / sfreq
-    length = np.abs(np.exp(2j * np.pi * turns).mean()).clip(1e-6, 1)
-    # Triggers are rounded to samples, and the flashes are not.
-    variance = -2 * np.log(length) / (2 * np.pi) ** 2 - (tag.frequency / sfreq) ** 2 / 6
-    return float(np.sqrt(max(variance, 0)))
+    if tagging.unsteady:
+        yield UNSTEADY
 
 
 def tag_summaries(tags: Sequence[Tag]) -> list[dict[str, Any]]:
