@@ -10,16 +10,16 @@ __all__ = ["gaussian_surrogate"]
 # The spectrum is smoothed over this share of its axis. A line left in it would be a sine, which is
 # a source to ICA whatever its phase.
 _SMOOTHING = 0.01
-# What ICA finds in noise and what a bootstrap changes both shrink as 1/√n, so the similarity of the
-# estimates does not depend on the length, and more samples would only cost time.
-_MOST_SAMPLES = 10_000
 
 
 def gaussian_surrogate(whitened: Whitened, n_components: int, seed: int = 0) -> Whitened:
-    """Gaussian noise with the spectrum of the weakest `n_components` of `whitened`."""
+    """Gaussian noise with the length and spectrum of the weakest `n_components` of `whitened`.
+
+    Shorter noise would be quicker, but gives tighter clusters by chance.
+    """
     from scipy.ndimage import uniform_filter1d
 
-    weakest = whitened.samples[-n_components:, :_MOST_SAMPLES]
+    weakest = whitened.samples[-n_components:]
     power = (np.abs(fft.rfft(weakest)) ** 2).mean(axis=0, dtype=np.float64)
     power = uniform_filter1d(power, max(1, round(_SMOOTHING * len(power)))).clip(min=0)
     noise = np.random.default_rng([seed, 3]).standard_normal(weakest.shape)
