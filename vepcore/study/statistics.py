@@ -70,6 +70,7 @@ def difference(first: FloatArray, second: FloatArray, paired: bool, seed: int = 
     from scipy import special, stats
 
     n, m, change = len(first), len(second), first.mean() - second.mean()
+    data: list[FloatArray]
     if paired:
         spread, freedom, size = (first - second).std(ddof=1), n - 1, float(n)
         data, kind, statistic, least = [first - second], "samples", _size_of_mean, 2.0 ** (1 - n)
