@@ -23,8 +23,8 @@ LEVEL = Settings().vep.significance
 FREQUENCIES = (6.0, 8.57, 12.0, 15.0, 20.0)
 AMPLITUDES = (0.2, 0.4, 0.8, 1.6)
 SECONDS = 90.0
-TRIALS = {"conditions.stim_event": "on"}
-WITH_REST = TRIALS | {"conditions.rest_event": "off"}
+TRIALS = {"conditions.stim_event": "on", "conditions.use_rest": False}
+WITH_REST = {"conditions.stim_event": "on", "conditions.rest_event": "off"}
 
 Outcomes = Iterator[tuple[str, bool]]
 

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 
 from vepcore.recording import Recording
 
-__all__ = ["SENSORS", "counted", "describe", "in_words", "listed", "one_line"]
+__all__ = ["SENSORS", "counted", "describe", "in_words", "listed", "one_line", "p_in_words"]
 
 SENSORS = {"eeg": "EEG channel", "mag": "magnetometer", "grad": "gradiometer"}
+# Smaller p-values lean on the far tail of a distribution, which no real data can vouch for.
+_SMALLEST_P = 1e-10
 
 
 def describe(recording: Recording) -> str:
@@ -38,6 +40,10 @@ def in_words(items: Iterable[object]) -> str:
 def counted(number: int, noun: str) -> str:
     """A number with its noun, as in "1 event" and "2 events"."""
     return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('tch') else 's'}"
+
+
+def p_in_words(p_value: float) -> str:
+    return f"p < {_SMALLEST_P:g}" if p_value < _SMALLEST_P else f"p = {p_value:.2g}"
 
 
 def one_line(text: object, most: int = 200) -> str:

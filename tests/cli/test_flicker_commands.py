@@ -88,7 +88,7 @@ def test_flags_win_over_a_settings_file(run, planted, tmp_path):
         (["--n-components", "9"], "rank 8"),
         (["--rest", "missing.fif"], "missing.fif"),
         (["--set", "vep.tau"], "KEY=VALUE"),
-        (["--stim-event", "on", "--rule", "angular"], "needs rest"),
+        (["--stim-event", "on", "--no-rest", "--rule", "angular"], "needs rest"),
     ],
 )
 def test_bad_input_exits_2_with_one_line(run, planted, flags, message):

@@ -22,7 +22,8 @@ def test_the_exoskeleton_subjects(recordings, tmp_path):
     tables = run_documented("Exoskeleton", recordings / "ssvep/exoskeleton", tmp_path)
     assert tables["counts"]["subject"].tolist() == ["01", "03", "05", "10", "12"]
     means = tables["vep_frequencies"]
-    assert means[["flicker_hz", "n_subjects"]].to_numpy().tolist() == [[13, 5], [17, 5], [21, 5]]
+    assert means["flicker_hz"].tolist() == pytest.approx([13, 17, 21], abs=0.1)
+    assert means["n_subjects"].tolist() == [5, 5, 5]
     # These two respond plainly at every frequency, even on single channels.
     plain = tables["vep_blocks"].query("subject in ('03', '12')")
     assert (plain["n_vep"] > 0).all()

@@ -99,7 +99,7 @@ def test_a_resting_rhythm_at_the_flicker_frequency_seldom_raises_an_alarm(given_
 
 def test_without_rest_the_response_is_found_with_a_caution():
     recording, pattern = flicker(2)
-    analysis = analyse(recording, **{"conditions.rest_event": None})
+    analysis = analyse(recording, **{"conditions.use_rest": False})
     only_vep(analysis, pattern)
     assert "There is no rest" in cautions(analysis)[0]
     assert set(analysis.verdicts.by_rule()) == {"recommended", "spectral"}

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from vepcore.design.stated import naming_events, stated_design
+from vepcore.design.table import Design
 from vepcore.io import as_recording, read_runs
 from vepcore.prepare import Cleaning, clean_recording, filter_recording
 from vepcore.recording import Recording
@@ -57,6 +59,8 @@ class Analysis(ABC):
     original, original_rest : Recording
         As they were given. `recording` and `rest_recording` are the cleaned ones, and every
         result is in the order of `recording.channels`.
+    given : Settings
+        As they were given. `settings` adds what the design says where these leave it open.
     extras : dict
         The slow, optional steps that the results include, such as {"icasso": True}.
     """
@@ -71,7 +75,7 @@ class Analysis(ABC):
     ) -> None:
         # What another analysis has cleaned is not cleaned twice.
         self.original, self.original_rest = recording.original, rest and rest.original
-        self.settings = settings
+        self.given = settings
         self.cache = StepCache() if cache is None else cache
         self.progress = progress
         self.extras: dict[str, Any] = {}
@@ -107,15 +111,31 @@ class Analysis(ABC):
 
     def updated(self, changes: dict[str, Any]) -> Self:
         """The same data under changed settings; only the steps that they affect are redone."""
-        changed = self.like(self, self.settings.updated(changes))
+        changed = self.like(self, self.given.updated(changes))
         changed.extras = self.extras
         return changed
 
     def including(self, **extras: Any) -> Self:
         """The same analysis, with these optional steps in its results."""
-        fuller = self.like(self)
+        fuller = self.like(self, self.given)
         fuller.extras = self.extras | {name: value for name, value in extras.items() if value}
         return fuller
+
+    @cached_property
+    def settings(self) -> Settings:
+        changes = self.from_design()
+        return self.given.updated(changes) if changes else self.given
+
+    def from_design(self) -> dict[str, Any]:
+        """Values, by dotted path, for the settings that the user has left to the design."""
+        return {}
+
+    @property
+    def stated_design(self) -> Design:
+        """The design as far as the events and the user give it, without a look at the data."""
+        given, original = self.given, self.original
+        key = ("stated design", original.digest, naming_events(given))
+        return self.step(key, lambda: stated_design(original, given))
 
     def step(self, key: Hashable, compute: Callable[[], T], announce: str = "") -> T:
         """The cached result of `compute`. The `key` must hold all that the result depends on."""
@@ -133,8 +153,8 @@ class Analysis(ABC):
         """The bad channels and stretches, projectors and reference: the first step of all."""
         original, rest, named = self.original, self.original_rest, self.named_channels
         return self.step(
-            ("cleaned", original.digest, rest and rest.digest, self.settings.clean, named),
-            lambda: clean_recording(original, self.settings.clean, rest, named),
+            ("cleaned", original.digest, rest and rest.digest, self.given.clean, named),
+            lambda: clean_recording(original, self.given.clean, rest, named),
         )
 
     @property

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -32,7 +33,7 @@ def analysis_command(kind: AnalysisKind) -> Callable[..., None]:
 
     def run(file: Any, settings: Settings, destination: Destination, **options: Any) -> Output:
         files = file if kind.takes_runs else [file]
-        return output_of(run_analysis(kind, files, settings, destination, **options))
+        return output_of(kind, run_analysis(kind, files, settings, destination, **options))
 
     run.__annotations__["file"] = Runs if kind.takes_runs else File
     return described(kind)(run)
@@ -81,15 +82,37 @@ def run_analysis(
     export = destination.prepare(kind.name, files, rest)
     analysis = kind.cls.of(files, settings, rest, show_progress).including(**extras)
     if export:
-        export.write(kind.findings(analysis))
+        with _pointing(kind, analysis):
+            export.write(kind.findings(analysis))
     return analysis
 
 
-def output_of(analysis: "Analysis") -> Output:
-    return Output(analysis.summary(), _blocks(analysis))
+@contextmanager
+def _pointing(kind: AnalysisKind, analysis: "Analysis") -> Iterator[None]:
+    """Add to an error which command suits the recording, if this one does not."""
+    from vepcore.overview.fitting import misfit
+
+    try:
+        yield
+    except InputError as error:
+        if pointer := misfit(kind.name, analysis):
+            raise InputError(f"{error} {pointer}") from error
+        raise
 
 
-def _blocks(analysis: "Analysis") -> Iterator[str | Table]:
+def output_of(kind: AnalysisKind, analysis: "Analysis") -> Output:
+    from vepcore.overview.fitting import misfit
+
+    with _pointing(kind, analysis):
+        summary = analysis.summary()
+    if pointer := misfit(kind.name, analysis):
+        summary["notes"] = [pointer, *summary.get("notes", ())]
+    return Output(summary, _blocks(analysis, pointer))
+
+
+def _blocks(analysis: "Analysis", pointer: str) -> Iterator[str | Table]:
+    if pointer:
+        yield f"Caution: {pointer}"
     yield analysis.headline()
     yield from analysis.details()
     yield from (table for table in analysis.result_tables() if table.title)

@@ -40,7 +40,7 @@ def info(
         return _preview(file, settings)
     reading = read_file(file, settings.read)
     analysis = _INFO.cls(reading.recording, settings)
-    output = output_of(analysis)
+    output = output_of(_INFO, analysis)
     of_file = {
         "format": reading.format,
         "left_out": reading.left_out,

@@ -43,7 +43,7 @@ def p300(
     if cleaned and outputs:
         recording = P300Analysis.like(analysis).cleaned()
         outputs.write(lambda folder: write_fif(recording, folder / cleaned.name))
-    return output_of(analysis)
+    return output_of(_P300, analysis)
 
 
 def _numbers(text: str) -> list[int]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from vepcore.arrays import IntArray
 from vepcore.design.flash_trains import Block, find_blocks
+from vepcore.design.paired_markers import pair_markers
 from vepcore.errors import InputError
 from vepcore.prepare.spans import intersect, subtract
 from vepcore.recording import Events, Recording
@@ -70,6 +71,8 @@ def find_conditions(
     """
     if rest is not None and np.array_equal(rest.data, recording.data) and not settings.rest_event:
         raise InputError("The rest recording is the stimulation recording. Choose another.")
+    if settings.pair_markers and (paired := pair_markers(recording)):
+        recording = replace(recording, events=paired)
     if rest is None and not (settings.stim_event or settings.rest_event):
         settings = _on_and_off(recording.events, settings)
     if settings.window and not (settings.stim_event or settings.rest_event):
@@ -219,6 +222,7 @@ def _rest(
     recording: Recording, settings: ConditionSettings, rest: Recording | None, blocks: list[Block]
 ) -> tuple[IntArray, str]:
     source = rest or recording
+    settings = replace(settings, window=settings.rest_window or settings.window)
     if settings.rest_event:
         events = source.events.select(settings.rest_event)
         text = f"event {settings.rest_event}{_window_text(settings)}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from vepcore.errors import InputError
 from vepcore.recording import Events
 
-__all__ = ["Codes", "choose_codes", "guess_codes"]
+__all__ = ["Codes", "choose_codes", "guess_codes", "is_named_target"]
 
 # 33285 and 33286 are OpenViBE's fixed codes for the two classes.
 _NONTARGET = re.compile(r"no[nt]?[-_ ]?target|standard|(?<!in)frequent|^33286$", re.IGNORECASE)
@@ -25,11 +25,15 @@ class Codes:
     guessed: bool = False
 
 
+def is_named_target(code: str) -> bool:
+    return bool(_TARGET.search(code)) and not _NONTARGET.search(code)
+
+
 def guess_codes(events: Events) -> Codes | None:
     """The codes of an oddball, by their names or as one rare and one frequent; else None."""
     counts = events.counts()
     nontargets = [code for code in counts if _NONTARGET.search(code)]
-    targets = [code for code in counts if _TARGET.search(code) and code not in nontargets]
+    targets = [code for code in counts if is_named_target(code)]
     if targets:
         return Codes(",".join(targets), ",".join(nontargets) or None, guessed=True)
     stimuli = sorted((n, code) for code, n in counts.items() if n >= _FEWEST_STIMULI)

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from vepcore.analysis.base import Analysis
 from vepcore.arrays import FloatArray
+from vepcore.design.choices import oddball_changes
 from vepcore.design.oddball import Codes, choose_codes
 from vepcore.erp.averages import Erp, erp_of
 from vepcore.erp.components import (
@@ -50,6 +51,11 @@ class Stage:
 
 class P300Steps(Analysis):
     """Epochs → rejection → ICA → labels → proposals → back-projection → peak."""
+
+    def from_design(self) -> dict[str, Any]:
+        p300 = self.given.p300
+        named = p300.target is not None or p300.nontarget is not None
+        return {} if named or not self.given.design.table else oddball_changes(self.stated_design)
 
     @property
     def _p300(self) -> P300Settings:

@@ -104,7 +104,7 @@ class Findings:
             kind,
             ANALYSES[kind].title,
             analysis.headline(),
-            analysis.settings,
+            analysis.given,
             sections,
             {table.name: table.frame() for table in tables if table.name},
             sentences,

@@ -68,6 +68,11 @@ _NOISES = {
     "measured": "the covariance at rest",
 }
 
+_SEARCHED = (
+    "Each event code's flicker frequency was searched for in its trials, with the other codes' "
+    "trials as control. The p-values were corrected for all frequencies and codes tried."
+)
+
 
 def software(seed: int) -> str:
     return (
@@ -106,6 +111,8 @@ def preparing(analysis: SourceSteps) -> Iterator[str]:
     yield recorded(analysis.recording)
     yield filtering(analysis.settings.filter, analysis.recording)
     yield analysis.conditions.description
+    if analysis.settings.vep.p_search is not None:
+        yield _SEARCHED
 
 
 def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Iterator[str]:
@@ -264,6 +271,8 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
     settings, failed = analysis.settings, sum(bool(block.problem) for block in sweep.blocks)
     yield recorded(analysis.recording)
     yield filtering(settings.filter, analysis.recording)
+    if any(block.of and block.of.searched for block in sweep.blocks):
+        yield _SEARCHED
     size = settings.ica.n_components
     yield (
         f"The recording was split into {len(sweep.blocks)} blocks of one flicker frequency"

@@ -6,10 +6,10 @@ from dataclasses import replace
 from vepcore.analysis.cleaning import cleaning_answer
 from vepcore.analysis.components import SourceAnalysis, cluster_table, stability_answer
 from vepcore.analysis.counts import CountAnalysis, method_tables
-from vepcore.analysis.info import InfoAnalysis
 from vepcore.analysis.sources import SourceSteps
 from vepcore.ica import Decomposition
 from vepcore.ica.embedding import similarity_map
+from vepcore.overview.info import InfoAnalysis
 from vepcore.plots import counts as count_plots
 from vepcore.plots import stability as stability_plots
 from vepcore.plots.cleaning import channel_spectra_figure

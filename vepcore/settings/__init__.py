@@ -11,6 +11,7 @@ from typing import Any
 from vepcore.settings.checks import require
 from vepcore.settings.cleaning import CleanSettings
 from vepcore.settings.count import CountSettings
+from vepcore.settings.design import DesignRow, DesignSettings
 from vepcore.settings.fields import Flag, Section, setting
 from vepcore.settings.filtering import FilterSettings
 from vepcore.settings.flicker import ConditionSettings, SpectrumSettings, SweepSettings, VepSettings
@@ -24,6 +25,8 @@ __all__ = [
     "CleanSettings",
     "ConditionSettings",
     "CountSettings",
+    "DesignRow",
+    "DesignSettings",
     "FilterSettings",
     "IcaSettings",
     "P300Settings",
@@ -58,6 +61,7 @@ class Settings(Section):
     p300: P300Settings = P300Settings()
     erp: TransientSettings = TransientSettings()
     clean: CleanSettings = CleanSettings()
+    design: DesignSettings = DesignSettings()
 
     def get(self, path: str) -> Any:
         """The value at a dotted path such as "vep.tau"."""

@@ -24,8 +24,8 @@ class ConditionSettings(Section):
     per_recording = True
 
     stim_event: str | None = setting(None, "Stimulation", Flag("--stim-event", "C,…"))
-    """The event that starts a trial of stimulation, or that marks every flash. By default flash
-    triggers or an on/off marker are looked for, and without those everything is stimulation."""
+    """The event that starts a trial of stimulation, or that marks every flash. By default the
+    design gives it, and where that has no flicker everything is stimulation."""
 
     rest_event: str | None = setting(None, "Rest", Flag("--rest-event", "C,…"))
     """The event that starts a trial of rest. Rest shows which lines are there without flicker,
@@ -40,10 +40,19 @@ class ConditionSettings(Section):
     use_rest: bool = setting(True, "Use rest", Flag("--no-rest", help="Compare with no rest."))
     """Off ignores all rest, also the pauses between trains of flashes."""
 
+    rest_window: tuple[float, float] | None = setting(None, "Window of rest", unit="s", step=0.5)
+    """Seconds after each rest event, where they are not those of the stimulation."""
+
+    pair_markers: bool = setting(
+        True, "Pair start and end markers", Flag("--no-pairs", help="Take every marker as a start.")
+    )
+    """Where a code comes twice for every trial, take the second for the trial's end."""
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        ordered = self.window is None or -1e6 < self.window[0] < self.window[1] < 1e6
-        require(ordered, "window", self.window, "two times in seconds, the earlier first")
+        for name, window in (("window", self.window), ("rest_window", self.rest_window)):
+            ordered = window is None or -1e6 < window[0] < window[1] < 1e6
+            require(ordered, name, window, "two times in seconds, the earlier first")
 
 
 @dataclass(frozen=True)
@@ -177,6 +186,10 @@ class VepSettings(Section):
     verdict of its own, and none is taken for another's noise or harmonic."""
 
     tagging: TaggingSettings = TaggingSettings()
+
+    p_search: float | None = setting(None, "p of the search", least=0, most=1, per_recording=True)
+    """If the frequency was found in these same data, the p-value of that search, which then
+    is the response's. The design fills it in."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -12,7 +12,7 @@ import pandas as pd
 
 from vepcore.registry import ANALYSES
 from vepcore.report.findings import Block
-from vepcore.settings import Settings
+from vepcore.settings import DesignRow, Settings
 from vepcore.study.entry import Entry
 from vepcore.tables import Column, Table
 
@@ -111,6 +111,11 @@ class GroupAnalysis(ABC, Generic[M]):
         for path in cls.unused_settings(settings):
             settings = settings.updated({path: attrgetter(path)(Settings())})
         return settings
+
+    @staticmethod
+    def shared_design(measures: Sequence[M]) -> list[list[DesignRow]]:
+        """For each recording, rows of the design that the others show. It is measured again."""
+        return [[] for _ in measures]
 
     @staticmethod
     @abstractmethod

@@ -1,10 +1,12 @@
 """Running a study: find what is stored, hand out the rest, and keep each result as it comes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from vepcore.design.editing import with_rows
 from vepcore.errors import InputError
 from vepcore.io import named_files
 from vepcore.report.names import REPORT
@@ -13,13 +15,14 @@ from vepcore.settings.checks import require
 from vepcore.steps import Progress, silent
 from vepcore.study.cluster import cluster_workers
 from vepcore.study.entry import Entry, Study
-from vepcore.study.group import Measures
+from vepcore.study.group import Measures, group_analyses
 from vepcore.study.keys import result_keys
 from vepcore.study.results import Outcome, Status, StudyResults
 from vepcore.study.store import RESULTS_FILE, Store, table_files
 from vepcore.study.summary import study_files
 from vepcore.study.work import Answers, Task, perform
 from vepcore.study.workers import Lost, Workers, map_locally
+from vepcore.text import in_words
 
 __all__ = ["choose_workers", "measure_study", "run_on", "run_study"]
 
@@ -92,26 +95,62 @@ def measure_study(
     """Analyse and store what `out` lacks. A task is one recording, which is read once."""
     store = Store(out)
     store.prepare()
+    keys, answers, ran = _measure(workers, study.entries, store, progress)
+    again = list(_with_shared_design(study.entries, answers))
+    if again:
+        second = _measure(workers, [entry for _, entry, _ in again], store, progress)
+        for (index, _, note), new_keys, new, new_ran in zip(again, *second, strict=True):
+            keys[index] |= new_keys
+            ran[index] |= new_ran
+            for name, answer in new.items():
+                if isinstance(answer, Measures):
+                    answer = replace(answer, notes=(note, *answer.notes))
+                answers[index][name] = answer
+    outcomes = map(_outcome, study.entries, keys, answers, ran)
+    return StudyResults(study.title, tuple(outcomes), contrasts=study.contrasts)
+
+
+def _with_shared_design(
+    entries: Sequence[Entry], answers: list[Answers]
+) -> Iterator[tuple[int, Entry, str]]:
+    """The entries to measure again with what the others show: index, changed entry and note."""
+    for name, group in group_analyses().items():
+        measured = {
+            i: m for i, own in enumerate(answers) if isinstance(m := own.get(name), Measures)
+        }
+        for index, rows in zip(measured, group.shared_design(list(measured.values())), strict=True):
+            if rows:
+                entry = entries[index]
+                table = with_rows(entry.settings.design.table, rows)
+                settings = entry.settings.updated({"design.table": table})
+                said = (
+                    f"{r.code} is {f'{r.frequencies[0]:g} Hz' if r.frequencies else r.role}"
+                    for r in rows
+                )
+                note = f"Taken from the study's other recordings: code {in_words(said)}."
+                yield index, replace(entry, analyses=(name,), settings=settings), note
+
+
+def _measure(
+    workers: Workers, entries: Sequence[Entry], store: Store, progress: Progress
+) -> tuple[list[Keys], list[Answers], list[bool]]:
+    """For each entry its keys, its answers, and whether any had to be computed."""
     keys, answers, tasks = [], [], {}
-    for index, entry in enumerate(study.entries):
-        progress(0.0, f"Checking recording {index + 1} of {len(study.entries)}")
+    for index, entry in enumerate(entries):
+        progress(0.0, f"Checking recording {index + 1} of {len(entries)}")
         own, stored = _look_up(entry, store)
         keys.append(own)
         answers.append(stored)
         if lacking := {analysis: key for analysis, key in own.items() if analysis not in stored}:
             tasks[index] = Task(entry, lacking)
     indices = list(tasks)
-    progress(0.0, f"Analysing {len(tasks)} of {len(study.entries)} recordings")
+    progress(0.0, f"Analysing {len(tasks)} of {len(entries)} recordings")
     with closing(workers(perform, list(tasks.values()))) as finished:
         for done, (position, result) in enumerate(finished, start=1):
             index = indices[position]
             answers[index] |= _keep(tasks[index], result, store)
-            progress(done / len(tasks), f"{done} of {len(tasks)}: {study.entries[index].place}")
-    outcomes = (
-        _outcome(entry, keys[index], answers[index], index in tasks)
-        for index, entry in enumerate(study.entries)
-    )
-    return StudyResults(study.title, tuple(outcomes), contrasts=study.contrasts)
+            progress(done / len(tasks), f"{done} of {len(tasks)}: {entries[index].place}")
+    return keys, answers, [index in tasks for index in range(len(entries))]
 
 
 def _look_up(entry: Entry, store: Store) -> tuple[Keys, Answers]:

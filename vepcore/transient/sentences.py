@@ -112,7 +112,8 @@ def sources_in_words(analysis: TransientSteps) -> str:
 def cautions(analysis: TransientSteps) -> list[str]:
     settings, recording = analysis.settings.erp, analysis.recording
     doubts = [*analysis.sites.notes, *_about_sweeps(analysis)]
-    if settings.events is None and len(recording.events.counts()) > len(analysis.conditions):
+    guessed = analysis.given.erp.events is None and not analysis.given.design.table
+    if guessed and len(recording.events.counts()) > len(analysis.conditions):
         codes = in_words(f"“{each.name}”" for each in analysis.conditions)
         doubts.append(f"The stimuli were taken to be {codes}: check that (`erp.events`).")
     top = pass_band(settings.filter, recording.sfreq)[1]

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from vepcore.analysis.base import Analysis
 from vepcore.arrays import FloatArray
+from vepcore.design.choices import transient_changes
 from vepcore.erp.components import decompose
 from vepcore.erp.derivations import Derivation
 from vepcore.erp.resampling import noise_averages
@@ -55,6 +56,9 @@ class Trace:
 
 class TransientSteps(Analysis):
     """Sweeps → test → derivations → peaks → evoked sources → peaks on those alone."""
+
+    def from_design(self) -> dict[str, Any]:
+        return {} if self.given.erp.events else transient_changes(self.stated_design)
 
     @property
     def _erp(self) -> TransientSettings:

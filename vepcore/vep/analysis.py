@@ -7,6 +7,7 @@ from typing import Any
 from vepcore.analysis.components import cluster_table, matrix_tables
 from vepcore.tables import Table
 from vepcore.vep import result_tables, summary
+from vepcore.vep.proposal.chosen_condition import design_cautions
 from vepcore.vep.steps import VepSteps
 from vepcore.vep.tagging.measuring import Tagging, measure_tags
 from vepcore.vep.tagging.result_tables import tagging_tables
@@ -60,7 +61,8 @@ class VepAnalysis(VepSteps):
         return details
 
     def cautions(self) -> list[str]:
-        return [*summary.cautions(self), *tagging_cautions(self.tags, self.tagging)]
+        doubts = (*summary.cautions(self), *tagging_cautions(self.tags, self.tagging))
+        return [*design_cautions(self), *doubts]
 
     def result_tables(self) -> Iterator[Table]:
         yield result_tables.harmonic_table(self)

@@ -105,9 +105,13 @@ class Detection:
 
 
 def detect_response(
-    signals: FlickerSignals, frequency: float | None, harmonics: Harmonics, level: float = 0.025
+    signals: FlickerSignals,
+    frequency: float | None,
+    harmonics: Harmonics,
+    level: float = 0.025,
+    within: tuple[float, float] = SEARCH_LIMITS,
 ) -> Detection:
-    """Test for a response at about `frequency` Hz, or search for one if that is None.
+    """Test for a response at about `frequency` Hz, or if that is None search `within` these Hz.
 
     Examples
     --------
@@ -122,7 +126,7 @@ def detect_response(
         for trials, share in signals.ways()
     ]
     if frequency is None:
-        return _search(tests, harmonics, level)
+        return _search(tests, harmonics, level, within)
     if not len(harmonics.of(frequency)):
         raise InputError(_untestable(frequency, harmonics))
     if signals.triggered:
@@ -151,10 +155,12 @@ def _without_other_tags(
     return replace(signals, stimulation=signals.stimulation.without(np.array(others)))
 
 
-def _search(tests: list[LineTest], harmonics: Harmonics, level: float) -> Detection:
+def _search(
+    tests: list[LineTest], harmonics: Harmonics, level: float, within: tuple[float, float]
+) -> Detection:
     low, high = harmonics.band
     slowest = _FEWEST_CYCLES / tests[0].trials.seconds
-    limits = max(low + _EDGE, SEARCH_LIMITS[0], slowest), min(high, SEARCH_LIMITS[1])
+    limits = max(low + _EDGE, SEARCH_LIMITS[0], within[0], slowest), min(high, within[1])
     findings = [found for test in tests for found in _scan(test, limits, 1, _SEARCH_PROPOSALS)]
     if not findings:
         raise InputError("The band is too narrow to search. Give `vep.frequency`.")

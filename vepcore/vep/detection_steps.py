@@ -17,6 +17,8 @@ __all__ = ["DetectionSteps"]
 
 # Seconds of rest from which the mains are looked for there, where no flicker can be taken for them.
 _REST_FOR_MAINS = 16.0
+# The p-value at the frequency that a search found, up to which that search is believed.
+_AGREEING = 0.2
 
 
 class DetectionSteps(SourceAnalysis):
@@ -45,7 +47,14 @@ class DetectionSteps(SourceAnalysis):
             level = self.settings.vep.significance
             return detect_response(self.signals, self._nominal, self.harmonics, level)
 
-        return self.step(self.detection_key, compute, "Testing for a response")
+        found = self.step(self._test_key, compute, "Testing for a response")
+        if (p_search := self.settings.vep.p_search) is None:
+            return found
+        # The search may have had a spatial filter from other conditions, which this test lacks.
+        p_value = p_search if found.p_value < _AGREEING else max(found.p_value, p_search)
+        responds = p_value < self.settings.vep.significance
+        origin = "search" if responds else found.origin
+        return replace(found, responds=responds, p_value=p_value, origin=origin)
 
     @cached_property
     def signals(self) -> FlickerSignals:
@@ -121,6 +130,10 @@ class DetectionSteps(SourceAnalysis):
     @property
     def detection_key(self) -> Hashable:
         """Changes whenever `detection` does."""
+        return self._test_key, self.settings.vep.p_search
+
+    @property
+    def _test_key(self) -> Hashable:
         asked = self._nominal, self.harmonics, self.settings.vep.significance
         return "detection", self._signals_key, asked
 

@@ -20,6 +20,7 @@ from vepcore.vep.detection_steps import DetectionSteps
 from vepcore.vep.evoked import EvokedSources, fit_evoked_sources
 from vepcore.vep.focus import Focus, focus_components, own_carriers
 from vepcore.vep.gain import Gain, keep_components, snr_gain
+from vepcore.vep.proposal.chosen_condition import changes_from_design
 from vepcore.vep.published.angular import (
     STABLE,
     Angles,
@@ -46,6 +47,9 @@ _REST_PARTS: tuple[Part, ...] = ("rest", "first half of rest", "second half of r
 
 class VepSteps(DetectionSteps):
     """The steps that go on from the components to their spectra and verdicts."""
+
+    def from_design(self) -> dict[str, Any]:
+        return changes_from_design(self)
 
     @property
     def components(self) -> Decomposition:

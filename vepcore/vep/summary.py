@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vepcore.analysis.components import SourceAnalysis, fit_summary
-from vepcore.text import counted, in_words
+from vepcore.text import counted, in_words, p_in_words
 from vepcore.vep.detection_steps import DetectionSteps
 from vepcore.vep.lookalikes import LOOKALIKES
 from vepcore.vep.steps import VepSteps
@@ -29,8 +29,6 @@ _ORIGINS = {
     "given": "The frequency was refined from the one given.",
     "search": "The frequency was found by a search, which the p-values pay for.",
 }
-# Smaller p-values lean on the far tail of a distribution, which no real data can vouch for.
-_SMALLEST_SHOWN = 1e-10
 _MOST_LISTED, _MOST_CANDIDATES = 5, 4
 _LITTLE_DATA = 20.0
 # A response this share away from the frequency given is worth a warning.
@@ -40,10 +38,6 @@ _OFF_FREQUENCY = 0.01
 def ica_answer(analysis: SourceAnalysis) -> str:
     """Scripts exported by release 0.1.0 import this."""
     return SourceAnalysis.like(analysis).headline()
-
-
-def p_in_words(p_value: float) -> str:
-    return f"p < {_SMALLEST_SHOWN:g}" if p_value < _SMALLEST_SHOWN else f"p = {p_value:.2g}"
 
 
 def vep_answer(analysis: VepSteps) -> str:

@@ -1,6 +1,5 @@
 """The photic-driving experiment: every frequency block of a recording, analysed alike."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,14 +9,15 @@ import numpy as np
 
 from vepcore.analysis.base import Analysis
 from vepcore.arrays import FloatArray
-from vepcore.design.conditions import flash_blocks
+from vepcore.design.table import Design
 from vepcore.errors import InputError
-from vepcore.prepare import Segments
-from vepcore.recording import Recording
-from vepcore.settings import Settings
+from vepcore.prepare import Segments, pass_band
 from vepcore.tables import Column, Table
+from vepcore.text import counted
 from vepcore.vep.alpha import Alpha, find_alpha, mean_power
 from vepcore.vep.analysis import VepAnalysis
+from vepcore.vep.blocks import FlickerBlock, flicker_blocks
+from vepcore.vep.proposal.search import find_design
 from vepcore.vep.published.visual_checks import back_of_head
 from vepcore.vep.tagging.measuring import Tagging
 from vepcore.vep.tagging.result_tables import tagging_tables
@@ -29,13 +29,11 @@ __all__ = [
     "SweepAnalysis",
     "analyse_block",
     "analyse_sweep",
+    "block_analysis",
     "resting_alpha",
-    "sweep_blocks",
 ]
 
-_MAX_CODES = 40
 _MAP_SECONDS = 4.0
-_NAMED_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*hz", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +63,8 @@ class BlockResult:
         Why the block could not be analysed.
     tagging : Tagging or None
         Amplitude, SNR, z and phase by channel and harmonic.
+    of : FlickerBlock or None
+        What the design says of the block.
     """
 
     label: str
@@ -79,6 +79,7 @@ class BlockResult:
     tested: FloatArray | None = None
     detectable: float | None = None
     tagging: Tagging | None = None
+    of: FlickerBlock | None = None
 
     @property
     def amplitude(self) -> float | None:
@@ -106,6 +107,8 @@ class Sweep:
     @property
     def answer(self) -> str:
         responding = [block for block in self.blocks if block.n_vep]
+        if not any(block.frequency for block in self.blocks):
+            return f"No flicker was found in {counted(len(self.blocks), 'condition')}."
         if len(self.blocks) == 1:
             evokes = "evokes a response" if responding else "evokes no response"
             return f"There is one flicker frequency, {self.blocks[0].label}, and it {evokes}."
@@ -125,7 +128,11 @@ class Sweep:
         blocks = [
             {
                 "label": block.label,
+                "code": block.of and block.of.code,
                 "frequency": block.frequency,
+                "certain": bool(block.frequency) and not (block.of and block.of.doubt),
+                "doubt": (block.of and block.of.doubt) or None,
+                "responds": block.n_vep > 0,
                 "times_alpha": block.frequency / alpha if alpha and block.frequency else None,
                 "n_vep": block.n_vep,
                 "p_value": block.p_value,
@@ -177,17 +184,29 @@ class SweepAnalysis(Analysis):
         return analyse_sweep(VepAnalysis.like(self))
 
     @property
+    def design(self) -> Design:
+        return find_design(self)
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        return self.filtered_by(self.settings.filter).notes
+        return (*self.filtered_by(self.settings.filter).notes, *self.design.notes)
 
     def headline(self) -> str:
         return self.sweep.answer
 
+    def details(self) -> list[str]:
+        if any(block.of and block.of.borrows_rest for block in self.sweep.blocks):
+            return ["No code is known to be rest, so each block is compared with the others."]
+        return []
+
     def cautions(self) -> list[str]:
-        return [f"Left out, {b.label}: {b.problem}" for b in self.sweep.blocks if b.problem]
+        failed = [f"Left out, {b.label}: {b.problem}" for b in self.sweep.blocks if b.problem]
+        return [*failed, *self.design.cautions()]
 
     def result_tables(self) -> Iterator[Table]:
         yield self.sweep.table(self.recording.display_unit)
+        if any(block.of and block.of.searched for block in self.sweep.blocks):
+            yield self.design.table()
         yield from tagging_tables(self.sweep.taggings)
 
     def summary(self) -> dict[str, Any]:
@@ -195,64 +214,45 @@ class SweepAnalysis(Analysis):
             "unit": self.recording.unit,
             "simulated": self.recording.simulated,
             "cleaning": self.preparation.summary(),
-            "notes": list(self.notes),
+            "design": self.design.summary(),
+            "notes": [*self.design.cautions(), *self.notes],
         }
-
-
-def sweep_blocks(recording: Recording, settings: Settings) -> dict[str, dict[str, Any]]:
-    """Each block's label, and the settings that single it out.
-
-    Blocks are the event codes in `settings.sweep.blocks`, or else the rates of the flash triggers,
-    or else the stimulation's codes (by default all but rest's),
-    with its frequency taken from a name like "13 Hz" or searched.
-    """
-    codes = settings.sweep.frequency_by_code
-    if not codes:
-        stim_event, events = settings.conditions.stim_event, recording.events
-        chosen = events.select(stim_event) if stim_event else events
-        blocks = flash_blocks(recording, stim_event)
-        if blocks:
-            return {f"{b.frequency:.2f} Hz": {"vep.frequency": b.frequency} for b in blocks}
-        rest_event = settings.conditions.rest_event
-        resting = events.select(rest_event).counts() if rest_event else {}
-        named = {code: _NAMED_FREQUENCY.search(code) for code in chosen.counts()}
-        codes = {
-            c: float(m[1]) or None if m else None for c, m in named.items() if c not in resting
-        }
-        if len(codes) > _MAX_CODES:
-            raise InputError(f"There are {len(codes)} event codes. Name the blocks, as 2=13,3=21.")
-    return {
-        f"event {code}": {"conditions.stim_event": code, "vep.frequency": frequency}
-        for code, frequency in codes.items()
-    }
 
 
 def analyse_sweep(analysis: VepAnalysis) -> Sweep:
     """Run the recommended test on every block. One that fails is reported and the rest go on."""
-    blocks = sweep_blocks(analysis.recording, analysis.settings)
-    triggered = any("conditions.stim_event" not in changes for changes in blocks.values())
-    if len(blocks) < 2 and not triggered:
+    blocks = flicker_blocks(analysis)
+    triggered = any("conditions.stim_event" not in block.changes for block in blocks)
+    # Of several codes, the data may have left one flicker.
+    several = len(analysis.stated_design.with_role("flicker")) > 1
+    if not blocks or not (len(blocks) > 1 or triggered or several):
         raise InputError(
             "A sweep needs at least two flicker frequencies, marked by flash triggers or by event "
-            f"codes, and this recording has {'one' if blocks else 'none'}. Open another recording."
+            f"codes, and this recording has {'one' if blocks else 'none'}."
         )
-    low, high = analysis.band
+    low, high = pass_band(analysis.given.filter, analysis.original.sfreq)
     frequencies = np.arange(max(low, 1.0), min(high, 100.0), 0.1)
     results, alpha = [], None
-    for done, (label, changes) in enumerate(blocks.items()):
-        analysis.progress(done / len(blocks), f"Block {done + 1} of {len(blocks)}: {label}")
-        settings = analysis.settings.updated(changes | {"vep.rule": "recommended"})
-        block = VepAnalysis(analysis.recording, settings, analysis.rest_recording, analysis.cache)
+    for done, each in enumerate(blocks):
+        analysis.progress(done / len(blocks), f"Block {done + 1} of {len(blocks)}: {each.label}")
+        block = block_analysis(analysis, each.changes | {"vep.rule": "recommended"})
         try:
-            result = analyse_block(block, label, changes, frequencies)
-            results.append(replace(result, tagging=block.tagging))
-            alpha = alpha or resting_alpha(block)
+            result = analyse_block(block, each.label, each.changes, frequencies)
+            results.append(replace(result, changes=each.changes, tagging=block.tagging, of=each))
+            # Another condition's flicker could pass for the alpha peak.
+            alpha = alpha or (None if each.borrows_rest else resting_alpha(block))
         except InputError as error:
-            results.append(BlockResult(label, changes, problem=str(error)))
+            results.append(BlockResult(each.label, each.changes, problem=str(error), of=each))
     if all(result.problem for result in results):
         raise InputError(f"No block could be analysed. {results[0].problem}")
     results.sort(key=lambda result: result.frequency or np.inf)
     return Sweep(tuple(results), alpha, frequencies)
+
+
+def block_analysis(analysis: Analysis, changes: dict[str, Any]) -> VepAnalysis:
+    """Of the block that the `changes` single out. It shares the steps, and shows no progress."""
+    settings = analysis.given.updated(changes)
+    return VepAnalysis(analysis.original, settings, analysis.original_rest, analysis.cache)
 
 
 def resting_alpha(block: VepAnalysis) -> Alpha | None:

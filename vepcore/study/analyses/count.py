@@ -48,6 +48,7 @@ class CountGroup(GroupAnalysis[CountMeasures]):
     short_title = "Counts"
     rows = ("counts", "Every recording")
     ignored = (
+        "design",
         *("ica", "stability", "spectrum", "sweep"),
         *("count.penalty", "count.window", "count.step"),
     )

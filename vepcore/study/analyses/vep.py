@@ -1,6 +1,6 @@
 """The flicker response in a study: every block, and means over subjects."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -10,9 +10,10 @@ import pandas as pd
 from vepcore.plots.study import Axis, Score, response_figure
 from vepcore.report.findings import Block, Chart
 from vepcore.report.methods import filtering
-from vepcore.settings import Settings
+from vepcore.settings import DesignRow, Settings
 from vepcore.settings.flicker import RULE_LABELS
 from vepcore.settings.ica import METHOD_NAMES
+from vepcore.study.analyses.shared_design import shared_rows
 from vepcore.study.analyses.vep_blocks import VepMeasures, measure_vep
 from vepcore.study.analyses.vep_spectra import COLUMNS, GroupTagging, shared_frequencies
 from vepcore.study.group import GROUP, N_SUBJECTS, PLACE_COLUMNS, UNIT, GroupAnalysis
@@ -78,6 +79,10 @@ class VepGroup(GroupAnalysis[VepMeasures]):
         **COLUMNS,
     }
     measure = staticmethod(measure_vep)
+
+    @staticmethod
+    def shared_design(measures: Sequence[VepMeasures]) -> list[list[DesignRow]]:
+        return shared_rows([each.searched for each in measures])
 
     @classmethod
     def unused_settings(cls, settings: Settings) -> list[str]:
@@ -190,6 +195,12 @@ class VepGroup(GroupAnalysis[VepMeasures]):
             f"Each flicker block was decomposed by {METHOD_NAMES[settings.ica.method]}, and its "
             f"VEP components were chosen by the rule “{RULE_LABELS[settings.vep.rule]}”."
         )
+        if any(member.measures.searched for member in self.members):
+            yield (
+                "Each event code's flicker frequency was searched for in each recording, which the "
+                "p-values pay for. Where a recording did not show the frequency that most did, "
+                "it was measured at theirs."
+            )
         yield from self._tagging.methods()
         yield "A subject's sessions were averaged before the mean and its SE over subjects."
 

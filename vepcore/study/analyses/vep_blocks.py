@@ -3,11 +3,12 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from vepcore.design.conditions import flash_blocks
 from vepcore.errors import InputError
+from vepcore.study.analyses.shared_design import SearchedCode
 from vepcore.study.analyses.vep_tagging import (
     TaggingMeasures,
     TagMeasures,
@@ -17,7 +18,9 @@ from vepcore.study.analyses.vep_tagging import (
 from vepcore.study.group import Measures
 from vepcore.study.maps import Sensors
 from vepcore.vep import VepAnalysis
-from vepcore.vep.sweep import analyse_block, resting_alpha, sweep_blocks
+from vepcore.vep.blocks import FlickerBlock, flicker_blocks
+from vepcore.vep.proposal.search import find_design
+from vepcore.vep.sweep import analyse_block, block_analysis, resting_alpha
 from vepcore.vep.tagging.measuring import RECORDED
 
 __all__ = ["BlockMeasures", "VepMeasures", "measure_vep"]
@@ -63,6 +66,7 @@ class VepMeasures(Measures):
     alpha_frequency: float | None = None
     blocks: tuple[BlockMeasures, ...] = ()
     sensors: Sensors = Sensors()
+    searched: tuple[SearchedCode, ...] = ()
 
     def __post_init__(self) -> None:
         known = range(len(self.sensors.channels))
@@ -79,13 +83,15 @@ class VepMeasures(Measures):
 def measure_vep(analysis: VepAnalysis) -> VepMeasures:
     """Every flicker frequency in the recording. A block that fails does not stop the others."""
     recording, blocks, alpha = analysis.recording, [], None
-    notes = list(analysis.filtered.notes)
-    for label, changes in _blocks(analysis).items():
-        settings = analysis.settings.updated(changes)
-        block = VepAnalysis(recording, settings, analysis.rest_recording, analysis.cache)
-        named = BlockMeasures(label, settings.conditions.stim_event, settings.vep.frequency)
+    notes = list(analysis.filtered_by(analysis.given.filter).notes)
+    found = _blocks(analysis)
+    for each in found:
+        block = block_analysis(analysis, each.changes)
+        chosen = block.given
+        named = BlockMeasures(each.label, chosen.conditions.stim_event, chosen.vep.frequency)
         try:
-            measured, alpha = _measured(block, named), alpha or resting_alpha(block)
+            measured = _measured(block, named)
+            alpha = alpha or (None if each.borrows_rest else resting_alpha(block))
             notes += [*block.cautions(), *block.notes]
         except InputError as error:
             measured = replace(named, problem=str(error))
@@ -99,27 +105,34 @@ def measure_vep(analysis: VepAnalysis) -> VepMeasures:
         alpha_frequency=_finite(alpha.frequency if alpha else None),
         blocks=tuple(sorted(blocks, key=lambda b: b.flicker_hz or b.frequency or math.inf)),
         sensors=Sensors.of(recording),
+        searched=_searched(analysis) if any(each.searched for each in found) else (),
     )
 
 
-def _blocks(analysis: VepAnalysis) -> dict[str, dict[str, Any]]:
-    """As in a sweep, but an event code is a block only if it is listed or names its frequency."""
-    recording, settings = analysis.recording, analysis.settings
-    whole: dict[str, dict[str, Any]] = {"stimulation": {}}
-    if settings.sweep.frequency_by_code:
-        return sweep_blocks(recording, settings)
-    if settings.vep.frequency:
+def _searched(analysis: VepAnalysis) -> tuple[SearchedCode, ...]:
+    return tuple(
+        SearchedCode(each.code, None if each.weak else each.frequency, each.role == "rest")
+        for each in find_design(analysis).conditions
+        if each.p_value is not None
+    )
+
+
+def _blocks(analysis: VepAnalysis) -> list[FlickerBlock]:
+    """As in a sweep, unless the settings choose one stimulation or the design knows no flicker."""
+    given, whole = analysis.given, [FlickerBlock("stimulation", "", {}, {})]
+    if given.sweep.frequency_by_code:
+        return flicker_blocks(analysis)
+    if given.vep.frequency:
         return whole
-    # What makes these steps fail is either no obstacle to one block, or fails again there.
+    # What makes this step fail is either no obstacle to one block, or fails again there.
     with suppress(InputError):
-        if analysis.conditions.block:
-            return sweep_blocks(recording, settings)
-    with suppress(InputError):
-        if settings.conditions.stim_event is None:
-            found = sweep_blocks(recording, settings).items()
-            named = {k: v for k, v in found if v["vep.frequency"] and "conditions.stim_event" in v}
-            return named or whole
-    return whole
+        if flash_blocks(analysis.original, given.conditions.stim_event):
+            return flicker_blocks(analysis) or whole
+    named = any(each.frequencies for each in analysis.stated_design.conditions)
+    several = len(analysis.stated_design.with_role("flicker")) > 1
+    if given.conditions.stim_event or not (named or several):
+        return whole
+    return flicker_blocks(analysis) or whole
 
 
 def _measured(block: VepAnalysis, named: BlockMeasures) -> BlockMeasures:

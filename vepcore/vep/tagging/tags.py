@@ -70,7 +70,8 @@ def find_tags(analysis: VepSteps) -> tuple[Tag, ...]:
         if index or not first:
             others = nominal[:index] + nominal[index + 1 :]
             changes = {"vep.frequency": hz, "vep.other_frequencies": others, "vep.ticks": None}
-            own = analysis.updated(changes)
+            settings = analysis.settings.updated(changes | {"vep.p_search": None})
+            own = analysis.like(analysis, settings)
         frequency, together = _measured_at(own, hz), _is_during(own, analysis)
         name = tag_name(sum(tag.simultaneous for tag in tags)) if together else ""
         tags.append(Tag(name, given[index], frequency, together, own))

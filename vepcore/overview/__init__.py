@@ -1,0 +1,1 @@
+"""What a recording holds, and which analysis fits it."""

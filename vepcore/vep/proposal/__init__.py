@@ -1,0 +1,1 @@
+"""The part of the design that only the data can give."""
