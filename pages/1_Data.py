@@ -4,6 +4,7 @@ import streamlit as st
 
 from vepcore.dashboard.data.cleaning import cleaning_section, with_cuts
 from vepcore.dashboard.data.conditions import condition_controls, filter_controls, timeline
+from vepcore.dashboard.data.design import design_editor
 from vepcore.dashboard.data.opening import opening_tabs, rest_uploader
 from vepcore.dashboard.data.overview import sensors_and_events, stored_components, trace_browser
 from vepcore.dashboard.data.reading import guesses, member_choice, reading_controls
@@ -50,6 +51,7 @@ def attempt(view: View) -> tuple[Reading | None, str | None]:
 
 def show_protocol(view: View) -> None:
     st.subheader("Stimulation and rest", anchor=False)
+    st.caption("The one flicker condition that the pages on sources and components look at.")
     condition_controls(view)
     rest_uploader(view.source)
     with st.expander("Filter", icon=":material/filter_alt:"):
@@ -63,9 +65,15 @@ def show_protocol(view: View) -> None:
             st.caption(plain(note))
     except InputError as error:
         st.warning(plain(str(error)), icon=":material/warning:")
-    with st.container(horizontal=True):
-        link_to("VEP identification", "Find the VEP components")
-        link_to("P300", "Or analyse a P300")
+    link_to("VEP identification", "Find the VEP components")
+
+
+def show_design(view: View) -> None:
+    st.subheader("Design", anchor=False)
+    try:
+        design_editor(view)
+    except InputError as error:
+        st.warning(plain(str(error)), icon=":material/warning:")
 
 
 with page("Data", demo=None) as view:
@@ -96,6 +104,8 @@ with page("Data", demo=None) as view:
             settings_file()
 
     if reading is not None:
+        # The search for frequencies comes last, so that the traces need not wait for it.
+        design = st.container()
         traces, side = st.columns([2, 1])
         with traces:
             trace_browser(with_cuts(view))
@@ -103,5 +113,7 @@ with page("Data", demo=None) as view:
             sensors_and_events(reading.recording)
         stored_components(reading)
         cleaning_section(view)
+        with design:
+            show_design(view)
         show_protocol(view)
     how_it_works(EXPLANATION, TO_TRY)

@@ -3,18 +3,20 @@
 import streamlit as st
 
 from vepcore.dashboard.data.conditions import condition_controls
+from vepcore.dashboard.data.design import point_elsewhere
 from vepcore.dashboard.responses.tagging import tagging_controls, tagging_view
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, plain
 from vepcore.dashboard.shell.frame import go_to, page
-from vepcore.dashboard.shell.loading import load_demo
 from vepcore.dashboard.shell.state import change_settings, open_demo
 from vepcore.dashboard.shell.tables import show_table
 from vepcore.plots.sweep import alpha_figure, response_curve, response_map
 from vepcore.settings import Settings
 from vepcore.simulate import demos
 from vepcore.vep.sweep import SweepAnalysis
+
+_ALL_BLOCKS = {"conditions.stim_event": None, "vep.other_frequencies": ()}
 
 with page("Frequency sweep", demo="sweep") as view:
     lead = st.container()
@@ -26,14 +28,17 @@ with page("Frequency sweep", demo="sweep") as view:
             icon=":material/science:",
         )
         view.progress(0, "Simulating the sweep")
-        analysis = SweepAnalysis(load_demo("sweep"), Settings(), None, CACHE, view.progress)
+        analysis = SweepAnalysis(view.borrow("sweep"), Settings(), None, CACHE, view.progress)
     else:
-        with st.expander("Blocks and rest", view.source.demo is None, icon=":material/flare:"):
+        with lead:
+            point_elsewhere(view, "sweep")
+        unclear = view.design.paradigm == "unknown"
+        with st.expander("Blocks and rest", unclear, icon=":material/flare:"):
             widgets.controls("sweep.blocks")
             condition_controls(view, stimulation=False)
         tagging_controls(view.recording.channels)
         # The other pages look at one block; this one looks at all.
-        analysis = SweepAnalysis.like(view.analysis).updated({"conditions.stim_event": None})
+        analysis = SweepAnalysis.like(view.analysis, view.settings).updated(_ALL_BLOCKS)
 
     sweep, unit = analysis.sweep, analysis.recording.display_unit
     with lead:
@@ -54,7 +59,7 @@ with page("Frequency sweep", demo="sweep") as view:
     for row in chosen:
         if borrowed:
             open_demo("sweep")
-        change_settings(next(b.changes for b in sweep.blocks if b.label == row["label"]))
+        change_settings(next(b.of.choice for b in sweep.blocks if b.of and b.label == row["label"]))
         go_to("VEP identification")
     with right:
         if sweep.alpha is None:
@@ -67,7 +72,7 @@ with page("Frequency sweep", demo="sweep") as view:
     notes(analysis.notes)
     how_it_works(
         r"""
-The recording is split into blocks by the rate of its flash triggers, or by event codes. Each block
+The recording is split into blocks by the design, which the Data page shows. Each block
 gets its own ICA and the recommended test. Its response is what the VEP components add at the
 harmonics, as RMS over the sensors: $\sqrt{\sum_h P(hf)}$. An open circle is a block with none.
 

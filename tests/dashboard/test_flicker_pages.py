@@ -78,10 +78,10 @@ def test_with_no_positions_only_the_maps_are_missing(planted, script):
     assert not app.error
 
 
-def test_without_rest_the_page_names_the_weaker_test(planted):
-    settings = settings_of({"conditions.rest_event": None})
+def test_without_rest_the_page_says_what_that_leaves_open(planted):
+    settings = settings_of({"conditions.use_rest": False})
     text = words(app_test(IDENTIFICATION, source=planted, settings=settings).run())
-    assert "weaker test" in text
+    assert "There is no rest" in text
     assert "The angular rules compare with rest" in text
 
 

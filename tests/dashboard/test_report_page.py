@@ -134,6 +134,7 @@ def test_from_an_upload_to_its_verdict_and_its_report(server, tab, browser, reco
     tab.get_by_text("8 EEG channels at 256 Hz").wait_for()
     settle(tab)
     go_to(tab, "VEP identification")
+    tab.get_by_text("Stimulation, rest and frequency").click()
     tab.get_by_text("Window after each event").click()
     settle(tab)
     for key, code in (("conditions.stim_event", "4 (8×)"), ("conditions.rest_event", "1 (8×)")):

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from vepcore.dashboard.data.design import point_elsewhere
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import chart, plain
@@ -52,11 +53,12 @@ def _window_controls(view: View) -> None:
 
 
 def folded_conditions(view: View) -> None:
-    """`condition_controls`, open at first for a file whose conditions have not been named."""
+    """`condition_controls`, open at first for a file whose events could not be made out."""
     if st.session_state.get("conditions_for") != view.source:
         unnamed = view.source.demo is None and view.settings.conditions.stim_event is None
         st.session_state["conditions_for"] = view.source
-        st.session_state["conditions_open"] = unnamed and bool(len(view.recording.events))
+        unclear = unnamed and view.design.conditions and view.design.paradigm == "unknown"
+        st.session_state["conditions_open"] = bool(unclear)
     opened = st.session_state["conditions_open"]
     with st.expander("Stimulation, rest and frequency", opened, icon=":material/flare:"):
         condition_controls(view)
@@ -73,9 +75,9 @@ def doubts(view: View) -> None:
     """What weakens the verdict, and where to go if this is no flicker recording."""
     if found := view.analysis.cautions():
         st.warning(plain(" ".join(found)), icon=":material/warning:")
-    if nothing_marks_flicker(view.analysis):
+    if not point_elsewhere(view, "vep") and nothing_marks_flicker(view.analysis):
         with st.container(horizontal=True, vertical_alignment="center"):
-            link_to("P300", "Analyse it as a P300 recording")
+            link_to("Data", "Add or explain its events")
             offer_demo("flicker")
 
 

@@ -22,7 +22,7 @@ from vepcore.io.catalogue import PublicRecording, catalogue, download
 from vepcore.io.formats.registry import FORMAT_NAMES
 from vepcore.simulate import demos
 
-__all__ = ["opening_tabs", "refusing", "rest_uploader"]
+__all__ = ["drop_zone", "opening_tabs", "refusing", "rest_uploader"]
 
 P = ParamSpec("P")
 
@@ -64,9 +64,15 @@ def _upload() -> None:
     left, right = st.columns([3, 1], vertical_alignment="center")
     whole_folder = right.toggle("Upload a folder", help="For BIDS, CTF, EGI or a session's runs.")
     _keep_toggle(right)
+    with left:
+        drop_zone(_FORMATS, whole_folder)
+
+
+def drop_zone(label: str, whole_folder: bool = False) -> None:
+    """Opens what is dropped on it."""
     key = "folder upload" if whole_folder else "upload"
-    left.file_uploader(
-        _FORMATS,
+    st.file_uploader(
+        label,
         accept_multiple_files="directory" if whole_folder else True,
         key=key,
         on_change=_open_upload,

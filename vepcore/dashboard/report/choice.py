@@ -10,8 +10,8 @@ from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.server.files import side_files
 from vepcore.dashboard.shell.display import plain
 from vepcore.dashboard.shell.frame import View
-from vepcore.dashboard.shell.loading import load_demo
 from vepcore.io import named_files
+from vepcore.overview.fitting import fitting_analysis, is_named
 from vepcore.registry import ANALYSES, AnalysisKind
 from vepcore.report.bundle import Bundle
 from vepcore.report.inputs import Inputs, served_inputs
@@ -73,19 +73,10 @@ def _kind(view: View) -> AnalysisKind:
 
 
 def _likeliest(view: View) -> str:
-    settings, (_, ica_key) = view.settings, st.session_state.get("p300 ticked", (None, None))
-    if settings.conditions.stim_event or settings.vep.frequency:
+    settings, fitting = view.settings, fitting_analysis(view.design, view.settings)
+    if fitting == "sweep" and is_named("vep", settings):
         return "vep"
-    if settings.p300.target or (
-        view.source.path and ica_key and ica_key[0] == view.recording.digest
-    ):
-        return "p300"
-    if settings.erp != Settings().erp:
-        return "erp"
-    if settings.sweep.blocks:
-        return "sweep"
-    demo = view.source.demo or ""
-    return next((k.name for k in _KINDS.values() if k.demo and demo.startswith(k.demo)), "vep")
+    return "erp" if fitting == "vep" and settings.erp != Settings().erp else fitting
 
 
 def _opened(kind: AnalysisKind, view: View) -> tuple[Analysis, Inputs]:
@@ -98,10 +89,16 @@ def _opened(kind: AnalysisKind, view: View) -> tuple[Analysis, Inputs]:
         # Only the analysis's own settings carry over: the others are about the open demo.
         changes = view.settings.changes().items()
         own = {path: value for path, value in changes if path.startswith(f"{kind.name}.")}
-        analysis = kind.cls(load_demo(kind.demo), Settings().updated(own), cache=CACHE)
+        analysis = kind.cls(view.borrow(kind.demo), Settings().updated(own), cache=CACHE)
         return analysis, Inputs(demo=kind.demo)
     rest = view.analysis.rest_recording if kind.takes_rest else None
-    analysis = kind.cls(view.recording, view.settings, rest=rest, cache=CACHE)
+    settings = view.settings
+    if kind.name == "count":
+        # As on its page, the sources are counted in the condition that the design chose.
+        settings = view.analysis.settings.updated({"vep.p_search": None})
+    elif kind.name == "sweep":
+        settings = settings.updated({"conditions.stim_event": None})
+    analysis = kind.cls(view.recording, settings, rest=rest, cache=CACHE)
     return analysis, _inputs(view, kind.takes_rest)
 
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from vepcore.dashboard.data.design import point_elsewhere
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import plain
 from vepcore.dashboard.shell.frame import View, offer_demo
-from vepcore.dashboard.shell.loading import load_demo
 from vepcore.dashboard.shell.state import change_settings, current_settings
 from vepcore.design.oddball import Codes
 from vepcore.p300 import P300Analysis, guess_codes
@@ -19,6 +19,8 @@ __all__ = ["component_ticks", "controls", "oddball_recording", "open_analysis"]
 def oddball_recording(view: View) -> Recording:
     """The open recording; in place of a demo of another kind, the oddball demo."""
     demo = view.source.demo if view.source.path is None else None
+    if demo is None:
+        point_elsewhere(view, "p300")
     if demo is None or demos()[demo].simulator == "oddball":
         return view.recording
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -27,11 +29,11 @@ def oddball_recording(view: View) -> Recording:
             f"targets, so this page shows the demo “{demos()['oddball'].title}”."
         )
         offer_demo("oddball-32")
-    return load_demo("oddball")
+    return view.borrow("oddball")
 
 
 def _codes(recording: Recording) -> Codes | None:
-    p300 = current_settings().p300
+    p300 = P300Analysis(recording, current_settings(), CACHE).settings.p300
     if p300.target is not None:
         return Codes(p300.target, p300.nontarget)
     return guess_codes(recording.events) if p300.nontarget is None else None

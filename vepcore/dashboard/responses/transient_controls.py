@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from vepcore.dashboard.data.design import point_elsewhere
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import plain
 from vepcore.dashboard.shell.frame import View, offer_demo
-from vepcore.dashboard.shell.loading import load_demo
 from vepcore.dashboard.shell.state import current_settings
 from vepcore.recording import Recording
 from vepcore.simulate import demos
@@ -22,6 +22,8 @@ _DEMO = "reversal"
 def shown_recording(view: View) -> Recording:
     """The open recording; in place of a demo of another kind, the pattern-reversal demo."""
     demo = view.source.demo if view.source.path is None else None
+    if demo is None:
+        point_elsewhere(view, "erp")
     if demo is None or demo == _DEMO:
         return view.recording
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -30,11 +32,12 @@ def shown_recording(view: View) -> Recording:
             f"stimuli, so this page shows the demo “{demos()[_DEMO].title}”."
         )
         offer_demo(_DEMO)
-    return load_demo(_DEMO)
+    return view.borrow(_DEMO)
 
 
 def _conditions(recording: Recording) -> tuple[str, ...]:
-    return current_settings().erp.events or guess_conditions(recording)
+    settings = TransientAnalysis(recording, current_settings(), cache=CACHE).settings
+    return settings.erp.events or guess_conditions(recording)
 
 
 def open_analysis(recording: Recording, progress: Progress) -> TransientAnalysis | None:

@@ -10,18 +10,20 @@ from vepcore.dashboard.server.access import guard
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell.display import figure_format, plain
 from vepcore.dashboard.shell.links import follow_link, write_link
-from vepcore.dashboard.shell.loading import load_recording, load_rest
+from vepcore.dashboard.shell.loading import load_demo, load_recording, load_rest
 from vepcore.dashboard.shell.state import (
     awaited_settings,
     current_settings,
     current_source,
     open_demo,
 )
+from vepcore.design.table import Design
 from vepcore.errors import InputError
 from vepcore.recording import Recording
 from vepcore.resources import APP_ROOT
 from vepcore.simulate import demos
 from vepcore.vep import VepAnalysis
+from vepcore.vep.proposal.search import find_design
 
 __all__ = ["View", "go_to", "link_to", "live", "offer_demo", "page"]
 
@@ -57,8 +59,10 @@ _SUPPLY_AGAIN = (
 class View:
     """What a page works with. The recording is loaded, and analysed, only if the page asks."""
 
-    def __init__(self) -> None:
+    def __init__(self, sidebar: st.delta_generator.DeltaGenerator | None = None) -> None:
         self.source, self.settings = current_source(), current_settings()
+        self.borrowed: str | None = None
+        self._sidebar = sidebar
         self._bar = st.empty()
 
     @cached_property
@@ -72,6 +76,17 @@ class View:
         with self._bar:
             rest = load_rest(self.source, self.settings.read)
         return VepAnalysis(recording, self.settings, rest, CACHE, self.progress)
+
+    @cached_property
+    def design(self) -> Design:
+        return find_design(self.analysis)
+
+    def borrow(self, demo: str) -> Recording:
+        """A demo that the page shows in place of the open one, which the sidebar then says."""
+        self.borrowed = demo
+        if self._sidebar is not None:
+            _describe_source(self._sidebar, None, demo)
+        return load_demo(demo)
 
     def progress(self, fraction: float, text: str) -> None:
         """A `Progress` at the top of the page."""
@@ -109,7 +124,7 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
             st.warning(plain(refusal), icon=":material/undo:")
         if awaited_settings() is not None:
             st.warning(_SUPPLY_AGAIN, icon=":material/upload_file:")
-    view = View()
+    view = View(open_recording)
     try:
         yield view
     except InputError as error:
@@ -122,7 +137,7 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
     view.end_progress()
     preload.empty()
     write_link()
-    _describe_source(open_recording, vars(view).get("recording"))
+    _describe_source(open_recording, vars(view).get("recording"), view.borrowed)
 
 
 def live(body: Callable[[View], None]) -> None:
@@ -163,10 +178,17 @@ def _preload_plotly() -> st.delta_generator.DeltaGenerator:
     return slot
 
 
-def _describe_source(slot: st.delta_generator.DeltaGenerator, recording: Recording | None) -> None:
+def _describe_source(
+    slot: st.delta_generator.DeltaGenerator,
+    recording: Recording | None,
+    borrowed: str | None = None,
+) -> None:
     source = current_source()
     name = source.path.name if source.path else demos()[source.demo or "flicker"].title
     simulated = source.path is None or source.planted is not None
     simulated |= recording is not None and recording.simulated
     badge = "  \n:violet-badge[:material/science: Simulated data]" if simulated else ""
-    slot.markdown(f":gray[Recording]  \n**{plain(name)}**{badge}")
+    text = f":gray[Recording]  \n**{plain(name)}**{badge}"
+    if borrowed:
+        text += f"\n\n:orange[This page shows another]  \n**{plain(demos()[borrowed].title)}**"
+    slot.markdown(text)

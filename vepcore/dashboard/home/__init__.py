@@ -1,0 +1,1 @@
+"""The Home page: the analysis that fits the open recording."""
