@@ -107,7 +107,7 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
         "(Efron and Tibshirani, 1993)."
     )
     if "compare" in analysis.extras:
-        both = in_words(map(methods.cited_algorithm, ("picard", "infomax")))
+        both = f"{methods.cited_algorithm('picard')} and {methods.cited_algorithm('infomax')}"
         yield f"{both} were both fitted, and their components paired by correlation."
     if "classify" in analysis.extras:
         yield (
