@@ -35,9 +35,12 @@ sensor records a mixture of sources, $x(t) = A\\,s(t) + \\text{noise}$:
 
 1. The recording is filtered and split into stimulation and rest.
 2. The eigenvalues of the sensors' covariance say how many sources stand above the noise.
-3. Independent component analysis (ICA) finds each source's scalp map and time course.
+3. Independent component analysis (ICA), by default FastICA (Hyvärinen, 1999), finds each source's
+   scalp map and time course.
 4. All channels together are tested for a visual evoked potential (VEP) at the flicker frequency and
    its harmonics. If there is one, its sources are counted and each gets a component.
+
+Norcia et al. (2015) review steady-state responses to flicker and their uses.
 """,
         "Follow the pages from top to bottom. Your recording and settings come with you.",
     )

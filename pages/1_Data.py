@@ -21,14 +21,15 @@ Every format goes the same way. The **rate** comes from the header, a title line
 that it is time, a counter, markers, another sensor, or flat. The stated **unit** is believed if it
 makes the signals a credible size; otherwise values near 10 are taken as µV, and the rest as
 arbitrary. **Positions** come from the file or from 10–20 names. **Events** come from an event file,
-annotations and a marker channel. Missing values, spans marked bad and a start-up transient are
-left out, and no filter crosses them.
+annotations and a marker channel. Missing values, spans marked bad and a start-up transient are left
+out, and no filter crosses them. Standard formats are read by MNE-Python (Gramfort et al., 2013).
 
 **Cleaning** then looks at 1–40 Hz, before every analysis. A channel goes if it is flat, or if the
-noise that no other channel shares is four times the typical channel at most frequencies. A stretch
-goes if half the channels reach five times their usual amplitude, or one reaches fifty times.
-Rhythms stay however large, and so do artifacts that recur with one topography, such as blinks:
-those are for ICA. With fewer than eight channels the limits are wider.
+noise that no other channel shares is four times the typical channel at most frequencies, which is
+adapted from the PREP pipeline (Bigdely-Shamlo et al., 2015). A stretch goes if half the channels
+reach five times their usual amplitude, or one reaches fifty times. Rhythms stay however large, and
+so do artifacts that recur with one topography, such as blinks: those are for ICA. With fewer than
+eight channels the limits are wider.
 
 Nothing is guessed silently: each guess is listed above, with the control that overrules it.
 """

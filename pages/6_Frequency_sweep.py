@@ -72,13 +72,14 @@ with page("Frequency sweep", demo="sweep") as view:
     notes(analysis.notes)
     how_it_works(
         r"""
-The recording is split into blocks by the design, which the Data page shows. Each block
-gets its own ICA and the recommended test. Its response is what the VEP components add at the
-harmonics, as RMS over the sensors: $\sqrt{\sum_h P(hf)}$. An open circle is a block with none.
+The recording is split into blocks by the design, which the Data page shows. Each block gets its own
+ICA and the recommended test. Its response is what the VEP components add at the harmonics, as RMS
+over the sensors: $\sqrt{\sum_h P(hf)}$. An open circle is a block with none. The frequency-tagging
+tables sum amplitudes over harmonics (Retter et al., 2021).
 
-The **alpha frequency** is the centre of the highest peak above the $1/f$ line from 7 to 13.5 Hz,
-at rest and at the back of the head. In the map, harmonics are the rays $f$, $2f$, $3f$; resonance
-shows where a ray brightens as it crosses alpha.
+The **alpha frequency** is the centre of the highest peak above the $1/f$ line from 7 to 13.5 Hz, in
+the spectrum (Welch, 1967) at rest and at the back of the head. In the map, harmonics are the rays
+$f$, $2f$, $3f$; resonance shows where a ray brightens as it crosses alpha.
 """,
         "Find the smaller peak near half the alpha frequency. Which harmonic makes it?",
     )

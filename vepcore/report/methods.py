@@ -23,6 +23,7 @@ from vepcore.vep.summary import limits_sentence, p_in_words
 from vepcore.vep.sweep import SweepAnalysis
 
 __all__ = [
+    "FLICKER_TEST",
     "algorithm",
     "cited_algorithm",
     "counting",
@@ -49,7 +50,7 @@ _CITATIONS = {
     "infomax": "Bell and Sejnowski, 1995; Lee et al., 1999",
     "picard": "Ablin et al., 2018",
 }
-_TEST = (
+FLICKER_TEST = (
     "vepcore's own, unpublished test, which compares the Fourier coefficients of all channels with "
     "those at nearby frequencies by a complex T² for a steady phase (Hotelling, 1931; Victor and "
     "Mast, 1991) and by a trace statistic for power (Pillai, 1955), joining related tests by the "
@@ -219,7 +220,8 @@ def identifying(analysis: VepAnalysis) -> Iterator[str]:
     rest = f", and checked against {counted(before, 'trial')} of rest" if before else _NO_REST
     yield (
         f"The recording was tested for a response at {numbers}, in {counted(during, 'trial')}, by "
-        f"{_TEST}{rest}, at a level of {settings.significance:g}, corrected for all that was tried."
+        f"{FLICKER_TEST}{rest}, at a level of {settings.significance:g}, corrected for all that "
+        "was tried."
     )
     if detection.responds:
         phase = "with" if detection.phase_locked else "without"
@@ -283,7 +285,7 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
     if settings.ica.centrotypes:
         yield "The components were the centrotypes of ICASSO (Himberg et al., 2004)."
     yield (
-        f"Each block was tested at the harmonics of its frequency by {_TEST}"
+        f"Each block was tested at the harmonics of its frequency by {FLICKER_TEST}"
         f"{', and checked against rest' if sweep.alpha else _NO_REST}, at a corrected "
         f"level of {settings.vep.significance:g} in each block."
     )

@@ -65,8 +65,9 @@ def count_findings(analysis: CountAnalysis) -> Findings:
     sentences = [*methods.preparing(analysis), *methods.counting(analysis, analysis.estimates)]
     halves = analysis.split_half()
     sentences.append(
-        f"FastICA with {analysis.n_components} components was fitted to two interleaved halves of "
-        f"the data, and {halves.count} were reproduced (correlation over {halves.threshold:.2f})."
+        f"{methods.cited_algorithm('fastica')} with {analysis.n_components} components was fitted "
+        "to two interleaved halves of the data (after Groppe et al., 2009), "
+        f"and {halves.count} were reproduced (correlation over {halves.threshold:.2f})."
     )
     if analysis.n_evoked is not None:
         sentences.append(f"vepcore's own test of the flicker found {analysis.n_evoked} evoked.")
@@ -137,7 +138,7 @@ def count_section(analysis: CountAnalysis) -> Section:
             f"{len(recording.channels)} channels.",
             analysis.numbers(),
             Chart("eigenvalues", "Eigenvalues, and where each method stops", eigenvalues),
-            Chart("methods", "All methods, by paper", marks),
+            Chart("methods", "All methods, by author", marks),
             *(table.without("key") for table in method_tables(estimates, accepted)),
             Chart("against_lmax", "The estimate follows Lmax", against),
         ],

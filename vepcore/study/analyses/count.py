@@ -10,7 +10,7 @@ import pandas as pd
 from vepcore.analysis.counts import CountAnalysis
 from vepcore.plots.study import counts_figure
 from vepcore.report.findings import Block, Chart
-from vepcore.report.methods import filtering
+from vepcore.report.methods import filtering, published_estimators
 from vepcore.settings import Settings
 from vepcore.study.group import GROUP, PLACE_COLUMNS, GroupAnalysis, Measures, study_table
 from vepcore.tables import Column, Table
@@ -142,8 +142,8 @@ class CountGroup(GroupAnalysis[CountMeasures]):
     def methods(self) -> Iterator[str]:
         yield filtering(self.members[0].entry.settings.filter, None)
         yield (
-            "Sources were counted in each recording during stimulation, by the published "
-            "estimators and by vepcore's own recommended count."
+            "Sources were counted in each recording during stimulation, by vepcore's own "
+            f"recommended count and by {published_estimators()}."
         )
 
     def row_settings(self, row: Mapping[str, Any]) -> dict[str, Any]:

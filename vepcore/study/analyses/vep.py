@@ -9,10 +9,9 @@ import pandas as pd
 
 from vepcore.plots.study import Axis, Score, response_figure
 from vepcore.report.findings import Block, Chart
-from vepcore.report.methods import filtering
+from vepcore.report.methods import FLICKER_TEST, cited_algorithm, filtering
 from vepcore.settings import DesignRow, Settings
 from vepcore.settings.flicker import RULE_LABELS
-from vepcore.settings.ica import METHOD_NAMES
 from vepcore.study.analyses.shared_design import shared_rows
 from vepcore.study.analyses.vep_blocks import VepMeasures, measure_vep
 from vepcore.study.analyses.vep_spectra import COLUMNS, GroupTagging, shared_frequencies
@@ -191,9 +190,11 @@ class VepGroup(GroupAnalysis[VepMeasures]):
     def methods(self) -> Iterator[str]:
         settings = self.members[0].entry.settings
         yield filtering(settings.filter, None)
+        angular = "" if settings.vep.rule == "recommended" else " (Jena angular-rule paper, n.d.)"
         yield (
-            f"Each flicker block was decomposed by {METHOD_NAMES[settings.ica.method]}, and its "
-            f"VEP components were chosen by the rule “{RULE_LABELS[settings.vep.rule]}”."
+            f"Each flicker block was tested by {FLICKER_TEST}. It was decomposed by "
+            f"{cited_algorithm(settings.ica.method)}, and its VEP components were chosen by the "
+            f"rule “{RULE_LABELS[settings.vep.rule]}”{angular}."
         )
         if any(member.measures.searched for member in self.members):
             yield (
