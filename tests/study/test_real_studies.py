@@ -24,6 +24,9 @@ def test_the_exoskeleton_subjects(recordings, tmp_path):
     means = tables["vep_frequencies"]
     assert means["flicker_hz"].tolist() == pytest.approx([13, 17, 21], abs=0.1)
     assert means["n_subjects"].tolist() == [5, 5, 5]
+    spectra = tables["vep_grand_spectra"].query("frequency < 25")
+    peaks = spectra.loc[spectra.groupby("condition")["snr_mean"].idxmax(), "frequency"]
+    assert peaks.tolist() == pytest.approx([13, 17, 21], abs=0.15)
     # These two respond plainly at every frequency, even on single channels.
     plain = tables["vep_blocks"].query("subject in ('03', '12')")
     assert (plain["n_vep"] > 0).all()

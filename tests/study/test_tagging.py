@@ -25,7 +25,7 @@ pattern = "s{subject}_raw.fif"
 subject = "2"
 settings.conditions.window = [0, 3]
 [[contrasts]]
-condition = ["a", "15 Hz"]
+condition = ["a", "15.1 Hz"]
 measure = "amplitude"
 harmonic = 1
 """

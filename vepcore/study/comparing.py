@@ -1,8 +1,10 @@
 """A contrast applied to a study's tidy table, the same for every analysis."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import isclose
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,7 @@ _SUBJECT = ["group", "subject"]
 _IN_UNIT = ("amplitude", "baseline_subtracted", "peak_to_peak")
 _LABELS = {column.key: column for column in MEASURES}
 _LEVEL = 0.05
+_HERTZ = r"\s*(\d+(?:\.\d+)?)\s*(hz)?\s*"
 _FIGURES = (
     Column("n_first", "n, first"),
     Column("n_second", "n, second", needs="wide"),
@@ -207,16 +210,22 @@ def compare(
 
 
 def _as_in_table(wanted: str, key: str, rows: pd.DataFrame) -> str:
-    """A condition may also go by its event code."""
+    """A condition may also go by its event code, or by the frequency that was meant."""
     names = [name for name in rows[key].unique() if name]
     found = [wanted] if wanted in names else [name for name in names if same_name(name, wanted)]
     if not found and key == "condition":
         found = list(rows.loc[rows["code"] == wanted.strip(), key].unique())
-        found = found or [name for name in names if same_name(name, f"{wanted} Hz")]
+        found = found or [name for name in names if _same_frequency(name, wanted)]
     if len(found) != 1:
         fix = f"Choose from {listed(names, 30)}." if names else "Leave it out."
         raise InputError(f"There is no {key} {wanted!r} among these responses. {fix}")
     return str(found[0])
+
+
+def _same_frequency(name: str, wanted: str) -> bool:
+    """Within 1 %, so that "13 Hz" finds a flicker that was measured at 12.98 Hz."""
+    own, other = (re.fullmatch(_HERTZ, text, re.IGNORECASE) for text in (name, wanted))
+    return bool(own and own[2] and other and isclose(float(own[1]), float(other[1]), rel_tol=0.01))
 
 
 def _cells(
