@@ -18,7 +18,7 @@ def test_one_code_needs_no_flags(run, tmp_path):
 
 def test_two_events_give_a_report_tables_and_averages_for_mne(run, tmp_path):
     path, out = write_fif(reversal((120, 100, 100), 60), tmp_path / "a_raw.fif"), tmp_path / "out"
-    assert "Give --event, among" in run("erp", path).refusal
+    assert len(run("erp", path, "--json").json["conditions"]) == 3
     flags = ("--event", "a", "--event", "b,c", "--channels", "O1,O2-Fz", "--delay", 2)
     assert "“a” minus “b,c”, is +" in run("erp", path, *flags, "--out", out).out
     assert run("erp", path, *flags, "--out", out).code == 0

@@ -205,7 +205,6 @@ def test_real_recordings_give_their_listed_peaks(recordings, name):
 @pytest.mark.parametrize(
     ("erp", "message"),
     [
-        ({}, "Give `erp.events`, among a"),
         ({"events": ["x"]}, "No event has the code"),
         ({"events": ["a", "a,b"]}, "in two conditions"),
         ({"events": ["a"], "channels": ["Oz-Xx"]}, "no channel 'Oz-Xx'"),
@@ -219,3 +218,10 @@ def test_real_recordings_give_their_listed_peaks(recordings, name):
 def test_bad_settings_name_their_fix(erp, message):
     with pytest.raises(InputError, match=message):
         analysed(reversal((100, 100, 100), n=10), **erp).summary()
+
+
+def test_among_many_codes_the_user_chooses():
+    recording = reversal((100,), n=70)
+    events = Events.of(recording.events.onsets, np.resize(list("abcdefg"), 70))
+    with pytest.raises(InputError, match=r"Give `erp\.events`, among a"):
+        analysed(replace(recording, events=events)).summary()

@@ -69,13 +69,17 @@ def _companions(times: dict[str, FloatArray], named: set[str]) -> dict[str, str]
     """Codes that only announce or answer another. `times` holds each code's onsets in seconds."""
     found: dict[str, str] = {}
     repeated = {code: each for code, each in times.items() if len(each) > 2}
+    if len(repeated) < 2:
+        return found
+    # Stimuli that take turns at an even pace follow one another too, but with no pause after.
+    pause = float(np.quantile(np.diff(np.unique(np.concatenate(list(repeated.values())))), 0.9))
     for first, early in repeated.items():
         for second, late in repeated.items():
             alike = _MOSTLY * len(early) <= len(late) <= len(early) / _MOSTLY
             if first == second or not alike or first in found or second in found:
                 continue
             delays = late - early[(np.searchsorted(early, late, "right") - 1).clip(min=0)]
-            soon = min(SHORTEST_TRIAL, float(np.median(np.diff(early))) / 4)
+            soon = min(SHORTEST_TRIAL, pause / 2, float(np.median(np.diff(early))) / 4)
             if ((delays >= 0) & (delays < soon)).mean() < _MOSTLY:
                 continue
             fixed = np.subtract(*np.percentile(delays, [75, 25])) <= _FIXED_DELAY
