@@ -1,8 +1,8 @@
 """Many ICA runs on the same whitened data, for judging stability."""
 
+from contextlib import closing
+
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
-from threadpoolctl import threadpool_limits
 
 from vepcore.arrays import FloatArray, unit_rows
 from vepcore.ica.algorithms import solve
@@ -11,6 +11,7 @@ from vepcore.ica.solution import Solution
 from vepcore.ica.whitening import Whitened
 from vepcore.settings.ica import IcaMethod, Resampling
 from vepcore.steps import Progress, silent
+from vepcore.threads import on_cores
 
 __all__ = ["repeat_ica", "repeatability"]
 
@@ -41,9 +42,8 @@ def repeat_ica(
         return solve(samples, method, start, max_iter, _PATIENCE)
 
     solutions: list[Solution] = []
-    pool = Parallel(min(cpu_count(), 8), backend="threading", return_as="generator")
-    with threadpool_limits(1):
-        for solution in pool(delayed(run)(index) for index in range(n_runs)):
+    with closing(on_cores(run, range(n_runs))) as runs:
+        for solution in runs:
             solutions.append(solution)
             progress(len(solutions) / n_runs, f"ICA run {len(solutions)} of {n_runs}")
     return solutions

@@ -48,9 +48,9 @@ def whiten(
             f"Choose from 1 to {spectrum.rank}."
         )
     needed = max(_MIN_SAMPLES, _SAMPLES_PER_WEIGHT * n_components**2)
-    step = max(
-        1, min(decimation_factor(segments.sfreq, max_frequency), segments.n_samples // needed)
-    )
+    most = decimation_factor(segments.sfreq, max_frequency)
+    # At half that stride even fourth moments do not alias, so closer samples add nothing.
+    step = max(1, most // 2, min(most, segments.n_samples // needed))
     scales = np.sqrt(spectrum.values[:n_components])
     axes = spectrum.vectors[:, :n_components]
     mean = spectrum.mean[:, None]

@@ -2,22 +2,24 @@
 
 from dataclasses import replace
 
-import mne
 import numpy as np
-from scipy.signal import convolve
 
-from vepcore.arrays import FloatArray
+from vepcore.arrays import FloatArray, IntArray
 from vepcore.errors import InputError
+from vepcore.prepare import fir
 from vepcore.prepare.mains import MAINS_FREQUENCIES, find_mains
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
+from vepcore.threads import on_cores
 
 __all__ = ["decimation_factor", "filter_recording", "is_notched", "pass_band", "with_mains"]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
 _SHORT = 1024
-# Of 0.01 Hz at 10 kHz. MNE makes a kernel 3.3 times as long as a period of its transition band.
+# Short channels are filtered together, up to this many values.
+_VALUES_AT_ONCE = 2**17
+# Of 0.01 Hz at 10 kHz.
 _MOST_TAPS, _NOTCH_TRANSITION = 2**22, 0.5
 
 
@@ -39,13 +41,13 @@ def decimation_factor(sfreq: float, max_frequency: float | None) -> int:
     """The largest stride at which data low-passed at `max_frequency` do not alias into the band."""
     if max_frequency is None:
         return 1
-    return max(1, int(sfreq / (2 * max_frequency + 2 * _upper_transition(max_frequency))))
+    return max(1, int(sfreq / (2 * max_frequency + 2 * _transition(max_frequency))))
 
 
 def is_notched(settings: FilterSettings, sfreq: float) -> bool:
     """Whether the notch is applied: above the band, the low-pass has removed the mains already."""
     high = pass_band(settings, sfreq)[1]
-    return 0 < _notch(settings, sfreq) < min(high + _upper_transition(high), sfreq / 2 - 1)
+    return 0 < _notch(settings, sfreq) < min(high + _transition(high), sfreq / 2 - 1)
 
 
 def with_mains(settings: FilterSettings, recording: Recording) -> FilterSettings:
@@ -63,28 +65,24 @@ def _notch(settings: FilterSettings, sfreq: float) -> float:
     return usual if pass_band(settings, sfreq)[1] < usual else 0.0
 
 
-def _upper_transition(high: float) -> float:
-    """Width in Hz over which MNE's low-pass rolls off."""
-    return max(high / 4, 2.0)
+def _transition(edge: float) -> float:
+    """Width in Hz over which MNE's filter rolls off beyond an edge of its band."""
+    return max(edge / 4, 2.0)
 
 
 def filter_recording(recording: Recording, settings: FilterSettings) -> Recording:
-    """The recording with each span filtered by itself; what lies outside the spans becomes zero."""
+    """The recording with each span filtered by itself; what lies outside the spans becomes zero.
+
+    Its samples are float64, also with the filter off.
+    """
     if not settings.enabled:
-        return recording
+        data = recording.data.astype(float, copy=False)
+        return recording if data is recording.data else replace(recording, data=data)
     kernel, notes = _design(with_mains(settings, recording), recording.sfreq)
-    filtered = np.zeros_like(recording.data, dtype=np.float64)
+    filtered = np.zeros(recording.data.shape)
     lengths = recording.spans[:, 1] - recording.spans[:, 0]
     for length in np.unique(lengths):
-        starts = recording.spans[lengths == length, 0]
-        # For many short epochs, filter each impulse once and the rest is a matrix product.
-        many = length <= min(_SHORT, len(starts) * len(filtered))
-        matrix = _convolve(np.eye(length), kernel) if many else None
-        for source, target in zip(recording.data, filtered, strict=True):
-            rows = np.stack([source[start : start + length] for start in starts])
-            rows = _convolve(rows, kernel) if matrix is None else rows @ matrix
-            for start, row in zip(starts, rows, strict=True):
-                target[start : start + length] = row
+        _filter_spans(recording.data, recording.spans[lengths == length], kernel, filtered)
     low = settings.band[0]
     if low and lengths.max() < 3 * recording.sfreq / low:
         notes.append(
@@ -95,10 +93,31 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
     return replace(recording, data=filtered, band=band, notes=(*recording.notes, *notes))
 
 
+def _filter_spans(data: FloatArray, spans: IntArray, kernel: FloatArray, out: FloatArray) -> None:
+    """Filter `spans` of one length, shape (n_spans, 2), from `data` into `out`.
+
+    Those two have shape (n_channels, n_samples), and `kernel` has shape (n_taps,).
+    """
+    length = int(spans[0, 1] - spans[0, 0])
+    # For many short epochs, filter each impulse once and the rest is a matrix product.
+    many = length <= min(_SHORT, len(spans) * len(data))
+    matrix = fir.convolve(np.eye(length), kernel) if many else None
+    n_together = max(1, _VALUES_AT_ONCE // (len(spans) * length))
+
+    def filter_channels(first: int) -> None:
+        channels = slice(first, first + n_together)
+        rows = np.vstack([data[channels, start:stop] for start, stop in spans])
+        rows = fir.convolve(rows, kernel) if matrix is None else rows @ matrix
+        for (start, stop), block in zip(spans, rows.reshape(len(spans), -1, length), strict=True):
+            out[channels, start:stop] = block
+
+    list(on_cores(filter_channels, range(0, len(data), n_together)))
+
+
 def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[str]]:
     low, high = pass_band(settings, sfreq)
     narrowest = min(low or 2.0, _NOTCH_TRANSITION if is_notched(settings, sfreq) else 2.0)
-    if 3.3 * sfreq / narrowest > _MOST_TAPS:
+    if fir.PERIODS * sfreq / narrowest > _MOST_TAPS:
         raise InputError(
             f"At {sfreq:g} Hz this filter would be too long. Raise the band's lower edge, leave "
             "out the notch, or check the sampling rate."
@@ -106,37 +125,17 @@ def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[st
     notes = []
     if high < settings.band[1]:
         notes.append(f"The band ends at {high:g} Hz, to stay under Nyquist ({sfreq / 2:g} Hz).")
-    kernel = mne.filter.create_filter(None, sfreq, low or None, high, verbose="error")
+    kernel = fir.low_pass(high, min(high + _transition(high), sfreq / 2), sfreq)
+    if low:
+        kernel = fir.difference(kernel, fir.low_pass(max(low - _transition(low), 0), low, sfreq))
     mains = _notch(settings, sfreq)
     if mains + 1 >= sfreq / 2 and mains:
         notes.append(f"The {mains:g} Hz notch is left out: it is not under Nyquist.")
     elif is_notched(settings, sfreq):
-        reach = mains / 400 + 0.5
-        notch = mne.filter.create_filter(
-            None,
-            sfreq,
-            mains + reach,
-            mains - reach,
-            l_trans_bandwidth=_NOTCH_TRANSITION,
-            h_trans_bandwidth=_NOTCH_TRANSITION,
-            verbose="error",
-        )
-        kernel = convolve(kernel, notch)
+        reach = mains / 400 + _NOTCH_TRANSITION
+        above = fir.low_pass(mains + reach - _NOTCH_TRANSITION, mains + reach, sfreq)
+        below = fir.low_pass(mains - reach, mains - reach + _NOTCH_TRANSITION, sfreq)
+        line = fir.difference(above, below)
+        padded = np.pad(kernel, len(line) // 2)
+        kernel = padded - fir.convolve(padded[None], line)[0]
     return kernel, notes
-
-
-def _convolve(rows: FloatArray, kernel: FloatArray) -> FloatArray:
-    """Filter each row, mirrored at its ends so that no step enters the filter.
-
-    `rows` has shape (n_rows, n_samples) and `kernel` shape (n_taps,).
-    """
-    # Importing scipy.signal takes a second, which the dashboard's first figure need not wait for.
-    from scipy.signal import oaconvolve
-
-    half, period = len(kernel) // 2, max(2 * rows.shape[1] - 2, 2)
-    if len(kernel) > period + 1:
-        # A mirrored row repeats, so taps that lie a period apart meet the same sample.
-        taps = (np.arange(len(kernel)) - half + period // 2) % period
-        kernel, half = np.bincount(taps, kernel, period + 1).astype(float), period // 2
-    padded = np.pad(rows, [(0, 0), (half, half)], mode="reflect")
-    return np.asarray(oaconvolve(padded, kernel[None], mode="valid", axes=1))
