@@ -135,7 +135,5 @@ def _design(settings: FilterSettings, sfreq: float) -> tuple[FloatArray, list[st
         reach = mains / 400 + _NOTCH_TRANSITION
         above = fir.low_pass(mains + reach - _NOTCH_TRANSITION, mains + reach, sfreq)
         below = fir.low_pass(mains - reach, mains - reach + _NOTCH_TRANSITION, sfreq)
-        line = fir.difference(above, below)
-        padded = np.pad(kernel, len(line) // 2)
-        kernel = padded - fir.convolve(padded[None], line)[0]
+        kernel = fir.difference(kernel, fir.cascade(kernel, fir.difference(above, below)))
     return kernel, notes

@@ -9,7 +9,7 @@ from scipy import fft
 
 from vepcore.arrays import FloatArray
 
-__all__ = ["PERIODS", "convolve", "difference", "low_pass"]
+__all__ = ["PERIODS", "cascade", "convolve", "difference", "low_pass"]
 
 PERIODS = 3.3
 """A Hamming kernel is this many times as long as a period of its transition band."""
@@ -30,6 +30,13 @@ def difference(first: FloatArray, second: FloatArray) -> FloatArray:
     """Of two kernels of odd lengths, shape (n_taps,), whose centres are aligned."""
     longest = max(len(first), len(second))
     return np.pad(first, (longest - len(first)) // 2) - np.pad(second, (longest - len(second)) // 2)
+
+
+def cascade(first: FloatArray, second: FloatArray) -> FloatArray:
+    """The kernel that does what two kernels, shape (n_taps,), do one after the other."""
+    length = len(first) + len(second) - 1
+    size = fft.next_fast_len(length, real=True)
+    return np.asarray(fft.irfft(fft.rfft(first, size) * fft.rfft(second, size), size)[:length])
 
 
 def convolve(rows: FloatArray, kernel: FloatArray) -> FloatArray:
