@@ -4,6 +4,7 @@ import streamlit as st
 
 from vepcore.dashboard.data.conditions import condition_controls
 from vepcore.dashboard.data.design import point_elsewhere
+from vepcore.dashboard.responses.sweep import sweep_figures, watched_sweep
 from vepcore.dashboard.responses.tagging import tagging_controls, tagging_view
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell import widgets
@@ -11,7 +12,7 @@ from vepcore.dashboard.shell.display import answer, chart, how_it_works, notes, 
 from vepcore.dashboard.shell.frame import go_to, page
 from vepcore.dashboard.shell.state import change_settings, open_demo
 from vepcore.dashboard.shell.tables import show_table
-from vepcore.plots.sweep import alpha_figure, response_curve, response_map
+from vepcore.plots.sweep import alpha_figure
 from vepcore.settings import Settings
 from vepcore.simulate import demos
 from vepcore.vep.sweep import SweepAnalysis
@@ -40,17 +41,12 @@ with page("Frequency sweep", demo="sweep") as view:
         # The other pages look at one block; this one looks at all.
         analysis = SweepAnalysis.like(view.analysis, view.settings).updated(_ALL_BLOCKS)
 
-    sweep, unit = analysis.sweep, analysis.recording.display_unit
+    sweep, unit = watched_sweep(analysis), analysis.recording.display_unit
     with lead:
         answer(sweep.answer)
         for caution in analysis.cautions():
             st.warning(plain(caution))
-    left, right = st.columns(2, gap="large")
-    with left:
-        chart(response_curve(sweep, unit), "curve", "Response against flicker frequency")
-    with right:
-        against = "rest" if sweep.alpha else "its median"
-        chart(response_map(sweep), "map", f"Power of the VEP components, relative to {against}")
+    sweep_figures(sweep, unit)
 
     left, right = st.columns([3, 2], gap="large")
     with left:

@@ -119,7 +119,8 @@ class Recording:
     name : str
         A file's name or a demo's title. It is the user's text: escape it wherever it is shown.
     data : ndarray, shape (n_channels, n_samples)
-        Finite, in `unit`, and never changed in place. Epochs lie end to end.
+        Finite, in `unit`, and never changed in place. Epochs lie end to end. They are float64,
+        but a recording of over a gigabyte is float32 until it is filtered.
     sfreq : float
         Sampling rate in Hz.
     channels : tuple of str
@@ -192,7 +193,7 @@ class Recording:
         digest = hashlib.sha256(repr((header, extras, origin)).encode())
         timing = (self.spans, self.events.onsets, self.events.durations)
         for array in (*self.data, self.positions, *timing):
-            digest.update(np.ascontiguousarray(array).tobytes())
+            digest.update(np.ascontiguousarray(array).ravel().data)
         return digest.hexdigest()
 
     @property

@@ -67,6 +67,10 @@ class StepCache:
             with self._lock:
                 self._computing.pop(key, None)
 
+    def put(self, key: Hashable, result: Any) -> None:
+        """Store what was computed elsewhere, unless there is a result under `key` already."""
+        self.get(key, lambda: result)
+
     def drop(self, key: Hashable) -> None:
         with self._lock:
             self._entries.pop(key, None)

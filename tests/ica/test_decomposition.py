@@ -89,3 +89,17 @@ def test_mne_applies_the_exported_ica_alike():
     np.testing.assert_allclose(ica.get_sources(raw).get_data(), fit.unmixing @ centred, atol=1e-9)
     cleaned = ica.apply(raw.copy(), exclude=[1], verbose=False).get_data()
     np.testing.assert_allclose(cleaned, segments.data - fit.projector([1]) @ centred, atol=1e-9)
+
+
+def test_a_slow_infomax_tells_its_passes(monkeypatch):
+    monkeypatch.setattr("vepcore.ica.algorithms._SECONDS_BETWEEN_REPORTS", 0)
+    told = []
+    fit_ica(*mixture(1)[:2], 4, method="infomax", max_iter=4, progress=lambda *a: told.append(a))
+    assert [fraction for fraction, _ in told] == [0.25, 0.5, 0.75, 1.0]
+    assert told[1][1].startswith("Infomax, pass 2 of at most 4")
+
+
+@pytest.mark.parametrize(("sfreq", "n_kept"), [(250.0, 8000), (500.0, 4000), (1000.0, 2000)])
+def test_a_short_recording_is_thinned_to_what_its_band_can_use(sfreq, n_kept):
+    segments = Segments.whole(np.random.default_rng(0).standard_normal((3, 8000)), sfreq)
+    assert whiten(segments, eigenspectrum(segments), 3, 45).samples.shape == (3, n_kept)

@@ -19,6 +19,7 @@ from vepcore.study import keys, load_results, load_study, study_tables
 from vepcore.study.analyses.vep import VepGroup
 from vepcore.study.keys import result_keys
 from vepcore.study.results import parse_results
+from vepcore.study.run import measure_study
 from vepcore.study.store import Store
 from vepcore.study.summary import study_cautions
 from vepcore.vep import VepAnalysis
@@ -42,6 +43,15 @@ def file(first_run, tmp_path):
 def redone(file):
     run_here(file, workers := Here())
     return workers.asked
+
+
+def test_results_arrive_with_the_finished_recordings_only(file):
+    for subject in (3, 4):
+        write_fif(flicker(subject), file.parent / f"s{subject}_raw.fif")
+    study, so_far = load_study(file), []
+    results = measure_study(Here(), study, study.out, arrived=so_far.append)
+    assert [[o.entry.subject for o in each.outcomes] for each in so_far] == [[*"123"], [*"1234"]]
+    assert so_far[-1].groups["vep"].headline() == results.groups["vep"].headline()
 
 
 def test_a_study_gives_the_figures_of_the_single_analyses(first_run):

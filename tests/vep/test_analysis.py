@@ -181,3 +181,23 @@ def test_a_copy_of_the_recording_is_refused_as_its_rest():
 def test_what_cannot_support_a_verdict_gets_a_message(recording, frequency, message):
     with pytest.raises(InputError, match=message):
         analyse(recording, frequency).is_vep  # noqa: B018
+
+
+def test_parts_fitted_side_by_side_equal_those_fitted_alone():
+    recording, parts = flicker(0)[0], ["rest", "first half of rest", "stimulation"]
+    together, alone = analyse(recording), analyse(recording)
+    for part, fit in zip(parts, together.fits(parts), strict=True):
+        assert fit is together.fit(part=part)
+        np.testing.assert_array_equal(fit.patterns, alone.fit(part=part).patterns)
+
+
+@pytest.mark.parametrize("changes", [{}, {"filter.enabled": False}, {"clean.reference": "average"}])
+def test_a_long_recording_is_held_in_float32_and_answers_the_same(changes, monkeypatch):
+    raw, settings = to_mne(flicker(0)[0]), settings_of({"vep.frequency": 12.0} | changes)
+    double = VepAnalysis.of(raw, settings)
+    monkeypatch.setattr("vepcore.io.interpret._MOST_BYTES_IN_FLOAT64", 0)
+    single = VepAnalysis.of(raw, settings)
+    assert (single.recording.data.dtype, single.filtered.data.dtype) == (np.float32, np.float64)
+    assert (single.spectrum.rank, single.n_evoked) == (double.spectrum.rank, 1)
+    rank = double.spectrum.rank
+    np.testing.assert_allclose(single.spectrum.values[:rank], double.spectrum.values[:rank], 1e-5)

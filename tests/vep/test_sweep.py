@@ -13,7 +13,10 @@ from vepcore.vep.sweep import analyse_sweep
 def test_blocks_alpha_and_resonance_come_out_as_planted():
     frequencies = (15.0, 6.0, 10.5)
     design = FlickerDesign("meg", frequencies, 10.5, 125.0, 6, rest_seconds=40, alpha_drive=1.5)
-    sweep = analyse_sweep(VepAnalysis(simulate_flicker(design)))
+    so_far = []
+    sweep = analyse_sweep(VepAnalysis(simulate_flicker(design)), so_far.append)
+    assert [len(each.blocks) for each in so_far] == [1, 2, 3]
+    assert so_far[-1].blocks == sweep.blocks
     assert [block.frequency for block in sweep.blocks] == pytest.approx([6, 10.5, 15], abs=0.02)
     assert all(block.n_vep for block in sweep.blocks)
     assert sweep.alpha_frequency == pytest.approx(10.5, abs=0.3)

@@ -1,7 +1,7 @@
 """From a recording to its counts and components, one cached step at a time."""
 
-from collections.abc import Callable, Hashable
-from functools import cached_property
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property, partial
 from typing import Any, Literal, TypeVar
 
 from vepcore.analysis.base import Analysis
@@ -14,6 +14,8 @@ from vepcore.order import SourceCounts
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum, filter_recording, pass_band
 from vepcore.recording import Recording
 from vepcore.settings.ica import IcaMethod
+from vepcore.text import in_words
+from vepcore.threads import on_cores
 
 __all__ = ["Part", "SourceSteps"]
 
@@ -96,6 +98,24 @@ class SourceSteps(Analysis):
     def fit(self, method: IcaMethod | None = None, part: Part = "stimulation") -> Decomposition:
         """One fit to one part of the data, by the method in the settings unless one is given."""
         return self._fit(part, self._size(part), method or self.settings.ica.method)
+
+    def fits(self, parts: Sequence[Part]) -> list[Decomposition]:
+        """`fit` of several parts. Those that are not in the cache are fitted side by side."""
+        ica = self.settings.ica
+        keys = {part: self._fit_key(part, self._size(part), ica.method) for part in parts}
+        lacking = [part for part in parts if keys[part] not in self.cache]
+        # Infomax holds Python's lock throughout, and has progress of its own to tell.
+        if len(lacking) > 1 and ica.method != "infomax":
+            whitened = [self._whitened(part, self._size(part)) for part in lacking]
+            fit = partial(
+                fit_whitened, method=ica.method, seed=self.settings.seed, max_iter=ica.max_iter
+            )
+            with self.cache.queue(self.progress):
+                self.progress(0.0, f"Fitting components to the {in_words(lacking)}")
+                found = list(on_cores(fit, whitened))
+            for part, each in zip(lacking, found, strict=True):
+                self.cache.put(keys[part], each)
+        return [self.fit(part=part) for part in parts]
 
     def has_fit(self, method: IcaMethod) -> bool:
         return self._fit_key("stimulation", self.n_components, method) in self.cache
@@ -220,6 +240,7 @@ class SourceSteps(Analysis):
                 method=method,
                 seed=self.settings.seed,
                 max_iter=self.settings.ica.max_iter,
+                progress=self.progress,
             ),
             f"Fitting {n_components} components to the {part}",
         )

@@ -12,6 +12,7 @@ from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum
 from vepcore.prepare.filtering import decimation_factor
 from vepcore.recording import Recording
 from vepcore.settings.p300 import P300Method, Strategy
+from vepcore.steps import Progress, silent
 
 __all__ = ["Components", "MethodComparison", "cleaning_matrix", "compare_methods", "decompose"]
 
@@ -62,6 +63,7 @@ def decompose(
     method: P300Method = "picard",
     n_components: int | None = None,
     seed: int = 0,
+    progress: Progress = silent,
 ) -> Components:
     """ICA of the samples in `epochs`, each once, with no baseline taken off.
 
@@ -79,7 +81,9 @@ def decompose(
     n = n_components or min(spectrum.rank, supported, _MOST_COMPONENTS)
     # Loaded now, so that a second of loading is not counted as the algorithm's time.
     import_module("picard" if method == "picard" else "mne.preprocessing.infomax_")
-    return Components(fit_ica(samples, spectrum, n, method=method, seed=seed), spectrum)
+    return Components(
+        fit_ica(samples, spectrum, n, method=method, seed=seed, progress=progress), spectrum
+    )
 
 
 def _without_outliers(samples: Segments, spectrum: Eigenspectrum) -> Segments:

@@ -221,13 +221,10 @@ def threshold_flicker(controls: Controls, cache: StepCache) -> Flicker:
     recording = simulation_of(controls).recording(cache)
     settings = Settings().updated({"ica.n_components": _N_COMPONENTS})
     analysis = SourceAnalysis(recording, settings, cache=cache)
-    fit = analysis.decomposition
-    angles = compare_with_rest(
-        fit.patterns,
-        analysis.fit(part="rest").patterns,
-        analysis.fit(part="first half of rest").patterns,
-        analysis.fit(part="second half of rest").patterns,
+    fit, *at_rest = analysis.fits(
+        ["stimulation", "rest", "first half of rest", "second half of rest"]
     )
+    angles = compare_with_rest(fit.patterns, *(each.patterns for each in at_rest))
     assert recording.truth is not None
     reference = planted_reference(fit.patterns, fit.unmixing, recording.truth)
     return Flicker(angles, reference, controls.tau or angles.tau)

@@ -9,6 +9,7 @@ Lee et al. (1999). Independent component analysis using an extended infomax algo
 subgaussian and supergaussian sources.
 """
 
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -20,14 +21,25 @@ from vepcore.ica.solution import Solution
 from vepcore.ica.whitening import sphere
 from vepcore.io.quiet import quiet
 from vepcore.settings.ica import IcaMethod
+from vepcore.steps import Progress, silent
 
 __all__ = ["solve"]
 
+_SECONDS_BETWEEN_REPORTS = 1.0
+
 
 def solve(
-    samples: FloatArray, method: IcaMethod, rng: np.random.Generator, max_iter: int, patience: int
+    samples: FloatArray,
+    method: IcaMethod,
+    rng: np.random.Generator,
+    max_iter: int,
+    patience: int,
+    progress: Progress = silent,
 ) -> Solution:
-    """Unmix nearly white `samples`, shape (n_components, n_samples), from a random start."""
+    """Unmix nearly white `samples`, shape (n_components, n_samples), from a random start.
+
+    Only Infomax is slow enough to tell its `progress`.
+    """
     if len(samples) == 1:
         return Solution(np.ones((1, 1)), 0, "converged")
     white, sphering = sphere(samples)
@@ -35,7 +47,7 @@ def solve(
     if method == "fastica":
         solution = fastica(white, start, max_iter, patience)
     elif method == "infomax":
-        solution = _infomax(white, start, max_iter, rng)
+        solution = _infomax(white, start, max_iter, rng, progress)
     else:
         solution = _picard(white, start, max_iter)
     return replace(solution, weights=solution.weights @ sphering)
@@ -44,17 +56,28 @@ def solve(
 class _PassCounter(np.random.Generator):
     """Counts Infomax's passes by its one shuffle per pass, since MNE reports only its limit."""
 
-    n_passes = 0
+    def __init__(self, rng: np.random.Generator, max_iter: int, progress: Progress) -> None:
+        super().__init__(rng.bit_generator)
+        self.n_passes, self._max_iter, self._progress = 0, max_iter, progress
+        self._reported = time.monotonic()
 
     def uniform(self, *arguments: Any, size: Any = None) -> Any:
         if size is None:
             return super().uniform(*arguments)
         self.n_passes += 1
+        if time.monotonic() - self._reported >= _SECONDS_BETWEEN_REPORTS:
+            text = f"Infomax, pass {self.n_passes} of at most {self._max_iter}; Picard is quicker"
+            self._progress(min(self.n_passes / self._max_iter, 1.0), text)
+            self._reported = time.monotonic()
         return super().uniform(size=size)
 
 
 def _infomax(
-    samples: FloatArray, start: FloatArray, max_iter: int, rng: np.random.Generator
+    samples: FloatArray,
+    start: FloatArray,
+    max_iter: int,
+    rng: np.random.Generator,
+    progress: Progress,
 ) -> Solution:
     """Extended Infomax, stopped as EEGLAB stops it: when the weights no longer change.
 
@@ -62,7 +85,7 @@ def _infomax(
     """
     from mne.preprocessing import infomax
 
-    counter = _PassCounter(rng.bit_generator)
+    counter = _PassCounter(rng, max_iter, progress)
     weights = infomax(
         samples.T.astype(float, order="C"),
         weights=start.copy(),

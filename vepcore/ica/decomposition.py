@@ -13,6 +13,7 @@ from vepcore.ica.solution import Solution, Stop
 from vepcore.ica.whitening import Whitened, whiten
 from vepcore.prepare import Eigenspectrum, Segments
 from vepcore.settings.ica import METHOD_NAMES, IcaMethod
+from vepcore.steps import Progress, silent
 
 __all__ = ["Decomposition", "fit_ica", "fit_whitened", "peak_signs", "to_channels"]
 
@@ -85,6 +86,7 @@ def fit_ica(
     seed: int = 0,
     max_iter: int = 500,
     max_frequency: float | None = None,
+    progress: Progress = silent,
 ) -> Decomposition:
     """Fit `n_components`, at most the rank, to segments whose eigenvalues are `spectrum`.
 
@@ -96,18 +98,25 @@ def fit_ica(
     """
     began = time.perf_counter()
     whitened = whiten(segments, spectrum, n_components, max_frequency)
-    fit = fit_whitened(whitened, method=method, seed=seed, max_iter=max_iter)
+    fit = fit_whitened(whitened, method=method, seed=seed, max_iter=max_iter, progress=progress)
     return replace(fit, seconds=time.perf_counter() - began)
 
 
 def fit_whitened(
-    whitened: Whitened, *, method: IcaMethod = "fastica", seed: int = 0, max_iter: int = 500
+    whitened: Whitened,
+    *,
+    method: IcaMethod = "fastica",
+    seed: int = 0,
+    max_iter: int = 500,
+    progress: Progress = silent,
 ) -> Decomposition:
     """`fit_ica` for data that are already whitened."""
     began = time.perf_counter()
     # The products are too small to share out, and one thread always rounds the same way.
     with threadpool_limits(1):
-        solution = solve(whitened.samples, method, np.random.default_rng(seed), max_iter, _PATIENCE)
+        solution = solve(
+            whitened.samples, method, np.random.default_rng(seed), max_iter, _PATIENCE, progress
+        )
     if method == "fastica":
         # Uncorrelated on all the samples, not only on those that were kept.
         solution = replace(solution, weights=nearest_rotation(solution.weights))

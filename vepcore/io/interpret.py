@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
+from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.io.channels.info import header_rank, picked_info
 from vepcore.io.channels.montage import find_positions
@@ -25,6 +28,8 @@ from vepcore.recording import Recording
 from vepcore.settings import ReadSettings
 
 __all__ = ["Reading", "interpret"]
+
+_MOST_BYTES_IN_FLOAT64 = 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +95,7 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
     )
     recording = Recording(
         name=source.name,
-        data=chosen.data,
+        data=_compact(chosen.data),
         sfreq=sfreq,
         channels=channels,
         kind=chosen.kind,
@@ -109,3 +114,11 @@ def interpret(source: Source, settings: ReadSettings, event_file: Path | None) -
     unused = zip(source.names, chosen.roles, strict=True)
     left_out = {name: REASONS.get(role, role) for name, role in unused if name not in channels}
     return Reading(recording, source.format, left_out, source.variables, source.stored_ica)
+
+
+def _compact(data: FloatArray) -> FloatArray:
+    """Long `data`, shape (n_channels, n_samples), in float32, which holds an amplifier's 24 bits.
+
+    They stay in memory beside their filtered copy, on which all sums are taken in float64.
+    """
+    return data.astype(np.float32) if data.nbytes > _MOST_BYTES_IN_FLOAT64 else data

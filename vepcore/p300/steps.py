@@ -156,7 +156,8 @@ class P300Steps(Analysis):
 
     def _fit(self, fitted: Recording, epochs: Epochs, method: P300Method) -> Components:
         top = pass_band(self._ica_filter, fitted.sfreq)[1]
-        return decompose(fitted, epochs, top, method, self._p300.n_components, self.settings.seed)
+        n_components, seed = self._p300.n_components, self.settings.seed
+        return decompose(fitted, epochs, top, method, n_components, seed, self.progress)
 
     def compare_methods(self) -> MethodComparison:
         """Picard beside Infomax; fits whichever has not been fitted yet."""

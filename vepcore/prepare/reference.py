@@ -48,7 +48,7 @@ def _subtracted(recording: Recording, patterns: FloatArray, filters: FloatArray)
     def apply(columns: FloatArray) -> FloatArray:
         return columns - patterns @ (filters @ columns)
 
-    data = np.empty(recording.data.shape)
+    data = np.empty(recording.data.shape, np.result_type(recording.data, np.float32))
     for start in range(0, recording.n_samples, _CHUNK):
         data[:, start : start + _CHUNK] = apply(recording.data[:, start : start + _CHUNK])
     most = len(data) - len(filters)

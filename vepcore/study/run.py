@@ -1,6 +1,6 @@
 """Running a study: find what is stored, hand out the rest, and keep each result as it comes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -90,12 +90,26 @@ def _inputs(study: Study) -> Iterator[Path]:
 
 
 def measure_study(
-    workers: Workers, study: Study, out: Path, progress: Progress = silent
+    workers: Workers,
+    study: Study,
+    out: Path,
+    progress: Progress = silent,
+    arrived: Callable[[StudyResults], None] | None = None,
 ) -> StudyResults:
-    """Analyse and store what `out` lacks. A task is one recording, which is read once."""
+    """Analyse and store what `out` lacks. A task is one recording, which is read once.
+
+    `arrived` is given the results of the finished recordings, after each one.
+    """
+
+    def tell(keys: list[Keys], answers: list[Answers]) -> None:
+        if arrived:
+            each = zip(study.entries, keys, answers, strict=True)
+            done = (_outcome(e, k, a, True) for e, k, a in each if set(e.analyses) <= set(a))
+            arrived(StudyResults(study.title, tuple(done)))
+
     store = Store(out)
     store.prepare()
-    keys, answers, ran = _measure(workers, study.entries, store, progress)
+    keys, answers, ran = _measure(workers, study.entries, store, progress, tell)
     again = list(_with_shared_design(study.entries, answers))
     if again:
         second = _measure(workers, [entry for _, entry, _ in again], store, progress)
@@ -132,7 +146,11 @@ def _with_shared_design(
 
 
 def _measure(
-    workers: Workers, entries: Sequence[Entry], store: Store, progress: Progress
+    workers: Workers,
+    entries: Sequence[Entry],
+    store: Store,
+    progress: Progress,
+    tell: Callable[[list[Keys], list[Answers]], None] | None = None,
 ) -> tuple[list[Keys], list[Answers], list[bool]]:
     """For each entry its keys, its answers, and whether any had to be computed."""
     keys, answers, tasks = [], [], {}
@@ -150,6 +168,8 @@ def _measure(
             index = indices[position]
             answers[index] |= _keep(tasks[index], result, store)
             progress(done / len(tasks), f"{done} of {len(tasks)}: {entries[index].place}")
+            if tell:
+                tell(keys, answers)
     return keys, answers, [index in tasks for index in range(len(entries))]
 
 

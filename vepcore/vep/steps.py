@@ -272,12 +272,12 @@ class VepSteps(DetectionSteps):
         """As published: on ICA's own patterns."""
         if self.rest is None:
             return None
-        at_rest = [self.fit(part=part).patterns for part in _REST_PARTS]
+        at_rest = [fit.patterns for fit in self.fits(_REST_PARTS)]
         return compare_with_rest(self.decomposition.patterns, *at_rest)
 
     def _stable_angles(self) -> Angles | None:
         if self.rest is None:
             return None
-        at_rest = [self.fit(part=part).patterns for part in _REST_PARTS]
+        at_rest = [fit.patterns for fit in self.fits(_REST_PARTS)]
         stability = [self._repeatability(part) for part in _REST_PARTS]
         return compare_stable(self.decomposition.patterns, at_rest, stability)

@@ -1,6 +1,6 @@
 """The photic-driving experiment: every frequency block of a recording, analysed alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -179,9 +179,12 @@ class Sweep:
 class SweepAnalysis(Analysis):
     """Every flicker frequency of a recording; see `Analysis` for the parameters."""
 
+    arrived: Callable[[Sweep], None] | None = None
+    """Given the blocks so far, after each one."""
+
     @cached_property
     def sweep(self) -> Sweep:
-        return analyse_sweep(VepAnalysis.like(self))
+        return analyse_sweep(VepAnalysis.like(self), self.arrived)
 
     @property
     def design(self) -> Design:
@@ -219,8 +222,11 @@ class SweepAnalysis(Analysis):
         }
 
 
-def analyse_sweep(analysis: VepAnalysis) -> Sweep:
-    """Run the recommended test on every block. One that fails is reported and the rest go on."""
+def analyse_sweep(analysis: VepAnalysis, arrived: Callable[[Sweep], None] | None = None) -> Sweep:
+    """Run the recommended test on every block. One that fails is reported and the rest go on.
+
+    `arrived` is given the blocks so far, after each one.
+    """
     blocks = flicker_blocks(analysis)
     triggered = any("conditions.stim_event" not in block.changes for block in blocks)
     # Of several codes, the data may have left one flicker.
@@ -243,9 +249,11 @@ def analyse_sweep(analysis: VepAnalysis) -> Sweep:
             alpha = alpha or (None if each.borrows_rest else resting_alpha(block))
         except InputError as error:
             results.append(BlockResult(each.label, each.changes, problem=str(error), of=each))
+        results.sort(key=lambda result: result.frequency or np.inf)
+        if arrived:
+            arrived(Sweep(tuple(results), alpha, frequencies))
     if all(result.problem for result in results):
         raise InputError(f"No block could be analysed. {results[0].problem}")
-    results.sort(key=lambda result: result.frequency or np.inf)
     return Sweep(tuple(results), alpha, frequencies)
 
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from math import comb
 
 import numpy as np
-from scipy import stats
 
 from vepcore.vep.detection import Detection
 from vepcore.vep.fourier import neighbours
@@ -53,5 +52,7 @@ def specificity(detection: Detection) -> Specificity:
         # The filter and the noise come from all trials, so neither favours a code.
         power = np.abs(line @ best_filter([line])[0]) ** 2
         scores += power[:, 0] / power[:, 1:].mean()
+    from scipy import stats
+
     own, others = np.split(scores, [len(trials)])
     return Specificity(True, float(stats.mannwhitneyu(own, others, alternative="greater").pvalue))

@@ -7,6 +7,7 @@ from scipy import fft
 
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
 from vepcore.prepare import Segments
+from vepcore.threads import on_cores
 
 __all__ = ["common_length", "fourier_coefficients", "whole_cycles"]
 
@@ -16,6 +17,8 @@ _USED = 2 / 3
 _NEARLY = 0.9
 # In cycles. A line this far off its bin leaks 2.5 % of its amplitude into the second bin from it.
 _WHOLE = 0.05
+# As many as the FFT takes side by side. All at once would copy a long recording several times.
+_CHANNELS_AT_ONCE = 4
 
 
 def common_length(lengths: IntArray) -> int:
@@ -71,9 +74,16 @@ def fourier_coefficients(
     angles = 2 * np.pi * np.outer(np.arange(length) / windows.sfreq, lines)
     cosines, sines = np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
     found = np.empty((len(windows), windows.n_channels, len(frequencies)), dtype=np.complex64)
-    for row, window, delay in zip(found, windows, delays, strict=True):
-        centred = (scale * (window - window.mean(axis=1, keepdims=True))).astype(np.float32)
-        row[:] = fft.rfft(centred)[:, : len(frequencies)]
-        row[:, bins] = centred @ cosines - 1j * (centred @ sines)
+
+    def transform(first: int) -> None:
+        channels = slice(first, first + _CHANNELS_AT_ONCE)
+        for row, window in zip(found[:, channels], windows, strict=True):
+            centred = window[channels] - window[channels].mean(axis=1, keepdims=True)
+            centred = (scale * centred).astype(np.float32)
+            row[:] = fft.rfft(centred)[:, : len(frequencies)]
+            row[:, bins] = centred @ cosines - 1j * (centred @ sines)
+
+    list(on_cores(transform, range(0, windows.n_channels, _CHANNELS_AT_ONCE)))
+    for row, delay in zip(found, delays, strict=True):
         row *= 2 / length * np.exp(-2j * np.pi * frequencies * delay)
     return frequencies, found
