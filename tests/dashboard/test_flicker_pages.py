@@ -40,7 +40,7 @@ def test_no_slider_rereads_refilters_or_refits(monkeypatch):
         loading: ["read_file"],
         base: ["filter_recording"],
         sources: ["eigenspectrum", "whiten", "fit_whitened", "icasso"],
-        steps: ["repeatability", "find_response", "focus_response"],
+        steps: ["repeatability", "measure_response", "focus_components"],
     }
     moves = {
         "pages/2_Source_count.py": {"count.lmax": 23},

@@ -213,3 +213,13 @@ def test_a_strong_slow_flicker_in_three_seconds_has_too_few_bins_but_an_answer()
     analysis = analyse(recorded(3000 * sine(0.5, times), other=3000 * sine(1.5, times)), 0.5)
     assert analysis.responds
     assert np.isfinite(analysis.response.snr).all()
+
+
+def test_a_search_does_not_take_a_high_line_that_comes_and_goes_for_a_response():
+    times = clock(40)
+    wandering = np.sin(
+        2 * np.pi * 44 * times + 0.05 * np.random.default_rng(0).normal(size=8000).cumsum()
+    )
+    quiet = recorded(0 * times, seed=1)
+    assert not analyse(recorded(2 * wandering), None, quiet).responds
+    assert analyse(recorded(2 * sine(44, times)), None, quiet).responds

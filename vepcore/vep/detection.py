@@ -36,6 +36,8 @@ _EDGE = 1.0
 _CREST = 0.6
 _LOWEST_SUBHARMONIC = 4
 _COHERENT = 0.5
+# A line is clear if its p-value is under this part of the significance level.
+_CLEAR = 0.01
 # In Hz: where the size of what a search could have missed is stated.
 _USUAL_FLICKER = 15.0
 
@@ -137,8 +139,10 @@ def detect_response(
     limits = frequency - room, frequency + room
     given = [test.at(frequency, _AS_GIVEN) for test in tests]
     near = [found for test in tests for found in _scan(test, limits, 1 - _AS_GIVEN, 1)]
-    # A line at the given frequency wins over a stronger neighbour.
-    reach = min((_CREST / f.test.trials.seconds for f in given if f.p < level), default=np.inf)
+    # A clear line at the given frequency wins over a stronger neighbour. A faint one may be that
+    # neighbour's leak, or chance.
+    clear = [f for f in given if f.p < _CLEAR * level]
+    reach = min((_CREST / f.test.trials.seconds for f in clear), default=np.inf)
     rivals = [f for f in near if f.p < level and abs(f.frequency - frequency) <= reach]
     return _conclude(tests, given + near, _best(given + rivals, level), "given", limits)
 

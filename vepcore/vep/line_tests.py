@@ -24,6 +24,8 @@ _LOOKS_AT_A_LINE = 4
 _BACK_DIMENSIONS = 8
 # A map tells the back of the head from the rest if each has this many channels.
 _MAPPED = 3
+# Metres behind the line between the ears: from the parietal row of electrodes on.
+_OVER_VISUAL_CORTEX = -0.04
 # In Hz: a line this near a whole fraction of the sampling rate may come from the amplifier.
 _CLOCK = 0.01
 # In Hz. Above this, lines from devices are common in real rest, and a
@@ -167,11 +169,13 @@ class LineTest:
                 return 1.0, "transient"
             if (self.searching or not line.is_steady) and line.is_heartbeat:
                 return 1.0, "heartbeat"
-        if above_rest:
-            return p, None
-        if (p_sharper := line.p_sharper_than_rhythm) >= self.level:
-            return max(p, p_sharper), "rhythm"
         lone_and_high = line.hertz > _DEVICES_FROM and not (shown <= _DEVICES_FROM).any()
+        # A device's line may wander, or come and go, between one long stretch and the next.
+        may_have_drifted = self.searching and lone_and_high and not self.signals.interleaved
+        if above_rest and (not may_have_drifted or line.is_steady or self._is_occipital(line)):
+            return p, None
+        if not above_rest and (p_sharper := line.p_sharper_than_rhythm) >= self.level:
+            return max(p, p_sharper), "rhythm"
         if lone_and_high and not self._expected(line, named):
             may_be_mains = self.harmonics.may_be_mains(np.array(line.hertz))
             return 1.0, "mains" if may_be_mains and not self.harmonics.mains else "unknown"
@@ -196,6 +200,9 @@ class LineTest:
     def _is_occipital(self, line: Line) -> bool | None:
         """None if the channels do not cover both the back of the head and its other parts."""
         signals = self.signals
+        # A channel without a position compares as False, and may be anywhere.
+        if (signals.positions[:, 1] > _OVER_VISUAL_CORTEX).all():
+            return False
         placed = int(np.isfinite(signals.positions).all(axis=1).sum())
         if not _MAPPED <= signals.back.sum() <= placed - _MAPPED:
             return None

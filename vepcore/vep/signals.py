@@ -20,7 +20,7 @@ _LEAST_SECONDS, _SHORTEST_TRIAL = 3.0, 0.2
 _PIECE = 4.0
 # The part of the significance level that allows for such wandering.
 _WANDERING = 0.1
-_FEWEST_TRIALS = 2
+_FEWEST_TRIALS, _FEWEST_TURNS = 2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,8 @@ class FlickerSignals:
     triggered : bool
         Whether the clock follows flash triggers.
     recorded_sfreq : float
+    interleaved : bool
+        Whether stimulation and rest take turns, so that a slow change is the same in both.
     """
 
     stimulation: Trials
@@ -50,6 +52,7 @@ class FlickerSignals:
     positions: FloatArray
     triggered: bool
     recorded_sfreq: float
+    interleaved: bool = False
 
     @classmethod
     def of(
@@ -93,7 +96,10 @@ class FlickerSignals:
             quiet = Trials.of(rest, basis / scale, step, np.zeros(len(rest), dtype=np.int64))
         if positions is None:
             positions = np.full((stimulation.n_channels, 3), np.nan)
-        return cls(trials, quiet, basis, scale, positions, flashes is not None, stimulation.sfreq)
+        triggered, interleaved = flashes is not None, _take_turns(stimulation, rest)
+        return cls(
+            trials, quiet, basis, scale, positions, triggered, stimulation.sfreq, interleaved
+        )
 
     @property
     def top(self) -> float:
@@ -144,6 +150,13 @@ class FlickerSignals:
         pieces = self.rest.unbroken().unlocked(trials.seconds)
         spans = pieces.spans[2 * pieces.lengths > length]
         return replace(pieces, spans=spans) if len(spans) else None
+
+
+def _take_turns(stimulation: Segments, rest: Segments | None) -> bool:
+    if rest is None or rest.data is not stimulation.data:
+        return False
+    rests_before = np.searchsorted(np.sort(rest.spans[:, 0]), stimulation.spans[:, 0])
+    return len(np.unique(rests_before)) >= _FEWEST_TURNS
 
 
 def _require_enough(stimulation: Segments) -> None:
