@@ -1,6 +1,6 @@
 """How often each rule names the right VEP components, and the SNR gained against RESS.
 
-python -m benchmarks.vep [sources] [null] [frequency] [real] [gain]
+python -m benchmarks.vep [sources] [frequency] [real] [gain]
 """
 
 import os
@@ -79,18 +79,6 @@ def sources() -> None:
         for rule in results[0][0]:
             total = sum((scores[rule] for scores, _ in results), Score(0, 0, 0))
             print(f"  {rule}: {total.f1:.2f} ({total.hits}, {total.misses}, {total.false_alarms})")
-
-
-def null() -> None:
-    design = replace(SHORT, n_vep=0, frequencies=(9.6,), alpha_strength=3.0)
-
-    def alarms(seed: int) -> dict[str, bool]:
-        return {name: bool(a.is_vep.any()) for name, a in variants(design, seed).items()}
-
-    results = each(alarms, seeds(40))
-    print("Alarms in 40 recordings with no response and strong alpha at the flicker frequency")
-    for rule in results[0]:
-        print(f"  {rule}: {sum(result[rule] for result in results)}")
 
 
 def frequency() -> None:
@@ -214,6 +202,6 @@ def gain() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sources, null, frequency, real, gain)}
+    parts = {part.__name__: part for part in (sources, frequency, real, gain)}
     for part_name in sys.argv[1:] or parts:
         parts[part_name]()

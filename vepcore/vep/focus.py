@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import qr
+from scipy.optimize import linear_sum_assignment
 
 from vepcore.arrays import BoolArray, FloatArray
 from vepcore.ica import Decomposition
@@ -16,6 +17,7 @@ from vepcore.ica.decomposition import peak_signs
 from vepcore.ica.fastica import nearest_rotation
 from vepcore.vep.evoked import EvokedSources
 from vepcore.vep.response import Response
+from vepcore.vep.spatial_filters import real_rows
 
 __all__ = ["Focus", "focus_components", "own_carriers"]
 
@@ -59,8 +61,14 @@ def focus_components(
     patterns, filters = sources.patterns @ root, np.linalg.solve(root, sources.filters)
     rotation, carriers = _smallest_rotation(np.linalg.qr(fit.unmixing @ patterns).Q)
     unmixing, maps = rotation @ fit.unmixing, fit.patterns @ rotation.T
-    # Any rotation of the sources describes the response; this one is the nearest to ICA's.
-    turn = nearest_rotation(unmixing[carriers] @ patterns)
+    # Any rotation of the sources describes the response. In this one they are uncorrelated at the
+    # harmonics too, so their maps do not cancel each other.
+    peaks = (
+        np.vstack([real_rows(line[:, 0]) for line in sources.lines]) @ (filters @ fit.patterns).T
+    )
+    turn = np.linalg.eigh(peaks.T @ peaks)[1].T
+    likeness = np.abs(unmixing[carriers] @ patterns @ turn.T)
+    turn = turn[linear_sum_assignment(likeness, maximize=True)[1]]
     maps -= patterns @ (filters @ maps)
     unmixing[carriers], maps[:, carriers] = turn @ filters, patterns @ turn.T
     scales = np.sqrt(np.einsum("ic,cd,id->i", unmixing, covariance, unmixing)) * peak_signs(maps)
