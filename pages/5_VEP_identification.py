@@ -11,7 +11,7 @@ from vepcore.dashboard.shell.frame import page
 from vepcore.dashboard.shell.tables import show_table
 from vepcore.dashboard.sources import components
 from vepcore.plots.verdicts import angle_histogram, scores_against_tau
-from vepcore.vep.result_tables import harmonic_table, rule_table
+from vepcore.vep.result_tables import comparison_table, harmonic_table, rule_table
 from vepcore.vep.summary import evidence, gain_sentence
 from vepcore.vep.verdicts import RULE_NAMES
 
@@ -53,11 +53,6 @@ with page("VEP identification") as view:
                 st.info("The angular rules compare with rest. Name a rest event or a rest file.")
         st.markdown("**Verdicts** (select a row to see its component)")
         identification.verdicts_table(analysis)
-        if analysis.is_focused:
-            st.caption(
-                "The columns after Share judge ICA's own component of that number. Turn off "
-                "“Focus the response” to see those."
-            )
 
         picker, sliders = st.columns([1, 2])
         with picker:
@@ -79,6 +74,8 @@ with page("VEP identification") as view:
                 chart(moving, "scores", "The angular rule as τ moves")
             elif not reference:
                 st.caption("Tick your own verdicts to see each rule's hits and misses.")
+        st.markdown("**The published rules, by component**")
+        show_table(comparison_table(analysis), most_rows=8)
     with first if len(analysis.tags) > 1 else last:
         tagging_view(analysis.taggings)
         if len(analysis.tags) > 1:

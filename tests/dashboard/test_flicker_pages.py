@@ -90,8 +90,8 @@ def test_ticks_score_the_rules_and_are_flagged_when_the_components_change(plante
     verdicts = app.dataframe[0].value
     vep, other = (int(verdicts["#"].iloc[row]) for row in (0, -1))
     app.button_group("ticks").set_value([vep, other]).run()
-    recommended = app.dataframe[1].value.iloc[0]
-    assert recommended[["Hits", "Misses", "False alarms"]].tolist() == [1, 1, 0]
+    (rules,) = (table.value for table in app.table if "Rule" in table.value)
+    assert rules.iloc[0][["Hits", "Misses", "False alarms"]].tolist() == ["1", "1", "0"]
     assert "another decomposition" in words(app.number_input("seed").set_value(1).run())
 
 

@@ -43,13 +43,15 @@ def test_the_four_sliders_and_the_penalty_redraw_and_follow_the_visitor(tab, ser
     with redraws(tab, "criterion"):
         choose(tab, "count.penalty", "MDL")
     go_to(tab, "Components")
+    resolution = widget(tab, "spectrum.resolution").get_by_role("slider")
+    suited = int(resolution.input_value())
     for slider in ("spectrum.resolution", "spectrum.overlap"):
         with redraws(tab, "spectrum"):
             nudge(tab, slider)
     go_to(tab, "VEP identification")
     with redraws(tab, "histogram"):
         nudge(tab, "vep.tau")
-    expect(widget(tab, "spectrum.resolution")).to_contain_text("19")
+    expect(widget(tab, "spectrum.resolution")).to_contain_text(str(suited - 1))
     go_to(tab, "Source count")
     expect(widget(tab, "count.lmax")).to_contain_text("39")
 

@@ -78,7 +78,9 @@ def eigenvalue_figure(
     decades = np.log10(values[0] / values[-1])
     ticks = {"dtick": int(decades // 8) + 1} if decades > 2 else {}
     y = log_axis(f"Eigenvalue, {squared}") | ticks
-    return figure(traces, "Number of the eigenvalue", y, layout, height=420)
+    first = 0 if any(estimate.count == 0 for estimate in estimates) else 1
+    x = style.numbered_axis("Number of the eigenvalue", len(values), first)
+    return figure(traces, x, y, layout, height=420)
 
 
 def methods_figure(
@@ -175,7 +177,8 @@ def spike_figure(spikes: Spikes) -> Figure:
     ]
     shapes = [draw.named(hline(spikes.delta), "δ")]
     y = log_axis("Whitened eigenvalue (median = 1)")
-    return figure(traces, "Number of the eigenvalue", y, {"shapes": shapes})
+    x = style.numbered_axis("Number of the eigenvalue", len(numbers))
+    return figure(traces, x, y, {"shapes": shapes})
 
 
 def over_time_figure(apart: CountsOverTime, moving: CountsOverTime) -> Figure:

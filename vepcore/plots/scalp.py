@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from vepcore.arrays import FloatArray
+from vepcore.plots.coverage import Coverage
 from vepcore.plots.style import BLUE, DIVERGING, GREY, Figure, as_text, figure
 
 __all__ = ["can_map", "scalp_maps", "sensor_layout"]
@@ -15,6 +16,8 @@ _CENTRE = np.array([0.0, 0.005, 0.04])
 # Maps lie on a lattice of this pitch, in head radii, so that one image holds them all.
 _PITCH = (2.4, 2.8)
 _MAX_PIXELS = 90_000
+# A map from this height, in pixels, has room for the names of this many sensors.
+_LARGE, _FEW_SENSORS = 200, 12
 
 
 def can_map(positions: FloatArray) -> bool:
@@ -49,8 +52,9 @@ def scalp_maps(
     n_maps = values.shape[1]
     columns = min(columns, n_maps)
     rows = -(-n_maps // columns)
-    per_radius = 5 * int(np.clip(np.sqrt(_MAX_PIXELS / n_maps / np.prod(_PITCH)) // 5, 3, 10))
+    per_radius = 5 * int(np.clip(np.sqrt(_MAX_PIXELS / n_maps / np.prod(_PITCH)) // 5, 3, 20))
     weights, shape = _interpolation(flat.tobytes(), per_radius)
+    coverage = Coverage(flat)
     tiles = np.full((rows * columns, *shape), np.nan, dtype=np.float32)
     tiles[:n_maps] = (weights @ values).T.reshape(n_maps, *shape)
     image = tiles.reshape(rows, columns, *shape).transpose(0, 2, 1, 3).reshape(rows * shape[0], -1)
@@ -70,20 +74,26 @@ def scalp_maps(
     index = np.arange(n_maps)
     centres = np.column_stack([index % columns * _PITCH[0], -(index // columns) * _PITCH[1]])
     names = [as_text(channels[index]) for index in np.flatnonzero(placed).tolist()]
-    sensors = _repeated(flat, centres) | {
+    sensors = _repeated(coverage.enlarged(flat), centres) | {
         "mode": "markers",
-        "marker": {"size": 2 if row_height < 200 else 4, "color": "rgba(40,40,40,0.55)"},
+        "marker": {"size": 2 if row_height < _LARGE else 4, "color": "rgba(40,40,40,0.55)"},
         "hovertext": names * n_maps,
         "hoverinfo": "text",
     }
+    if row_height >= _LARGE and n_maps == 1 and len(names) <= _FEW_SENSORS:
+        font = {"size": 10, "color": "#111", "shadow": "0 0 3px white"}
+        sensors |= {"mode": "markers+text", "text": names, "textfont": font}
+        sensors["textposition"] = _label_sides(coverage.enlarged(flat))
     labels = _repeated(np.array([[0.0, -1.27]]), centres) | {
         "mode": "text",
         "text": list(titles),
         "hoverinfo": "skip",
     }
-    drawn = _bare([heat, _outlines(centres), sensors, labels], rows * row_height)
+    right = centres[:, 0].max() + 1.5
+    traces = [heat, _outlines(centres, coverage), sensors, labels, *_colour_scale(right)]
+    drawn = _bare(traces, rows * row_height)
     return drawn.update_layout(
-        xaxis_range=[-1.2, centres[:, 0].max() + 1.2], yaxis_range=[centres[:, 1].min() - 1.5, 1.25]
+        xaxis_range=[-1.2, right + 0.45], yaxis_range=[centres[:, 1].min() - 1.5, 1.25]
     )
 
 
@@ -93,15 +103,39 @@ def sensor_layout(positions: FloatArray, channels: Sequence[str], height: int = 
     `positions` has shape (n_channels, 3), in metres; NaN where unknown.
     """
     flat, origin = _flatten(positions), np.zeros((1, 2))
+    placed = np.isfinite(flat).all(axis=1)
+    coverage = Coverage(flat[placed])
+    flat = coverage.enlarged(flat)
     sensors = _repeated(flat, origin) | {
         "mode": "markers+text" if len(channels) <= 40 else "markers",
         "marker": {"size": 7, "color": BLUE},
         "text": [as_text(name) for name in channels],
-        "textposition": "top center",
+        "textposition": _label_sides(flat),
         "textfont": {"size": 10},
         "hoverinfo": "text",
     }
-    return _bare([_outlines(origin), sensors], height)
+    return _bare([_outlines(origin, coverage), sensors], height)
+
+
+def _label_sides(flat: FloatArray) -> list[str]:
+    """Above each sensor of `flat`, shape (n_channels, 2); below if a neighbour is in the way."""
+    taken: list[FloatArray] = []
+    sides = []
+    for point in flat:
+        crowded = any((np.abs(point - other) < [0.26, 0.12]).all() for other in taken)
+        sides.append("bottom center" if crowded else "top center")
+        taken.append(point - [0, 0.2] if crowded else point)
+    return sides
+
+
+def _colour_scale(x: float) -> list[dict[str, Any]]:
+    """A bar beside the first row of maps. Plotly's own would stand at the figure's far edge."""
+    bar = {"type": "heatmap", "z": np.linspace(-1, 1, 21)[:, None], "colorscale": DIVERGING}
+    bar |= {"x": [x - 0.06, x + 0.06], "y0": -0.6, "dy": 0.06, "showscale": False}
+    bar["hovertemplate"] = "Each map is scaled to its own extreme<extra></extra>"
+    ends = {"x": [x, x], "y": [0.63, -0.63], "mode": "text", "text": ["+max", "−max"]}
+    ends |= {"textposition": ["top center", "bottom center"], "textfont": {"size": 10}}
+    return [bar, ends | {"hoverinfo": "skip", "cliponaxis": False}]
 
 
 def _flatten(positions: FloatArray) -> FloatArray:
@@ -124,10 +158,10 @@ def _interpolation(sensors: bytes, per_radius: int) -> tuple[FloatArray, tuple[i
     width, height = (round(side * per_radius) for side in _PITCH)
     x = (np.arange(width) + 0.5) / per_radius - _PITCH[0] / 2
     y = _PITCH[1] / 2 - (np.arange(height) + 0.5) / per_radius
-    pixels = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    coverage = Coverage(flat)
+    pixels = coverage.on_head(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))
     weights = RBFInterpolator(flat, np.eye(len(flat)), smoothing=1e-5)(pixels)
-    nearest = np.linalg.norm(pixels[:, None] - flat, axis=2).min(axis=1)
-    weights[(np.linalg.norm(pixels, axis=1) > 1) | (nearest > 0.36)] = np.nan
+    weights[~coverage.covers(pixels)] = np.nan
     return weights, (height, width)
 
 
@@ -137,14 +171,23 @@ def _repeated(points: FloatArray, centres: FloatArray) -> dict[str, Any]:
     return {"x": x, "y": y}
 
 
-def _outlines(centres: FloatArray) -> dict[str, Any]:
-    """A head with nose and ears at each of `centres`, shape (n_maps, 2), in head radii."""
+def _outlines(centres: FloatArray, coverage: Coverage) -> dict[str, Any]:
+    """A head with nose and ears at each of `centres`, shape (n_maps, 2), in head radii.
+
+    The edge of the map is drawn too, which hides the steps of its pixels.
+    """
     turn, half = np.linspace(0, 2 * np.pi, 61), np.linspace(-np.pi / 2, np.pi / 2, 9)
     ear = np.column_stack([0.99 + 0.09 * np.cos(half), 0.17 * np.sin(half)])
     nose = np.array([[-0.14, 0.99], [0, 1.16], [0.14, 0.99]])
     strokes = [np.column_stack([np.cos(turn), np.sin(turn)]), nose, ear, ear * [-1, 1]]
     head = np.vstack([np.vstack([stroke, [np.nan, np.nan]]) for stroke in strokes])
-    line = {"color": GREY, "width": 2.5}
+    edge = coverage.edge()
+    if coverage.is_patch:
+        locator = 0.36 * np.vstack([head, edge]) + [0, 0.76]
+        head = np.vstack([locator, coverage.enlarged(edge)])
+    else:
+        head = np.vstack([head, edge])
+    line = {"color": GREY, "width": 2}
     return _repeated(head, centres) | {"mode": "lines", "line": line, "hoverinfo": "skip"}
 
 

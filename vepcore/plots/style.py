@@ -22,6 +22,7 @@ __all__ = [
     "figure",
     "hline",
     "log_axis",
+    "numbered_axis",
     "vline",
 ]
 
@@ -48,8 +49,10 @@ def figure(
     height: int = 340,
 ) -> Figure:
     """A figure from traces given as dicts. An axis is its title with unit, or a dict with one."""
+    # Plotly would write 0.0005 as "500µ", which reads as a unit.
+    every_axis = {"automargin": True, "exponentformat": "power"}
     axes = {
-        name: {"automargin": True} | ({"title": axis} if isinstance(axis, str) else axis)
+        name: every_axis | ({"title": axis} if isinstance(axis, str) else axis)
         for name, axis in (("xaxis", x), ("yaxis", y))
     }
     common = {
@@ -76,6 +79,14 @@ def faint(colour: str, opacity: float = 0.2) -> str:
     """A "#RRGGBB" colour made see-through, for bands and fills."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def numbered_axis(title: str, last: int, first: int = 1) -> dict[str, Any]:
+    """For things that are counted from 1: whole ticks, and none at 0."""
+    step = next((step for step in (1, 2, 5, 10, 20) if last <= 12 * step), 50)
+    ticks = sorted({first, 1, *range(step, last + 1, step)})
+    margin = max(0.6, last / 50)
+    return {"title": title, "tickvals": ticks, "range": [first - margin, last + margin]}
 
 
 def log_axis(title: str) -> dict[str, Any]:

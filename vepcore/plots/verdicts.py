@@ -6,7 +6,18 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.plots import draw
-from vepcore.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, Figure, figure, vline
+from vepcore.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    RED,
+    Figure,
+    figure,
+    numbered_axis,
+    vline,
+)
 from vepcore.vep.published.angular import Angles
 from vepcore.vep.scoring import Reference
 from vepcore.vep.verdicts import Verdicts
@@ -34,7 +45,7 @@ def snr_bars(verdicts: Verdicts, selected: int | None = None) -> Figure:
         top = max(0.0, float(10 * np.log10(snr[selected])))
         mark = {"x": selected + 1, "y": top, "text": "▼", "showarrow": False, "yanchor": "bottom"}
         layout["annotations"] = [mark]
-    x_axis = {"title": "Component", "dtick": 1 + len(snr) // 18}
+    x_axis = numbered_axis("Component", len(snr))
     return figure(traces, x_axis, "SNR at the best harmonic (dB)", layout)
 
 

@@ -13,7 +13,7 @@ from vepcore.report.findings import Block, Chart, Findings, Section
 from vepcore.report.signals import Signals
 from vepcore.report.tagging import tagging_methods, tagging_section
 from vepcore.vep import VepAnalysis
-from vepcore.vep.result_tables import harmonic_table, rule_table, verdict_table
+from vepcore.vep.result_tables import comparison_table, deciding_table, harmonic_table, rule_table
 from vepcore.vep.summary import evidence, gain_sentence
 from vepcore.vep.sweep import SweepAnalysis
 from vepcore.vep.timecourse import waveform
@@ -66,7 +66,8 @@ def _verdict_blocks(analysis: VepAnalysis) -> Iterator[Block]:
     if angles:
         histogram = angle_histogram(angles, verdicts.tau(rule) or 0)
         yield Chart("angles", RULE_NAMES[rule], histogram, half=True)
-    yield verdict_table(analysis).largest_first("is_vep", "share")
+    yield deciding_table(analysis)
+    yield comparison_table(analysis)
     rules = rule_table(verdicts, analysis.reference)
     against = "the user's verdicts" if analysis.settings.vep.ticks else "the planted sources"
     yield rules.captioned(f"Scored against {against}.") if analysis.reference else rules

@@ -21,6 +21,8 @@ from vepcore.tables import Column
 
 __all__ = ["html_text", "methods_paragraph"]
 
+# A column with a text of more characters wraps, even in a dense table.
+_SHORT_TEXT = 30
 _LIBRARIES = (
     *("mne", "numpy", "scipy", "scikit-learn", "pandas"),
     *("python-picard", "mne-icalabel", "pyriemann", "plotly"),
@@ -87,6 +89,8 @@ def _style(values: list[Any]) -> str:
     kinds = {type(value) for value in values if value is not None}
     if kinds == {bool}:
         return "mark"
+    if any(isinstance(value, str) and len(value) > _SHORT_TEXT for value in values):
+        return "prose"
     return "number" if kinds <= {int, float} else "text"
 
 

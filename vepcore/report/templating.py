@@ -4,6 +4,8 @@ from typing import Any
 
 import jinja2
 
+from vepcore.settings.labels import in_page_words
+
 __all__ = ["render"]
 
 _TEMPLATES = jinja2.Environment(
@@ -15,6 +17,7 @@ _TEMPLATES = jinja2.Environment(
     keep_trailing_newline=True,
 )
 _TEMPLATES.filters["repr"] = repr
+_TEMPLATES.filters["spelled"] = in_page_words
 
 
 def render(name: str, values: dict[str, Any]) -> str:

@@ -59,8 +59,9 @@ class ConditionSettings(Section):
 class SpectrumSettings(Section):
     """The mean spectrum: rows of R flash periods that overlap by L."""
 
-    resolution: int = setting(20, "Resolution R", least=2, most=1000)
-    """Flash periods per row. Bins are f/R apart: a larger R is sharper, with fewer rows."""
+    resolution: int | None = setting(None, "Resolution R", least=2, most=1000)
+    """Flash periods per row. Bins are f/R apart: a larger R is sharper, with fewer rows. By default
+    a row is as long as a trial, up to 4 s."""
 
     overlap: float = setting(0.5, "Overlap L", least=0, most=0.99, slider=(0.0, 0.9), step=0.05)
     """How much of each row the next one shares. More overlap gives a smoother mean."""

@@ -1,5 +1,6 @@
 """The tables of a flicker analysis."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,14 @@ from vepcore.vep.scoring import Reference
 from vepcore.vep.steps import VepSteps
 from vepcore.vep.verdicts import RULE_NAMES, Verdicts
 
-__all__ = ["harmonic_table", "rule_table", "spectrum_table", "verdict_table"]
+__all__ = [
+    "comparison_table",
+    "deciding_table",
+    "harmonic_table",
+    "rule_table",
+    "spectrum_table",
+    "verdict_table",
+]
 
 _VERDICTS = (
     Column("number", "#"),
@@ -86,6 +94,21 @@ _VERDICTS = (
     Column("planted", "Planted", help="The simulation's truth.", needs="wide"),
     Column("ticked", "Yours", help="The user's own verdict.", needs="wide"),
 )
+_DECIDING = ("number", "is_vep", "reason", "p_value", "snr", "share", "planted", "ticked")
+# The CSV file keeps its short heads, on which scripts depend.
+_COMPARED = {
+    "number": "#",
+    "is_vep": "VEP",
+    "phi_min": "φ_min",
+    "angular": "Angular rule",
+    "stability": "Stability",
+    "phi_min_stable": "φ_min, stable",
+    "angular_stable": "Stable angular rule",
+    "spectral": "Spectral peak",
+    "occipital_index": "Occipital index",
+    "occipital": "Occipital map",
+    "visual": "Peak and map",
+}
 _HARMONICS = (
     Column("harmonic", "Harmonic"),
     Column("frequency", "Hz", format="%.2f"),
@@ -130,6 +153,24 @@ def verdict_table(analysis: VepSteps) -> Table:
     }
     by_column = {column: values.get(column.key) for column in _VERDICTS}
     return Table.of(by_column, "Every component", "vep_verdicts")
+
+
+def deciding_table(analysis: VepSteps) -> Table:
+    """Each component's verdict and what decides it, VEP components first."""
+    table = verdict_table(analysis).largest_first("is_vep", "share")
+    columns = tuple(column for column in table.columns if column.key in _DECIDING)
+    return replace(table, columns=columns, name="")
+
+
+def comparison_table(analysis: VepSteps) -> Table:
+    """What the published rules make of each component, in the order of `deciding_table`."""
+    table = verdict_table(analysis).largest_first("is_vep", "share")
+    present = {column.key: column for column in table.columns}
+    columns = (replace(present[k], label=label) for k, label in _COMPARED.items() if k in present)
+    caption = ""
+    if analysis.is_focused:
+        caption = "These rules judge ICA's own component of each number, before it is focused."
+    return Table(tuple(columns), table.rows, "The published rules, by component", caption=caption)
 
 
 def rule_table(verdicts: Verdicts, reference: Reference | None) -> Table:

@@ -35,6 +35,7 @@ from vepcore.vep.published.mean_spectrum import (
     on_period_grid,
 )
 from vepcore.vep.published.visual_checks import occipital_index, peak_ratio
+from vepcore.vep.resolution import USUAL_RESOLUTION, suited_resolution
 from vepcore.vep.response import Response, measure_response
 from vepcore.vep.scoring import Reference, planted_reference
 from vepcore.vep.signals import FlickerSignals
@@ -109,8 +110,10 @@ class VepSteps(DetectionSteps):
 
     @property
     def resolution(self) -> int:
-        """R as set, or the most that the stimulation's stretches hold."""
-        return min(self.settings.spectrum.resolution, self.max_resolution)
+        """R as set or as suits the trials, and no more than the stimulation's stretches hold."""
+        chosen = self.settings.spectrum.resolution
+        suited = suited_resolution(*self._periodic_sources, self.response.frequency)
+        return min(chosen or suited, self.max_resolution)
 
     @property
     def max_resolution(self) -> int:
@@ -122,16 +125,17 @@ class VepSteps(DetectionSteps):
     @cached_property
     def spectra(self) -> tuple[MeanSpectrum, MeanSpectrum | None]:
         """Mean spectra of `components` under stimulation, and at rest if it holds a row."""
+        return self._spectra_at(self.resolution)
+
+    def _spectra_at(self, resolution: int) -> tuple[MeanSpectrum, MeanSpectrum | None]:
         frequency, overlap = self.response.frequency, self.settings.spectrum.overlap
 
         def of(sources: Segments | None) -> MeanSpectrum | None:
-            if sources is None or longest_row(sources, frequency) < self.resolution:
+            if sources is None or longest_row(sources, frequency) < resolution:
                 return None
-            return mean_spectrum(
-                sources, frequency, self.resolution, overlap, self.response_band[1]
-            )
+            return mean_spectrum(sources, frequency, resolution, overlap, self.response_band[1])
 
-        key = ("spectra", self.components_key, self.resolution, overlap)
+        key = ("spectra", self.components_key, resolution, overlap)
         during, before = self.step(key, lambda: tuple(map(of, self._periodic_sources)))
         assert during is not None
         return during, before
@@ -142,6 +146,7 @@ class VepSteps(DetectionSteps):
         rule, focus = self.settings.vep.rule, self.focus
         stability, angles = self._repeatability("stimulation"), self._angles()
         own, rest = self._own, self.fit(part="rest").patterns if self.rest else None
+        checked_at = min(self.settings.spectrum.resolution or USUAL_RESOLUTION, own.max_resolution)
         verdicts = Verdicts(
             rule=rule,
             response=self.response,
@@ -151,7 +156,7 @@ class VepSteps(DetectionSteps):
             chosen_tau=self.settings.vep.tau,
             stability=stability,
             stable=stability >= STABLE,
-            peak_ratio=peak_ratio(own.spectra[0], self._harmonics_in_band),
+            peak_ratio=peak_ratio(own._spectra_at(checked_at)[0], self._harmonics_in_band),
             occipital=occipital_index(self.decomposition.patterns, self.filtered.positions),
             to_rest=None if rest is None else min_angular_distance(self.components.patterns, rest),
             lookalike=self.detection.candidates[0].lookalike if self.detection.candidates else None,

@@ -14,9 +14,9 @@ from vepcore.dashboard.shell import widgets
 from vepcore.dashboard.shell.display import plain, table
 from vepcore.dashboard.shell.loading import load_members, load_preview
 from vepcore.dashboard.shell.state import change_settings, current_settings
-from vepcore.dashboard.shell.wording import split_off_controls
 from vepcore.errors import InputError
 from vepcore.io import Preview, Reading
+from vepcore.settings.labels import split_off_controls
 
 __all__ = ["guesses", "member_choice", "reading_controls"]
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from vepcore.report.bundle import Bundle
 from vepcore.report.names import ICA, REPORT, SCRIPT, SETTINGS
+from vepcore.report.signals import Signals
 
 __all__ = [
     "main_downloads",
@@ -47,7 +48,9 @@ def main_downloads(bundle: Bundle) -> None:
     findings = bundle.findings
     name = findings.recording.name if findings.recording else ""
     stem = re.sub(r"[^\w-]+", "_", name if bundle.inputs.demo else PurePosixPath(name).stem)
-    stem = f"{'simulated_' * findings.simulated}{stem.strip('_')[:60]}_{findings.kind}"
+    stem = f"{stem.strip('_')[:60]}_{findings.kind}"
+    if findings.simulated:
+        stem = f"simulated_{stem}"
     with st.container(horizontal=True, vertical_alignment="center"):
         _button("Report (HTML)", f"{stem}.html", partial(bundle.content, REPORT), REPORT)
         _button("Everything (zip)", f"{stem}.zip", bundle.zipped, "zip")
@@ -65,18 +68,27 @@ def table_downloads(bundle: Bundle) -> None:
 def signal_downloads(bundle: Bundle) -> None:
     st.markdown("**For MNE** (FIF)")
     if (signals := bundle.findings.signals) is None:
-        st.caption("These come with VEP identification and P300, which choose among components.")
+        st.caption("These come with VEP identification, Transient VEP and P300.")
         return
     with st.container(gap=None):
         for name in signals.writers():
-            _file(bundle, "Decomposition" if name == ICA else _SIGNALS[name[:-8]], name)
-    if signals.result:
+            _file(bundle, _signal_label(name), name)
+    if not isinstance(signals, Signals):
+        st.caption("One average per condition, for `mne.read_evokeds`.")
+    elif signals.result:
         st.caption(
             f"Applied to the filtered data, the decomposition gives “{_SIGNALS[signals.result]}”. "
             "MNE counts components from 0, so component 1 is its ICA000."
         )
     else:
         st.caption("No component is VEP, so there are no VEP-only data.")
+
+
+def _signal_label(name: str) -> str:
+    if name == ICA:
+        return "Decomposition"
+    label = next(words for stem, words in _SIGNALS.items() if name.startswith(stem))
+    return f"{label}, averaged" if name.endswith("-ave.fif") else label
 
 
 def repeat_downloads(bundle: Bundle) -> None:

@@ -9,7 +9,7 @@ from vepcore.dashboard.shell.tables import show_table
 from vepcore.dashboard.sources.components import select_component
 from vepcore.plots.verdicts import snr_bars
 from vepcore.vep import VepAnalysis
-from vepcore.vep.result_tables import verdict_table
+from vepcore.vep.result_tables import deciding_table
 from vepcore.vep.verdicts import Verdicts
 
 __all__ = ["bars", "tau_slider", "test_controls", "ticks", "verdicts_table"]
@@ -52,8 +52,7 @@ def bars(verdicts: Verdicts, selected: int) -> None:
 
 def verdicts_table(analysis: VepAnalysis) -> None:
     """VEP components first; selecting a row selects its component."""
-    table = verdict_table(analysis).largest_first("is_vep", "share")
-    show_table(table, "verdicts", 8, lambda row: select_component(row["number"]))
+    show_table(deciding_table(analysis), "verdicts", 8, lambda row: select_component(row["number"]))
 
 
 def ticks(analysis: VepAnalysis) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from vepcore.dashboard.shell.wording import in_page_words
 from vepcore.plots.style import Figure
 from vepcore.references import cited_in
+from vepcore.settings.labels import in_page_words
 
 __all__ = [
     "answer",

@@ -38,12 +38,14 @@ _PAGES = {
     "Transient VEP": ("pages/11_Transient_VEP.py", "monitor_heart"),
     "P300": ("pages/7_P300.py", "show_chart"),
     "Study": ("pages/8_Study.py", "groups"),
-    "Simulation lab": ("pages/9_Simulation_lab.py", "science"),
     "Report": ("pages/10_Report.py", "description"),
+    "Simulation lab": ("pages/9_Simulation_lab.py", "science"),
 }
+_GROUP_STARTING_AT = {"Source count": "Sources", "VEP identification": "Responses", "Study": "More"}
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 2.6rem 2.5rem 3rem}
 .st-key-preload {display: none}
+.page-group {margin: 0.5rem 0 0.1rem; font-size: 0.8rem; opacity: 0.65}
 /* On a projector, figures and tables go under one another before they get cramped. */
 @media (max-width: 1150px) {
   [data-testid=stColumn]:has(.stPlotlyChart, .stDataFrame, .stTable) {min-width: min(380px, 100%)}
@@ -111,9 +113,10 @@ def page(title: str, demo: str | None = "flicker") -> Iterator[View]:
     with st.sidebar:
         st.markdown("## vepcore", anchors=False)
         with st.container(gap="xxsmall"):
-            for name, (script, _) in _PAGES.items():
-                if (APP_ROOT / script).exists():
-                    link_to(name)
+            for name in _PAGES:
+                if group := _GROUP_STARTING_AT.get(name):
+                    st.html(f"<div class='page-group'>{group}</div>")
+                link_to(name)
         open_recording = st.empty()
         figure_format("sidebar figures")
         preload = _preload_plotly()

@@ -1,6 +1,7 @@
 """Draw a `Table` with its own labels, formats and help."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -14,6 +15,10 @@ __all__ = ["show_table"]
 _ROW, _HEADER, _CHARACTER = 35, 38, 7
 # Streamlit cuts off texts of more characters unless it is told the column's width.
 _LONG_TEXT = 50
+# The grid cannot wrap a text. These are the characters that fit across a laptop's page, and in a
+# cell of a table that shares the page's width with a figure.
+_PAGE_WIDTH, _SHORT_TEXT = 165, 30
+_FEW_COLUMNS = 6
 
 
 def show_table(
@@ -27,7 +32,12 @@ def show_table(
     A table of more than `most_rows` rows scrolls.
     """
     table = table.fitting("wide")
-    frame, config = table.frame(keyed=False), {}
+    wordy = any(width > _SHORT_TEXT for width in _widths(table))
+    if wordy and not key and not most_rows and len(table.columns) <= _FEW_COLUMNS:
+        _show_wrapped(table)
+        return []
+    shown, footnotes = _with_footnotes(table)
+    frame, config = shown.frame(keyed=False), {}
     for column in table.columns:
         values = frame[column.header]
         config[column.header] = _config(column, values)
@@ -54,9 +64,41 @@ def show_table(
         on_select=select if key else "ignore",
         selection_mode="single-row",
     )
-    if table.caption:
-        st.caption(plain(table.caption))
+    if lines := [plain(line) for line in (*footnotes, table.caption) if line]:
+        st.caption("  \n".join(lines))
     return selected()
+
+
+def _widths(table: Table) -> list[int]:
+    """Of each column's longest cell, in characters."""
+    return [max(map(len, cells)) for cells in zip(*table.cells(), strict=True)]
+
+
+def _show_wrapped(table: Table) -> None:
+    heads = [plain(column.header) for column in table.columns]
+    rows = [dict(zip(heads, map(plain, row), strict=True)) for row in table.cells()]
+    st.table(rows, border="horizontal", hide_index=True)
+    legend = [f"{column.label}: {column.help}" for column in table.columns if column.help]
+    if caption := " ".join([table.caption, *legend]).strip():
+        st.caption(plain(caption))
+
+
+def _with_footnotes(table: Table) -> tuple[Table, list[str]]:
+    """If the table is wider than the page, its long texts go under it, numbered."""
+    widths = zip(table.columns, _widths(table), strict=False)
+    if sum(max(len(column.header), width) + 4 for column, width in widths) <= _PAGE_WIDTH:
+        return table, []
+    numbers: dict[str, int] = {}
+
+    def shortened(value: Any) -> Any:
+        if not isinstance(value, str) or len(value) <= _SHORT_TEXT:
+            return value
+        return f"see [{numbers.setdefault(value, len(numbers) + 1)}]"
+
+    # The first column names the row, so it stays.
+    keys = [column.key for column in table.columns[1:]]
+    rows = tuple(row | {key: shortened(row[key]) for key in keys} for row in table.rows)
+    return replace(table, rows=rows), [f"[{number}] {text}" for text, number in numbers.items()]
 
 
 def _config(column: Column, values: Any) -> Any:

@@ -41,7 +41,7 @@ def spectrum_sliders(analysis: VepAnalysis) -> None:
     most = min(analysis.max_resolution, _MAX_RESOLUTION)
     resolution, overlap = st.columns(2)
     with resolution:
-        widgets.slider("spectrum.resolution", top=max(most, analysis.resolution))
+        widgets.slider("spectrum.resolution", max(most, analysis.resolution), analysis.resolution)
     with overlap:
         widgets.controls("spectrum.overlap")
 

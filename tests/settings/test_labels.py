@@ -1,6 +1,6 @@
 import pytest
 
-from vepcore.dashboard.shell.wording import in_page_words, split_off_controls
+from vepcore.settings.labels import in_page_words, split_off_controls
 
 
 @pytest.mark.parametrize(
