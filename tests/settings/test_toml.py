@@ -72,3 +72,11 @@ def test_a_code_may_be_written_as_a_number():
 def test_a_bad_file_names_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         Settings.from_toml(text)
+
+
+@pytest.mark.parametrize("change", [{"vep.frequency": 21}, {"conditions.stim_event": "3"}])
+def test_the_p_value_of_a_search_does_not_outlive_its_question(change):
+    found = Settings().updated({"vep.frequency": 17, "vep.p_search": 1e-6})
+    assert found.updated({"vep.tau": 0.5}).vep.p_search == 1e-6
+    assert found.updated(change).vep.p_search is None
+    assert found.updated(change | {"vep.p_search": 1e-6}).vep.p_search == 1e-6

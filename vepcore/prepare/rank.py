@@ -14,6 +14,13 @@ __all__ = ["find_rank"]
 
 # Of the largest eigenvalue: what rounding to float32 can leave, summed over a few hundred channels.
 _ROUNDING = 3e-13
+# The ratios of eigenvalues below are conventions, not derived. The tests hold them between what
+# Maxwell filtering, an average reference and EDF's rounding leave, and weak noise under sources.
+_LEAST_STEP = 5
+# A cliff's fall, and its depth under the median eigenvalue if it takes few dimensions or many.
+_CLIFF_DROP, _DEPTH_FOR_FEW, _DEPTH_FOR_MANY = 200, 1e3, 1e5
+# The same for a cliff that takes half of the dimensions or more.
+_DROP_FOR_MOST, _DEPTH_FOR_MOST = 1e5, 1e9
 
 
 def find_rank(
@@ -34,7 +41,7 @@ def find_rank(
     """
     values = eigenvalues / eigenvalues[0]
     rank = min(int((values > _ROUNDING).sum()), n_samples - 1)
-    steps = np.flatnonzero(values[: rank - 1] > 5 * values[1:rank]) + 1
+    steps = np.flatnonzero(values[: rank - 1] > _LEAST_STEP * values[1:rank]) + 1
     for kept in steps[::-1].tolist():
         if _is_cliff(values, kept) or _is_reference(vectors, kept):
             rank = kept
@@ -51,12 +58,13 @@ def _is_cliff(values: FloatArray, kept: int) -> bool:
     depth = np.median(values[:kept]) / values[kept]
     if lost >= kept:
         # One or two huge eigenvalues are a transient, however far they stand above the rest.
-        return bool(kept > 2 and drop > 1e5 and depth > 1e9)
+        return bool(kept > 2 and drop > _DROP_FOR_MOST and depth > _DEPTH_FOR_MOST)
     if lost == 1 and values[kept] < 1e-10:
         # Beside a huge transient, whose own rounding has partly filled the lost dimension.
         return True
     # The more dimensions a step would take, the more it could be sources over noise.
-    return bool(drop > 200 and depth > (1e3 if 8 * lost <= len(values) else 1e5))
+    needed = _DEPTH_FOR_FEW if 8 * lost <= len(values) else _DEPTH_FOR_MANY
+    return bool(drop > _CLIFF_DROP and depth > needed)
 
 
 def _is_reference(vectors: FloatArray | None, kept: int) -> bool:

@@ -72,7 +72,14 @@ class Settings(Section):
 
     def updated(self, changes: dict[str, Any]) -> "Settings":
         """A copy with new values at dotted paths: `settings.updated({"vep.tau": 0.5})`."""
-        return parse_section(Settings, _nested(changes), base=self)
+        nested = _nested(changes)
+        changed = parse_section(Settings, nested, base=self)
+        asked = [(each.conditions, each.vep.frequency) for each in (self, changed)]
+        stale = self.vep.p_search is not None and changed.vep.p_search == self.vep.p_search
+        if stale and asked[0] != asked[1] and "vep.p_search" not in _flat(nested):
+            # A search's p-value belongs to the trials and the frequency that it was found for.
+            return changed.updated({"vep.p_search": None})
+        return changed
 
     def changes(self) -> dict[str, Any]:
         """The values that are not the default, by dotted path: what `updated` takes."""

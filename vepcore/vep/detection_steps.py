@@ -17,7 +17,8 @@ __all__ = ["DetectionSteps"]
 
 # Seconds of rest from which the mains are looked for there, where no flicker can be taken for them.
 _REST_FOR_MAINS = 16.0
-# The p-value at the frequency that a search found, up to which that search is believed.
+# The p-value at the frequency that a search found, up to which that search is believed. It is a
+# convention, and can only make the search's own p-value larger.
 _AGREEING = 0.2
 
 
@@ -140,7 +141,8 @@ class DetectionSteps(SourceAnalysis):
     @property
     def _signals_key(self) -> Hashable:
         data = self.data_key("stimulation"), self.data_key("rest"), self.settings.conditions
-        return "signals", data, self.test_filter, self._triggered
+        flash_rate = self._nominal if self._triggered else None
+        return "signals", data, self.test_filter, flash_rate
 
     @property
     def _triggered(self) -> bool:
