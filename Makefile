@@ -17,7 +17,9 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.commands
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.length
 	$(BIN)/python -m benchmarks.dashboard
 
 $(BIN)/python:

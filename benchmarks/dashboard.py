@@ -1,6 +1,6 @@
 """The dashboard's speed, on a server that this script starts on loopback.
 
-python -m benchmarks.dashboard [cold] [sliders] [visitors]
+python -m benchmarks.dashboard [cold] [pages] [sliders] [playground] [visitors]
 """
 
 import sys
@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.reference import reference_block
+from benchmarks.reference import compile_package, reference_block
 from tests.dashboard import driving
 from tests.dashboard.visitor import Visitor
 from vepcore.io import write_fif
@@ -28,8 +28,19 @@ CONTROLS: list[tuple[str, str, str, list[Any]]] = [
     ("Components", "spectrum.overlap", "spectrum", [step / 20 for step in range(1, 19)]),
     ("VEP_identification", "vep.tau", "histogram", [step / 20 for step in range(1, 19)]),
 ]
+PLAYGROUND: list[tuple[str, str, list[Any]]] = [
+    ("count", "lab_sources", list(range(6, 13))),
+    ("flicker", "lab_vep_strength", [step / 20 for step in range(8, 15)]),
+    ("oddball", "lab_p3b", list(range(8, 15))),
+    ("reversal", "lab_delay", list(range(30, 37))),
+]
+OF_USE = "[data-testid=stMain] :is(h4, .js-plotly-plot)"
+IDLE = "[data-testid=stApp][data-test-script-state=notRunning]"
+# What the page before has left does not count. A page with neither is done when its script is.
+SHOWS_NEW = f"""selector => !!document.querySelector("{IDLE}") ||
+    [...document.querySelectorAll(selector)].some(e => (e.dataset.old ?? "") != e.innerText)"""
 STOPWATCH = 'addEventListener("pointerup", () => window.released = performance.now(), true)'
-N_VISITORS, ROUNDS, MOVES, THINKING = 20, 6, 10, (1.0, 5.0)
+N_VISITORS, ROUNDS, MOVES, THINKING = 20, 3, 10, (1.0, 5.0)
 
 
 def cold() -> None:
@@ -46,6 +57,40 @@ def cold() -> None:
                 times.append((first, time.perf_counter() - began))
     first, answer = np.median(times, axis=0)
     print(f"Cold server: first figure after {first:.1f} s, the answer after {answer:.1f} s")
+
+
+def pages() -> None:
+    """One visitor goes through the sidebar from Home, on a server that nobody has used."""
+    with sync_playwright() as playwright, driving.serve() as url:
+        tab = driving.launch(playwright).new_page(viewport={"width": 1440, "height": 900})
+        driving.visit(tab, url)
+        for link in tab.get_by_test_id("stSidebar").get_by_test_id("stPageLink-NavLink").all()[1:]:
+            title = link.inner_text().splitlines()[-1]
+            tab.evaluate(
+                "s => document.querySelectorAll(s).forEach(e => e.dataset.old = e.innerText)",
+                OF_USE,
+            )
+            began = time.perf_counter()
+            link.click()
+            tab.get_by_role("heading", name=title, exact=True).wait_for(timeout=driving.PATIENCE)
+            tab.wait_for_function(SHOWS_NEW, arg=OF_USE, timeout=driving.PATIENCE, polling=100)
+            first = time.perf_counter() - began
+            tab.locator(IDLE).wait_for(timeout=driving.PATIENCE)
+            print(
+                f"{title}: first result {first:.1f} s, {time.perf_counter() - began:.1f} s in all"
+            )
+            driving.settle(tab)
+
+
+def playground() -> None:
+    with driving.serve() as url:
+        for scene, key, values in PLAYGROUND:
+            visitor = Visitor(url, "Simulation_lab", f"lab_scene={scene}")
+            visitor.rerun()
+            times = 1000 * np.array([visitor.rerun(key, value) for value in values])
+            assert not visitor.errors
+            print(f"{scene}: server median {np.median(times):.0f} ms, worst {times.max():.0f} ms")
+            visitor.close()
 
 
 def sliders() -> None:
@@ -124,6 +169,7 @@ def visitors() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (cold, sliders, visitors)}
+    parts = {part.__name__: part for part in (cold, pages, sliders, playground, visitors)}
+    compile_package()
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -8,13 +8,11 @@ classifier, dataset, and website.
 
 import os
 from dataclasses import dataclass
-from typing import Any
 
-import mne
 import numpy as np
 
 from vepcore.arrays import FloatArray
-from vepcore.io.quiet import quiet
+from vepcore.ica.label_features import network_inputs
 from vepcore.prepare import Segments
 from vepcore.recording import Recording
 from vepcore.text import in_words
@@ -89,7 +87,7 @@ def label_components(
     placed = recording.placed
     try:
         probabilities = _probabilities(
-            _info(recording.positions[placed], recording.sfreq), patterns[placed], unmixing @ trials
+            recording.positions[placed], patterns[placed], unmixing @ trials, recording.sfreq
         )
     except ImportError:
         return Labels(
@@ -144,44 +142,22 @@ def _cautions(
     return (caution,) if found else ()
 
 
-def _info(positions: FloatArray, sfreq: float) -> Any:
-    """An `mne.Info` for electrodes at `positions`, shape (n_channels, 3), in metres."""
-    names = [str(i) for i in range(len(positions))]
-    places = dict(zip(names, positions, strict=True))
-    montage = mne.channels.make_dig_montage(places, coord_frame="head")
-    return mne.create_info(names, sfreq, "eeg").set_montage(montage, verbose="error")
-
-
-def _probabilities(info: Any, patterns: FloatArray, sources: FloatArray) -> FloatArray:
+def _probabilities(
+    positions: FloatArray, patterns: FloatArray, sources: FloatArray, sfreq: float
+) -> FloatArray:
     """The network's output for `sources`, shape (n_windows, n_components, n_times).
 
-    `patterns` has shape (n_channels, n_components); the result has shape (n_components, 7).
+    `positions` has shape (n_channels, 3), and `patterns` (n_channels, n_components) in V; the
+    result has shape (n_components, 7).
     """
     # Unless told before it loads, ONNX Runtime sends usage events to its maker.
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-    from mne_icalabel.iclabel import get_iclabel_features, run_iclabel
+    from mne_icalabel.iclabel import run_iclabel
 
     maps = patterns - patterns.mean(axis=0)
     sizes = np.sqrt(np.mean(maps**2, axis=0))
-    features = []
-    # The library warns of what `_cautions` checks, but from headers and not from the data.
-    with quiet(), np.errstate(all="ignore"):
-        # It also inverts the unmixing to get the maps, which a full set of re-referenced maps does
-        # not allow. Labels do not depend on each other, so components go in one by one.
-        for index in np.flatnonzero(sizes > 0):
-            unit_map = maps[:, [index]] / sizes[index]
-            epochs = mne.EpochsArray(unit_map * sources[:, [index]] * sizes[index], info)
-            features.append(get_iclabel_features(epochs, _single_component(info, unit_map)))
-    if len(features) < len(sizes):
+    with np.errstate(all="ignore"):
+        inputs = network_inputs(positions, maps, 1e6 * sizes[:, None] * sources, sfreq)
+    if not all(np.isfinite(each).all() for each in inputs):
         return np.full((len(sizes), len(CLASSES)), np.nan)
-    stacked = (np.concatenate(feature, axis=-1) for feature in zip(*features, strict=True))
-    return np.asarray(run_iclabel(*stacked, backend="onnx"), dtype=np.float64)
-
-
-def _single_component(info: Any, pattern: FloatArray) -> Any:
-    """An MNE ICA whose only component has this `pattern`, shape (n_channels, 1)."""
-    ica = mne.preprocessing.ICA(method="infomax", fit_params={"extended": True})
-    ica.info, ica.ch_names, ica.current_fit = info, info["ch_names"], "epochs"
-    ica.n_components_, ica.pca_explained_variance_ = 1, np.ones(1)
-    ica.unmixing_matrix_, ica.pca_components_ = np.eye(1), np.linalg.pinv(pattern)
-    return ica
+    return np.asarray(run_iclabel(*inputs, backend="onnx"), dtype=np.float64)
