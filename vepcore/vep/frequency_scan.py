@@ -38,7 +38,7 @@ class Scan:
                 usable &= np.abs(grid - tag) > 1 / self.trials.seconds
             # The fundamental breaks the tie with its own fractions.
             total[usable] += self._score(lines[usable]) / harmonic**0.25
-        found = []
+        found: list[float] = []
         while len(found) < n and total.any():
             found.append(float(grid[total.argmax()]))
             total[np.abs(grid - found[-1]) < max(2 / self.trials.seconds, 0.1)] = 0

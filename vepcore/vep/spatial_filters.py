@@ -62,7 +62,9 @@ def held_out(lines: list[ComplexArray], fit: Fit) -> list[ComplexArray]:
     parts = [_in_time(line) if single else line for line in lines]
     n_folds = min(_FOLDS, *map(len, parts))
     folds = [np.arange(len(part)) * n_folds // len(part) for part in parts]
-    outputs = [np.empty((*part.shape[:2], len(whole)), dtype=np.complex128) for part in parts]
+    outputs: list[ComplexArray] = [
+        np.empty((*part.shape[:2], len(whole)), dtype=np.complex128) for part in parts
+    ]
     for fold in range(n_folds):
         seen = [part[of != fold] for part, of in zip(parts, folds, strict=True)]
         filters = fit([_in_frequency(part) for part in seen] if single else seen)
