@@ -1,5 +1,8 @@
 """The list of references, and the texts that cite it."""
 
+import ast
+import re
+
 import pytest
 
 from tests.conftest import ROOT
@@ -45,3 +48,40 @@ def test_a_citation_means_one_work():
 def test_the_manuals_page_is_current():
     """Mend it with `python -m vepcore.references > docs/references.md`."""
     assert (ROOT / "docs/references.md").read_text("utf-8") == f"{manual_page()}\n"
+
+
+def texts():
+    """The manual, the bundled data, and every string and docstring of the code, by file."""
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("data/*.toml")):
+        if path.stem != "references":
+            yield path.name, " ".join(path.read_text("utf-8").split())
+    for path in (ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("vepcore/**/*.py")):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        strings = (str(node.value) for node in nodes if isinstance(node, ast.Constant))
+        yield str(path.relative_to(ROOT)), " ".join(" | ".join(strings).split())
+
+
+@pytest.fixture(scope="module")
+def written():
+    return dict(texts())
+
+
+def test_every_citation_is_in_the_list(written):
+    listed = "|".join(work.pattern for work in works())
+    citation = (
+        r"\b[A-Z][a-zà-ž]+(?: et al\.| and others| paper)?(?:, | \()(?:(?:19|20)\d\d[);]|n\.d\.)"
+    )
+    unlisted = {
+        name: re.findall(citation, re.sub(listed, "", text)) for name, text in written.items()
+    }
+    assert {name: found for name, found in unlisted.items() if found} == {}
+
+
+def test_every_work_is_cited(written):
+    assert set(works()) - set(cited_in(" ".join(written.values()))) == set()
+
+
+def test_no_text_leaves_open_which_paper_it_means(written):
+    # The one exception is the tab's label in links from the first release.
+    bare = re.compile(r"\b(the papers?\b(?!' claims)|papers? \d)", re.I)
+    assert [name for name, text in written.items() if bare.search(text)] == []

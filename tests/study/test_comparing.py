@@ -103,6 +103,9 @@ def test_contrasts_go_from_the_study_file_to_the_tables_the_report_and_the_resul
     words = words_of(files["report.html"])
     for expected in ("face minus <i>house", "cluster p = 0.0078", "Holm", "Grand-average maps"):
         assert expected in words
+    listed = words.rpartition("References")[2]
+    assert "Maris, E., & Oostenveld, R. (2007). Nonparametric statistical testing" in listed
+    assert "Saraiva" not in listed
     assert b"<i>house" not in files["report.html"]
 
 
