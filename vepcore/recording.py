@@ -61,6 +61,8 @@ class Events:
         given = [codes] if codes in known else codes.split(",")
         wanted = [_resolve(code.strip(), known) for code in given]
         keep = np.isin(self.codes, wanted)
+        if keep.all():
+            return self
         return Events(self.onsets[keep], self.codes[keep], self.durations[keep])
 
 

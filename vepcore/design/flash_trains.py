@@ -1,6 +1,7 @@
 """Trains of flashes among a recording's events, and the blocks they form by frequency."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -39,8 +40,19 @@ class Block:
     flashes: FloatArray
 
 
+# Every block of a sweep asks for all blocks again.
+_FOUND: WeakKeyDictionary[Events, dict[float, list[Block]]] = WeakKeyDictionary()
+
+
 def find_blocks(events: Events, sfreq: float) -> list[Block]:
     """Regular runs of one event code, grouped by rate, in the order of their first flash."""
+    by_rate = _FOUND.setdefault(events, {})
+    if sfreq not in by_rate:
+        by_rate[sfreq] = _find_blocks(events, sfreq)
+    return list(by_rate[sfreq])
+
+
+def _find_blocks(events: Events, sfreq: float) -> list[Block]:
     trains = [
         train
         for code in events.counts()
@@ -48,11 +60,12 @@ def find_blocks(events: Events, sfreq: float) -> list[Block]:
         for train in _regular_parts(run)
     ]
     groups: list[list[IntArray]] = []
-    for train in sorted(trains, key=_period):
-        if groups and _period(train) < _period(groups[-1][0]) * (1 + _SAME_FREQUENCY):
-            groups[-1].append(train)
-        else:
-            groups.append([train])
+    periods, longest = [_period(train) for train in trains], -np.inf
+    for index in np.argsort(periods, kind="stable"):
+        if periods[index] >= longest:
+            groups.append([])
+            longest = periods[index] * (1 + _SAME_FREQUENCY)
+        groups[-1].append(trains[index])
     return sorted((_block(group, sfreq) for group in groups), key=lambda block: block.spans[0, 0])
 
 

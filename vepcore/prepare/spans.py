@@ -20,12 +20,13 @@ def merge(spans: IntArray) -> IntArray:
 
 def intersect(spans: IntArray, others: IntArray) -> IntArray:
     """Parts of `spans`, shape (n, 2), inside `others`, shape (m, 2), cut at the ends of both."""
-    others = merge(others)
-    parts = [others[:0]]
-    for start, stop in merge(spans):
-        first = np.searchsorted(others[:, 1], start, side="right")
-        parts.append(others[first : np.searchsorted(others[:, 0], stop)].clip(start, stop))
-    return np.vstack(parts)
+    spans, others = merge(spans), merge(others)
+    firsts = np.searchsorted(others[:, 1], spans[:, 0], side="right")
+    counts = np.searchsorted(others[:, 0], spans[:, 1]) - firsts
+    # Each span once for each of the others that it meets, and the rows of those.
+    own = np.repeat(spans, counts, axis=0)
+    met = np.arange(len(own)) + np.repeat(firsts - (counts.cumsum() - counts), counts)
+    return np.asarray(others[met].clip(own[:, :1], own[:, 1:]))
 
 
 def subtract(spans: IntArray, others: IntArray) -> IntArray:
