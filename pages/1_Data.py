@@ -52,7 +52,10 @@ def attempt(view: View) -> tuple[Reading | None, str | None]:
 
 def show_protocol(view: View) -> None:
     st.subheader("Stimulation and rest", anchor=False)
-    st.caption("The one flicker condition that the pages on sources and components look at.")
+    st.caption(
+        "The part of the recording that the pages on sources and on flicker look at. Transient VEP "
+        "and P300 have their own epochs and filter."
+    )
     condition_controls(view)
     rest_uploader(view.source)
     with st.expander("Filter", icon=":material/filter_alt:"):
@@ -66,7 +69,7 @@ def show_protocol(view: View) -> None:
             st.caption(plain(note))
     except InputError as error:
         st.warning(plain(str(error)), icon=":material/warning:")
-    link_to("VEP identification", "Find the VEP components")
+    link_to("VEP identification", "Find the components that follow a flicker")
 
 
 def show_design(view: View) -> None:

@@ -114,7 +114,7 @@ def sensor_layout(positions: FloatArray, channels: Sequence[str], height: int = 
         "textfont": {"size": 10},
         "hoverinfo": "text",
     }
-    return _bare([_outlines(origin, coverage), sensors], height)
+    return _bare([_outlines(origin, coverage if coverage.is_patch else None), sensors], height)
 
 
 def _label_sides(flat: FloatArray) -> list[str]:
@@ -171,22 +171,22 @@ def _repeated(points: FloatArray, centres: FloatArray) -> dict[str, Any]:
     return {"x": x, "y": y}
 
 
-def _outlines(centres: FloatArray, coverage: Coverage) -> dict[str, Any]:
+def _outlines(centres: FloatArray, coverage: Coverage | None) -> dict[str, Any]:
     """A head with nose and ears at each of `centres`, shape (n_maps, 2), in head radii.
 
-    The edge of the map is drawn too, which hides the steps of its pixels.
+    The edge of the `coverage` is drawn too, which hides the steps of its pixels.
     """
     turn, half = np.linspace(0, 2 * np.pi, 61), np.linspace(-np.pi / 2, np.pi / 2, 9)
     ear = np.column_stack([0.99 + 0.09 * np.cos(half), 0.17 * np.sin(half)])
     nose = np.array([[-0.14, 0.99], [0, 1.16], [0.14, 0.99]])
     strokes = [np.column_stack([np.cos(turn), np.sin(turn)]), nose, ear, ear * [-1, 1]]
     head = np.vstack([np.vstack([stroke, [np.nan, np.nan]]) for stroke in strokes])
-    edge = coverage.edge()
-    if coverage.is_patch:
+    if coverage and coverage.is_patch:
+        edge = coverage.edge()
         locator = 0.36 * np.vstack([head, edge]) + [0, 0.76]
         head = np.vstack([locator, coverage.enlarged(edge)])
-    else:
-        head = np.vstack([head, edge])
+    elif coverage:
+        head = np.vstack([head, coverage.edge()])
     line = {"color": GREY, "width": 2}
     return _repeated(head, centres) | {"mode": "lines", "line": line, "hoverinfo": "skip"}
 

@@ -33,7 +33,9 @@ def every_condition(view: View, lead: DeltaGenerator) -> None:
     show_table(answers.table, "conditions", 8, choose)
     said = [f"The recording holds {view.design.in_words}."]
     if any(block.searched for block in answers.blocks):
-        said.append("The frequencies were found in the data, which the p-values pay for.")
+        said.append("The frequencies were searched for, and the p-values are corrected for that.")
+    if not all(row["responds"] for row in answers.table.rows):
+        said.append("A condition with no response may be rest: give its role on the Data page.")
     st.caption(plain(" ".join([*said, "Select a row to see its sources below."])))
     with st.container(horizontal=True):
         link_to("Frequency sweep", "Amplitudes, SNR and spectra of every condition")
@@ -73,6 +75,9 @@ def _responding(analysis: VepAnalysis) -> None:
     )
     if len(found := np.flatnonzero(analysis.is_vep)):
         maps(analysis, "maps", found[:8].tolist(), 130)
+    else:
+        st.markdown("No component is VEP here. These are the largest ones.")
+        maps(analysis, "maps", list(range(min(4, analysis.n_components))), 130)
     if analysis.response.known_frequency:
         strongest = int(analysis.focus.evoked_share.argmax())
         scale = sensor_scale(analysis.components, analysis.recording, strongest)

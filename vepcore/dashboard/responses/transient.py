@@ -60,6 +60,7 @@ def _peaks(analysis: TransientAnalysis, site: int, label: str) -> None:
         with right:
             chart(plots.sub_averages(analysis, site), "erp-halves", "Does it repeat? Sub-averages")
     show_table(result_tables.shown_peak_table(analysis))
+    st.caption("The peaks that are sought depend on “Stimulus”: check that it is what was shown.")
     truth, planted = analysis.recording.truth, ""
     if truth and "p100_latency_ms" in truth.details:
         each = (f"{ms:.0f} ms ({eye})" for eye, ms in truth.details["p100_latency_ms"].items())

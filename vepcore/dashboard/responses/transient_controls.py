@@ -56,13 +56,13 @@ def open_analysis(recording: Recording, progress: Progress) -> TransientAnalysis
 
 def controls(recording: Recording) -> None:
     counts = recording.events.counts()
-    stimulus, conditions, more = st.columns([3, 4, 4], vertical_alignment="bottom")
+    stimulus, conditions, more = st.columns([3, 3, 5], vertical_alignment="bottom")
     with stimulus:
         widgets.choice("erp.preset")
     with conditions:
         widgets.several("erp.events", list(counts), _conditions(recording))
     with more, st.container(horizontal=True):
-        with st.popover("Peaks", icon=":material/landscape:"):
+        with st.popover("Channels and peaks", icon=":material/landscape:"):
             widgets.controls("erp.channels")
             st.caption(plain(f"Recorded: {', '.join(recording.channels[:70])}"))
             widgets.controls("erp.peaks", "erp.delay", "erp.significance")

@@ -18,7 +18,7 @@ _LONG_TEXT = 50
 # The grid cannot wrap a text. These are the characters that fit across a laptop's page, and in a
 # cell of a table that shares the page's width with a figure.
 _PAGE_WIDTH, _SHORT_TEXT = 165, 30
-_FEW_COLUMNS = 6
+_PADDING, _FEW_COLUMNS = 4, 7
 
 
 def show_table(
@@ -84,14 +84,18 @@ def _show_wrapped(table: Table) -> None:
 
 
 def _with_footnotes(table: Table) -> tuple[Table, list[str]]:
-    """If the table is wider than the page, its long texts go under it, numbered."""
-    widths = zip(table.columns, _widths(table), strict=False)
-    if sum(max(len(column.header), width) + 4 for column, width in widths) <= _PAGE_WIDTH:
-        return table, []
+    """If the table is wider than the page, its longest texts go under it, numbered."""
+    sizes = list(zip(table.columns, _widths(table), strict=False))
+
+    def width_with(limit: int) -> int:
+        return sum(max(len(column.header), min(size, limit)) + _PADDING for column, size in sizes)
+
+    limits = range(_PAGE_WIDTH, _SHORT_TEXT, -1)
+    longest = next((limit for limit in limits if width_with(limit) <= _PAGE_WIDTH), _SHORT_TEXT)
     numbers: dict[str, int] = {}
 
     def shortened(value: Any) -> Any:
-        if not isinstance(value, str) or len(value) <= _SHORT_TEXT:
+        if not isinstance(value, str) or len(value) <= longest:
             return value
         return f"see [{numbers.setdefault(value, len(numbers) + 1)}]"
 
