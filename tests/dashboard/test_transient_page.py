@@ -7,11 +7,11 @@ from vepcore.io import write_fif
 PAGE = "pages/11_Transient_VEP.py"
 
 
-def test_several_codes_wait_for_a_choice_and_two_are_compared(tmp_path):
+def test_every_code_is_proposed_and_two_are_compared(tmp_path):
     path = write_fif(reversal((120, 100, None), 60), tmp_path / "a_raw.fif")
     app = app_test(PAGE, source=Source(path=path)).run()
-    assert "Choose the event code" in app.info[0].value
-    assert "No response" in answer(app.multiselect(key="erp.events").select("c").run())
+    assert sorted(app.multiselect(key="erp.events").value) == ["a", "b", "c"]
+    assert "No response" in answer(app.multiselect(key="erp.events").set_value(["c"]).run())
     both = answer(app.multiselect(key="erp.events").set_value(["a", "b"]).run())
     assert both.endswith("ms for “b”.")
     assert "The two conditions" in [heading.value for heading in app.subheader]

@@ -8,6 +8,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.plots.coverage import Coverage
+from vepcore.plots.draw import Trace
 from vepcore.plots.style import BLUE, DIVERGING, GREY, Figure, as_text, figure
 
 __all__ = ["can_map", "scalp_maps", "sensor_layout"]
@@ -130,10 +131,10 @@ def _label_sides(flat: FloatArray) -> list[str]:
 
 def _colour_scale(x: float) -> list[dict[str, Any]]:
     """A bar beside the first row of maps. Plotly's own would stand at the figure's far edge."""
-    bar = {"type": "heatmap", "z": np.linspace(-1, 1, 21)[:, None], "colorscale": DIVERGING}
+    bar: Trace = {"type": "heatmap", "z": np.linspace(-1, 1, 21)[:, None], "colorscale": DIVERGING}
     bar |= {"x": [x - 0.06, x + 0.06], "y0": -0.6, "dy": 0.06, "showscale": False}
     bar["hovertemplate"] = "Each map is scaled to its own extreme<extra></extra>"
-    ends = {"x": [x, x], "y": [0.63, -0.63], "mode": "text", "text": ["+max", "−max"]}
+    ends: Trace = {"x": [x, x], "y": [0.63, -0.63], "mode": "text", "text": ["+max", "−max"]}
     ends |= {"textposition": ["top center", "bottom center"], "textfont": {"size": 10}}
     return [bar, ends | {"hoverinfo": "skip", "cliponaxis": False}]
 

@@ -74,7 +74,7 @@ def signal_downloads(bundle: Bundle) -> None:
         for name in signals.writers():
             _file(bundle, _signal_label(name), name)
     if not isinstance(signals, Signals):
-        st.caption("One average per condition, for `mne.read_evokeds`.")
+        st.caption("One average per condition, which MNE reads as Evoked.")
     elif signals.result:
         st.caption(
             f"Applied to the filtered data, the decomposition gives “{_SIGNALS[signals.result]}”. "
