@@ -1,6 +1,6 @@
 """Sharing numerical work among the cores of one process."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -16,7 +16,7 @@ R = TypeVar("R")
 _MOST_THREADS = 8
 
 
-def on_cores(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+def on_cores(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
     """`map`, with an item per core. Each item is rounded the same way however many there are.
 
     Items that have not begun are dropped when the caller stops, as an interrupted page does.
