@@ -22,7 +22,7 @@ from vepcore.settings import FilterSettings
             ["came from the published angular rule", "0.30 (set by the user)", "choice, 1 and 2"],
             ["rotated", "halves"],
         ),
-        ({"conditions.rest_event": None}, ["there was no rest"], ["angular"]),
+        ({"conditions.use_rest": False}, ["there was no rest"], ["angular"]),
         ({"vep.frequency": 19}, ["given as 19 Hz", "none was called VEP"], ["refined", "rotated"]),
         ({"ica.centrotypes": True, "stability.runs": 3}, ["3 runs", "centrotypes"], []),
     ],

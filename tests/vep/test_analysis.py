@@ -104,7 +104,7 @@ def test_without_rest_the_response_is_found_with_a_caution():
     assert "There is no rest" in cautions(analysis)[0]
     assert set(analysis.verdicts.by_rule()) == {"recommended", "spectral"}
     with pytest.raises(InputError, match="needs rest"):
-        analyse(recording, **{"conditions.rest_event": None, "vep.rule": "angular"}).is_vep  # noqa: B018
+        analyse(recording, **{"conditions.use_rest": False, "vep.rule": "angular"}).is_vep  # noqa: B018
 
 
 def test_rest_from_a_second_recording_in_another_channel_order():

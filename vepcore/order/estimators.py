@@ -51,7 +51,8 @@ class Estimator:
 
 def _auto(evidence: Evidence) -> Estimate:
     found, seconds = evidence.recommendation()
-    return Estimate(found.count, seconds=seconds)
+    caveat = "" if found.has_floor else "No noise floor: it counts the dominant sources."
+    return Estimate(found.count, caveat=caveat, seconds=seconds)
 
 
 def _classical(penalty: Penalty, evidence: Evidence) -> Estimate:
