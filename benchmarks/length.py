@@ -2,7 +2,7 @@
 
 python -m benchmarks.length [scaling] [hour]
 
-The hour needs 9 GB in the temporary folder and 6 GB of memory, and runs only when it is named.
+The hour needs 9 GB in the temporary folder and 7 GB of memory, and runs only when it is named.
 """
 
 import json
@@ -10,6 +10,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ import mne
 import numpy as np
 
 from benchmarks.reference import VEPCORE, compile_package, processor_time, run_measured
-from vepcore import P300Analysis, Settings, TransientAnalysis, VepAnalysis
+from vepcore import P300Analysis, Recording, Settings, TransientAnalysis, VepAnalysis
 from vepcore.analysis.counts import CountAnalysis
 from vepcore.prepare import clean_recording
 from vepcore.simulate import FlickerDesign, demos, simulate_flicker
@@ -32,18 +33,23 @@ SIZES = np.where(np.array(KINDS) == "mag", 1e-13, 2e-12)[:, None]
 
 
 def tasks(times: int) -> dict[str, Callable[[], Any]]:
-    flicker = simulate_flicker(FlickerDesign("eeg", n_trains=10 * times, rest_seconds=20 * times))
+    simulated = simulate_flicker(FlickerDesign("eeg", n_trains=10 * times, rest_seconds=20 * times))
     reversal = simulate_reversal(ReversalDesign(100 * times))
     oddball = simulate_oddball(OddballDesign(n_flashes=800 * times))
     erp, p300 = (Settings().updated(demos()[name].settings) for name in ("reversal", "oddball"))
     twenty = Settings().updated({"ica.n_components": 20})
     first, second = np.random.default_rng(0).standard_normal((2, 20 * times, 200))
+
+    def flicker() -> Recording:
+        """Anew, for a recording remembers its digest and its events their blocks."""
+        return replace(simulated, events=replace(simulated.events))
+
     return {
-        "cleaning": lambda: clean_recording(flicker),
-        "design": lambda: find_design(VepAnalysis(flicker)),
-        "count": lambda: CountAnalysis(flicker).counts.recommended,
-        "flicker test": lambda: VepAnalysis(flicker).n_evoked,
-        "with ICA and tagging": lambda: VepAnalysis(flicker, twenty).tagging,
+        "cleaning": lambda: clean_recording(flicker()),
+        "design": lambda: find_design(VepAnalysis(flicker())),
+        "count": lambda: CountAnalysis(flicker()).counts.recommended,
+        "flicker test": lambda: VepAnalysis(flicker()).n_evoked,
+        "with ICA and tagging": lambda: VepAnalysis(flicker(), twenty).tagging,
         "erp": lambda: TransientAnalysis(reversal, erp).summary(),
         "p300": lambda: P300Analysis(oddball, p300).summary(),
         "contrast, by people": lambda: difference(first[:, 0], second[:, 0], paired=True),
@@ -98,7 +104,7 @@ def hour() -> None:
             print(
                 f"{command}: {run.seconds:.0f} s, processor time {run.cpu:.0f} s, peak "
                 f"{run.peak_bytes / 1e9:.2f} GB, {run.peak_bytes / channels:.2f}× the channels "
-                f"in float64\n  {json.loads(run.output).get('answer')}",
+                f"in float64. {json.loads(run.output).get('answer', '')}",
                 flush=True,
             )
 
