@@ -80,15 +80,15 @@ def counts() -> None:
 
 
 def infomax() -> None:
-    """At full rank, on real rest from 21 channels."""
-    analysis = VepAnalysis.of(min(RECORDINGS.glob("rest/eegmat/*.edf")))
-    analysis = analysis.updated({"ica.n_components": analysis.spectrum.rank})
-    for method in ("fastica", "picard", "infomax"):
-        analysis.updated({"ica.max_iter": 1}).fit(method)
-        seconds = processor_time(partial(analysis.fit, method), 1)
-        print(
-            f"{analysis.n_components} components, {seconds:.1f} s: {analysis.fit(method).outcome}"
-        )
+    """At full rank on real rest. In the second person Infomax keeps changing a source's model."""
+    for person in ("Subject00_1", "Subject08_1"):
+        analysis = VepAnalysis.of(RECORDINGS / f"rest/eegmat/{person}.edf")
+        analysis = analysis.updated({"ica.n_components": analysis.spectrum.rank})
+        print(f"{person}, {analysis.n_components} components")
+        for method in ("fastica", "picard", "infomax"):
+            analysis.updated({"ica.max_iter": 1}).fit(method)
+            seconds = processor_time(partial(analysis.fit, method), 1)
+            print(f"  {seconds:.1f} s: {analysis.fit(method).outcome}")
 
 
 if __name__ == "__main__":
