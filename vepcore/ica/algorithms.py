@@ -66,7 +66,7 @@ class _PassCounter(np.random.Generator):
             return super().uniform(*arguments)
         self.n_passes += 1
         if time.monotonic() - self._reported >= _SECONDS_BETWEEN_REPORTS:
-            text = f"Infomax, pass {self.n_passes} of at most {self._max_iter}; Picard is quicker"
+            text = f"Infomax, pass {self.n_passes} of at most {self._max_iter}"
             self._progress(min(self.n_passes / self._max_iter, 1.0), text)
             self._reported = time.monotonic()
         return super().uniform(size=size)
