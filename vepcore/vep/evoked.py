@@ -56,7 +56,13 @@ def fit_evoked_sources(detection: Detection, fit: Decomposition, n: int) -> Evok
     to_components = signals.scale * signals.basis @ fit.unmixing.T
     lines = [line @ to_components for line in _wide_coefficients(detection.finding)]
     filters, rows = evoked_filters(lines, n), _equalised_rows(lines)[0]
-    patterns = np.linalg.lstsq(rows @ filters.T, rows)[0].T
+    # The outputs are orthonormal, so this is a regression, with the residual's variance as error.
+    outputs = rows @ filters.T
+    patterns = rows.T @ outputs
+    variance = ((rows - outputs @ patterns.T) ** 2).mean(axis=0)[:, None]
+    # A weak source's map would be mostly noise from large components: keep what exceeds its error.
+    patterns *= (1 - variance / (patterns**2 + 1e-300)).clip(min=0)
+    patterns = patterns @ np.linalg.pinv(filters @ patterns)
     return EvokedSources(fit.patterns @ patterns, filters @ fit.unmixing, lines)
 
 
