@@ -44,7 +44,7 @@ if __name__ == "__main__":
     assert count_vep("demo_raw.fif") == 3
     assert serves()
     pages = sorted(APP_ROOT.glob("pages/*.py"))
-    assert len(pages) == 10
+    assert len(pages) == 11
     for script in [APP_ROOT / "app.py", *pages]:
         app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300)
         (app if script.name == "app.py" else app.switch_page(f"pages/{script.name}")).run()

@@ -59,7 +59,8 @@ def test_a_recording_that_is_no_oddball_waits_for_its_target_code(tmp_path):
     made = oddball()
     even = recording_of(1e6 * made.data, made.events.onsets, np.resize(["A", "B"], 300))
     app = app_test(PAGE, source=Source(path=write_fif(even, tmp_path / "a_raw.fif"))).run()
-    assert "not look like an oddball" in app.info[0].value
+    assert "does not suit the recording" in app.info[0].value
+    assert "not look like an oddball" in app.info[1].value
     assert "ms before ICA" in answer(app.multiselect(key="p300.target").select("A").run())
 
 
