@@ -177,7 +177,8 @@ def command(*groups: Group) -> Callable[[Callable[..., Output]], Callable[..., N
         every_group = [*groups, flags("seed")]
         shared: list[Callable[..., Any]] = [*every_group, _general] if takes_settings else []
         exports = own.pop("destination", None) is not None
-        shared += [out_flag] * exports
+        if exports:
+            shared.append(out_flag)
 
         def call(given: dict[str, Any]) -> Output:
             arguments = {name: given[name] for name in own}

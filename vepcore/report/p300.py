@@ -121,8 +121,11 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
 
 
 def rejection(settings: P300Settings | TransientSettings, which: str) -> str:
-    limits = [f"{settings.reject_ratio:g} times its median"] * bool(settings.reject_ratio)
-    limits += [f"{settings.reject_uv:g} µV"] * bool(settings.reject_uv)
+    limits = []
+    if settings.reject_ratio:
+        limits.append(f"{settings.reject_ratio:g} times its median")
+    if settings.reject_uv:
+        limits.append(f"{settings.reject_uv:g} µV")
     if not limits:
         return "No epoch was rejected"
     return f"{which} were rejected for a channel's peak-to-peak over {' or '.join(limits)}"
