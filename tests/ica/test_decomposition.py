@@ -8,6 +8,7 @@ from sklearn.decomposition import FastICA
 from tests.planting import mixture
 from vepcore.errors import InputError
 from vepcore.ica import cosines, fit_ica, to_mne_ica, whiten
+from vepcore.ica.algorithms import solve
 from vepcore.ica.fastica import fastica
 from vepcore.ica.whitening import sphere
 from vepcore.prepare import Segments, eigenspectrum
@@ -48,6 +49,15 @@ def test_the_kernel_takes_scikit_learns_steps():
     ours = fastica(samples, start, 200, patience=200)
     assert ours.n_iter == oracle.n_iter_
     np.testing.assert_allclose(ours.weights, oracle.components_, atol=1e-4)
+
+
+@pytest.mark.parametrize("method", ["fastica", "picard"])
+def test_counting_a_sample_twice_is_the_same_as_copying_it(method):
+    samples = whiten(*mixture(2)[:2], 4).samples
+    repeats = 1 + np.arange(samples.shape[1]) // 700 % 3
+    copied = solve(samples.repeat(repeats, axis=1), method, np.random.default_rng(0), 200, 36)
+    counted = solve(samples, method, np.random.default_rng(0), 200, 36, repeats=repeats)
+    np.testing.assert_allclose(counted.weights, copied.weights, atol=1e-4)
 
 
 def test_gaussian_directions_end_the_search_without_passing_for_convergence():

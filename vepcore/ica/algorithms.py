@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from vepcore.arrays import FloatArray
+from vepcore.arrays import FloatArray, IntArray
 from vepcore.ica.fastica import fastica, nearest_rotation
 from vepcore.ica.solution import Solution
 from vepcore.ica.whitening import sphere
@@ -35,17 +35,21 @@ def solve(
     max_iter: int,
     patience: int,
     progress: Progress = silent,
+    repeats: IntArray | None = None,
 ) -> Solution:
     """Unmix nearly white `samples`, shape (n_components, n_samples), from a random start.
 
-    Only Infomax is slow enough to tell its `progress`.
+    `repeats`, shape (n_samples,), says how often each sample counts. Only Infomax is slow enough
+    to tell its `progress`.
     """
     if len(samples) == 1:
         return Solution(np.ones((1, 1)), 0, "converged")
-    white, sphering = sphere(samples)
+    if repeats is not None and method != "fastica":
+        samples, repeats = samples.repeat(repeats, axis=1), None
+    white, sphering = sphere(samples, repeats)
     start = nearest_rotation(rng.standard_normal((len(samples), len(samples))))
     if method == "fastica":
-        solution = fastica(white, start, max_iter, patience)
+        solution = fastica(white, start, max_iter, patience, repeats)
     elif method == "infomax":
         solution = _infomax(white, start, max_iter, rng, progress)
     else:

@@ -7,7 +7,7 @@ Hyvärinen (1999). Fast and robust fixed-point algorithms for independent compon
 
 import numpy as np
 
-from vepcore.arrays import BoolArray, FloatArray
+from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.ica.solution import Solution
 
 __all__ = ["fastica", "is_non_gaussian", "nearest_rotation"]
@@ -25,7 +25,13 @@ def nearest_rotation(matrix: FloatArray) -> FloatArray:
     return np.asarray(left @ right)
 
 
-def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int) -> Solution:
+def fastica(
+    samples: FloatArray,
+    start: FloatArray,
+    max_iter: int,
+    patience: int,
+    repeats: IntArray | None = None,
+) -> Solution:
     """Iterate W ← E[g(Wz) zᵀ] − diag(E[g′(Wz)]) W, decorrelated, with g = tanh.
 
     Gaussian directions have no preferred rotation: they jump about and shake the others. After
@@ -38,11 +44,12 @@ def fastica(samples: FloatArray, start: FloatArray, max_iter: int, patience: int
     samples : ndarray of float32, shape (n_components, n_samples)
         White.
     start : ndarray, shape (n_components, n_components)
+    repeats : ndarray, shape (n_samples,)
+        How often each sample counts, as in a bootstrap; by default once.
     """
-    n_components, n_samples = samples.shape
-    width = max(256, _BLOCK_VALUES // n_components)
-    blocks = [np.ascontiguousarray(samples[:, i : i + width]) for i in range(0, n_samples, width)]
-    chance = _chance_contrast(samples)
+    repeats = np.ones(samples.shape[1], dtype=np.int64) if repeats is None else repeats
+    blocks, n_samples = _blocks(samples, repeats), int(repeats.sum())
+    chance = _chance_contrast(len(samples), n_samples)
     weights, quiet = nearest_rotation(start), 0
     for iteration in range(1, max_iter + 1):
         update = _fixed_point(blocks, weights) / n_samples
@@ -66,13 +73,21 @@ def is_non_gaussian(samples: FloatArray, weights: FloatArray) -> BoolArray:
     `samples` are white, shape (n_components, n_samples); `weights` has shape (n_sources,
     n_components).
     """
-    contrast = np.vecdot(_fixed_point([samples], weights), weights) / samples.shape[1]
-    return np.asarray(np.abs(contrast) > _chance_contrast(samples))
+    contrast = np.vecdot(_fixed_point([(samples, 1)], weights), weights) / samples.shape[1]
+    return np.asarray(np.abs(contrast) > _chance_contrast(*samples.shape))
 
 
-def _chance_contrast(samples: FloatArray) -> float:
-    """The largest contrast expected in Gaussian `samples`, shape (n_components, n_samples)."""
-    return float(_GAUSSIAN_SD * (2 * np.sqrt(len(samples)) + 3) / np.sqrt(samples.shape[1]))
+def _chance_contrast(n_components: int, n_samples: int) -> float:
+    """The largest contrast expected in Gaussian data of this size."""
+    return float(_GAUSSIAN_SD * (2 * np.sqrt(n_components) + 3) / np.sqrt(n_samples))
+
+
+def _blocks(samples: FloatArray, repeats: IntArray) -> list[tuple[FloatArray, int]]:
+    """Neighbouring columns that count equally often, each block with that number."""
+    width = max(256, _BLOCK_VALUES // len(samples))
+    starts = np.union1d(np.arange(0, len(repeats), width), np.flatnonzero(np.diff(repeats)) + 1)
+    parts = map(np.ascontiguousarray, np.split(samples, starts[1:], axis=1))
+    return list(zip(parts, repeats[starts].tolist(), strict=True))
 
 
 def _moved(weights: FloatArray, previous: FloatArray) -> BoolArray:
@@ -80,17 +95,17 @@ def _moved(weights: FloatArray, previous: FloatArray) -> BoolArray:
     return np.asarray(1 - np.abs(np.vecdot(weights, previous)) >= _TOLERANCE)
 
 
-def _fixed_point(blocks: list[FloatArray], weights: FloatArray) -> FloatArray:
+def _fixed_point(blocks: list[tuple[FloatArray, int]], weights: FloatArray) -> FloatArray:
     """The update before decorrelation, summed over samples.
 
-    Each block has shape (n_components, n_times); `weights` and the result have shape (n_sources,
-    n_components).
+    Each block has shape (n_components, n_times), and comes with how often it counts. `weights` and
+    the result have shape (n_sources, n_components).
     """
     single = weights.astype(np.float32)
     moments, slopes = np.zeros_like(weights), np.zeros(len(weights))
-    for block in blocks:
+    for block, times in blocks:
         scores = single @ block
         np.tanh(scores, out=scores)
-        moments += scores @ block.T
-        slopes += block.shape[1] - np.vecdot(scores, scores)
+        moments += times * (scores @ block.T)
+        slopes += times * (block.shape[1] - np.vecdot(scores, scores))
     return moments - slopes[:, None] * weights

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import numpy as np
 
-from vepcore.arrays import FloatArray, unit_rows
+from vepcore.arrays import FloatArray, IntArray, unit_rows
 from vepcore.ica.algorithms import solve
 from vepcore.ica.decomposition import Decomposition
 from vepcore.ica.solution import Solution
@@ -35,11 +35,11 @@ def repeat_ica(
     """Fit `n_runs` times, on all cores; the result does not depend on how many there are."""
 
     def run(index: int) -> Solution:
-        samples = whitened.samples
+        samples, repeats = whitened.samples, None
         if resampling != "starts":
-            samples = _bootstrap(samples, np.random.default_rng([seed, 1, index]))
+            samples, repeats = _bootstrap(samples, np.random.default_rng([seed, 1, index]))
         start = np.random.default_rng([seed, 2, 0 if resampling == "bootstrap" else index])
-        return solve(samples, method, start, max_iter, _PATIENCE)
+        return solve(samples, method, start, max_iter, _PATIENCE, repeats=repeats)
 
     solutions: list[Solution] = []
     with closing(on_cores(run, range(n_runs))) as runs:
@@ -64,7 +64,13 @@ def repeatability(
     return np.asarray(np.mean(best, axis=0).clip(max=1.0))
 
 
-def _bootstrap(samples: FloatArray, rng: np.random.Generator) -> FloatArray:
-    """A block bootstrap in time of `samples`, shape (n_components, n_samples)."""
+def _bootstrap(samples: FloatArray, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
+    """A block bootstrap in time of `samples`, shape (n_components, n_samples).
+
+    Gives each drawn sample once, with how often it was drawn: a third less for FastICA to compute.
+    """
     blocks = np.array_split(samples, min(_BOOTSTRAP_BLOCKS, samples.shape[1]), axis=1)
-    return np.hstack([blocks[index] for index in rng.integers(len(blocks), size=len(blocks))])
+    drawn, times = np.unique(rng.integers(len(blocks), size=len(blocks)), return_counts=True)
+    order = np.argsort(times, kind="stable")
+    chosen = [blocks[index] for index in drawn[order]]
+    return np.hstack(chosen), times[order].repeat([block.shape[1] for block in chosen])

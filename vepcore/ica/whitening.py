@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vepcore.arrays import FloatArray
+from vepcore.arrays import FloatArray, IntArray
 from vepcore.errors import InputError
 from vepcore.prepare import Eigenspectrum, Segments
 from vepcore.prepare.filtering import decimation_factor
@@ -62,12 +62,15 @@ def whiten(
     return Whitened(samples, (axes * signs / scales).T, axes * signs * scales, spectrum.mean)
 
 
-def sphere(samples: FloatArray) -> tuple[FloatArray, FloatArray]:
+def sphere(samples: FloatArray, repeats: IntArray | None = None) -> tuple[FloatArray, FloatArray]:
     """Make a subset of whitened samples exactly white again; gives them and the matrix used.
 
     `samples` has shape (n_components, n_samples), and the matrix (n_components, n_components).
+    `repeats`, shape (n_samples,), says how often each sample counts.
     """
-    centred = samples - samples.mean(axis=1, keepdims=True)
-    values, vectors = np.linalg.eigh((centred @ centred.T).astype(float) / centred.shape[1])
+    repeats = np.ones(samples.shape[1], dtype=np.int64) if repeats is None else repeats
+    shares = (repeats / repeats.sum()).astype(samples.dtype)
+    centred = samples - (samples @ shares)[:, None]
+    values, vectors = np.linalg.eigh(((centred * shares) @ centred.T).astype(float))
     matrix = (vectors / np.sqrt(values.clip(min=1e-6))) @ vectors.T
     return matrix.astype(np.float32) @ centred, matrix
