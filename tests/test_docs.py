@@ -17,6 +17,12 @@ from vepcore.io import write_fif
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # These need a server, a cluster, minutes, or a data set; each has a smaller test of its own.
 ELSEWHERE = re.compile(r"vepcore (app|reproduce)|--scheduler|SLURM|SBJ01|recordings/")
+# The simulations are shortened, and nothing else is changed.
+SHORTER = {
+    "flicker-eeg": ["n_trains=6", "rest_seconds=20"],
+    "oddball": ["n_flashes=400"],
+    "study": ["n_subjects=2", "frequencies=[12.0]", "n_oddball_subjects=1", "n_sessions=1"],
+}
 
 
 def blocks(page, languages):
@@ -45,8 +51,11 @@ def test_examples_run(page, tmp_path, monkeypatch, request):
         if language == "python":
             exec(example, {})
         else:
+            arguments = shlex.split(example, comments=True)[1:]
+            if arguments[0] == "simulate":
+                arguments += [f"--set={change}" for change in SHORTER.get(arguments[1], ())]
             with pytest.raises(SystemExit, match=r"^0$"):
-                main(shlex.split(example, comments=True)[1:])
+                main(arguments)
 
 
 def test_the_reference_is_current():
@@ -63,7 +72,16 @@ def test_the_reference_is_current():
         assert set(re.findall(r"`(\w+)`", keys)) == set(vars(vepcore.Settings().get(section)))
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    broken = []
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{path}#{anchor}")
+    assert broken == []

@@ -3,6 +3,8 @@ from playwright.sync_api import sync_playwright
 
 from tests.conftest import missing
 from tests.dashboard.driving import PATIENCE, find_chromium, launch, serve
+from tests.planting import flicker
+from vepcore.io import write_fif
 
 
 @pytest.fixture(scope="session")
@@ -10,19 +12,46 @@ def browser():
     if find_chromium() is None:
         missing("No Chromium on PATH; install it, or set VEPCORE_CHROMIUM to its path.")
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        # A tab is closed too soon to gain from the optimising compilers.
+        yield launch(playwright, "--js-flags=--no-maglev --no-turbofan")
 
 
 @pytest.fixture(scope="session")
-def server(browser):
+def folder(tmp_path_factory):
+    """A data folder, a recording beside it, and a place for the server's temporary files."""
+    root = tmp_path_factory.mktemp("lab")
+    for name in ("data", "temporary"):
+        (root / name).mkdir()
+    write_fif(flicker(0)[0], root / "data" / "shared_raw.fif")
+    write_fif(flicker(1, 15.0)[0], root / "private_raw.fif")
+    (root / "data" / "link_raw.fif").symlink_to(root / "private_raw.fif")
+    return root
+
+
+@pytest.fixture(scope="session")
+def server(folder):
     """The address of a dashboard that the browser tests share."""
-    with serve() as url:
+    env = {"TMPDIR": str(folder / "temporary"), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "2"}
+    with serve("--data-dir", str(folder / "data"), env=env) as url:
         yield url
 
 
+@pytest.fixture(scope="session")
+def context(browser):
+    """It keeps Streamlit's scripts between tabs. A visit belongs to its tab alone."""
+    with browser.new_context(viewport={"width": 1440, "height": 1000}) as own:
+        own.set_default_timeout(PATIENCE)
+        yield own
+
+
 @pytest.fixture
-def tab(browser):
+def tab(context):
     """A new visitor's browser tab."""
-    with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
-        context.set_default_timeout(PATIENCE)
-        yield context.new_page()
+    with context.new_page() as page:
+        yield page
+
+
+@pytest.fixture
+def second_tab(context):
+    with context.new_page() as page:
+        yield page

@@ -29,6 +29,7 @@ def app_test(script="app.py", **state):
 def find_chromium():
     names = [
         os.environ.get("VEPCORE_CHROMIUM", ""),
+        "chromium-headless-shell",
         "chromium",
         "chromium-browser",
         "google-chrome",
@@ -36,9 +37,9 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright):
+def launch(playwright, *flags):
     return playwright.chromium.launch(
-        executable_path=find_chromium(), args=[*QUIET, "--disable-quic"]
+        executable_path=find_chromium(), args=[*QUIET, "--disable-quic", "--disable-gpu", *flags]
     )
 
 
@@ -91,6 +92,15 @@ def settle(page):
 def visit(page, url):
     page.goto(url)
     settle(page)
+
+
+def check_demo(page, figure=True):
+    """The page leads with an answer on simulated data, and has a figure and no error."""
+    assert answer_of(page).endswith(".")
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+    expect(page.get_by_text("Simulated data").first).to_be_visible()
+    if figure:
+        page.locator("[data-testid=stMain] .js-plotly-plot").first.wait_for()
 
 
 def go_to(page, title):

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
-from tests.dashboard.driving import app_test, enter, redraws, settle, visit, widget
+from tests.dashboard.driving import app_test
 from tests.io.loopback import serving
 from tests.io.samples import microvolts
 from tests.planting import recording_of
@@ -152,18 +151,3 @@ def test_a_public_recording_opens_ready_to_analyse_or_says_offline(
     assert "8 EEG channels at 256 Hz" in shown(app)
     assert app.session_state["settings"].conditions.stim_event == "4"
     assert "seems to be offline" in shown(app.button(key="public ssvepy").click().run())
-
-
-@pytest.mark.browser
-def test_an_upload_in_the_browser(server, tab, recordings):
-    visit(tab, f"{server}/Data")
-    with redraws(tab, "traces"):
-        files = sorted((recordings / EXOSKELETON).iterdir())
-        widget(tab, "upload").locator("input").set_input_files(files)
-    expect(tab.get_by_text("8 EEG channels at 256 Hz, 360.9 s, with 32 events")).to_be_visible(
-        timeout=60_000
-    )
-    settle(tab)
-    tab.get_by_text("How the file is read").click()
-    enter(tab, "read.sfreq", 512)
-    expect(tab.get_by_text("8 EEG channels at 512 Hz")).to_be_visible(timeout=60_000)

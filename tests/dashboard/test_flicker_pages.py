@@ -33,7 +33,7 @@ def words(app):
     return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
 
 
-def test_no_slider_rereads_refilters_or_refits(monkeypatch):
+def test_no_slider_rereads_refilters_or_refits(monkeypatch, planted):
     calls = Counter()
     heavy = {
         caches: ["simulate_demo"],
@@ -43,12 +43,14 @@ def test_no_slider_rereads_refilters_or_refits(monkeypatch):
         steps: ["repeatability", "measure_response", "focus_components"],
     }
     moves = {
-        "pages/2_Source_count.py": {"count.lmax": 23},
+        "pages/2_Source_count.py": {"count.lmax": 5},
         "pages/3_Stability.py": {"stability.compact_iq": 0.77},
         "pages/4_Components.py": {"spectrum.resolution": 13, "spectrum.overlap": 0.25},
         IDENTIFICATION: {"vep.tau": 0.31, "spectrum.resolution": 14},
     }
-    apps = {script: app_test(script).run() for script in moves}
+    apps = {
+        script: app_test(script, source=planted, settings=settings_of()).run() for script in moves
+    }
 
     def counted(function):
         return lambda *args, **kwargs: (

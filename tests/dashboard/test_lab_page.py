@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.driving import PATIENCE, app_test, nudge, redraws, settle, visit, widget
+from tests.dashboard.driving import app_test, check_demo, nudge, redraws, settle, visit, widget
 from vepcore.dashboard.shell.loading import load_recording
 from vepcore.experiments import EXPERIMENTS
 from vepcore.experiments.lessons import lessons
@@ -69,24 +69,23 @@ def test_a_link_from_the_first_release_opens_its_claims(server, tab):
     expect(tab.get_by_role("heading", name="(Bai and He, 2006)")).to_be_visible()
 
 
-@pytest.mark.browser
-def test_every_lesson_can_be_followed(server, tab):
-    visit(tab, f"{server}/Simulation_lab")
-    for lesson in lessons().values():
-        tab.get_by_text(lesson.title, exact=True).click()
-        for number, step in enumerate(lesson.steps, start=1):
-            if number > 1:
-                widget(tab, f"step {number}").get_by_role("button").click()
-            expect(tab.get_by_text(step.see)).to_be_visible(timeout=PATIENCE)
-            settle(tab)
-            expect(tab.get_by_text("You have moved the controls")).to_have_count(0)
-            expect(tab.locator(".js-plotly-plot")).to_have_count(2, timeout=PATIENCE)
-        expect(tab.get_by_text(lesson.moral)).to_be_visible()
+@pytest.mark.parametrize("name", lessons())
+def test_every_lesson_can_be_followed(name):
+    lesson, app = lessons()[name], app_test(PAGE).run()
+    app.pills(key="lab_lesson").set_value(name).run()
+    for number, step in enumerate(lesson.steps, start=1):
+        if number > 1:
+            app.button(key=f"step {number}").click().run()
+        assert step.see.replace("\\", "") in text(app)
+        assert not any("You have moved the controls" in each.value for each in app.caption)
+        assert len(app.main.get("plotly_chart")) == 2
+    assert lesson.moral.replace("\\", "") in text(app)
 
 
 @pytest.mark.browser
 def test_a_link_carries_the_controls_within_their_limits(server, tab):
     visit(tab, f"{server}/Simulation_lab?lab_sources=3&lab_seconds=9999999")
+    check_demo(tab)
     expect(tab.get_by_text("The truth is 3 sources")).to_be_visible()
     expect(tab.get_by_text("5,000 samples")).to_be_visible()
     with redraws(tab, "answers"):
@@ -99,3 +98,8 @@ def test_a_link_carries_the_controls_within_their_limits(server, tab):
     recording = as_recording(file, ReadSettings())
     assert recording.simulated
     assert recording.data.shape == (64, 5000)
+    lesson = next(iter(lessons().values()))
+    tab.get_by_text(lesson.title, exact=True).click()
+    tab.get_by_text(lesson.steps[0].see).wait_for()
+    settle(tab)
+    expect(tab.locator(".js-plotly-plot")).to_have_count(2)

@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import time
 import tomllib
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection
 
@@ -15,7 +14,6 @@ from playwright.sync_api import expect
 
 from tests.conftest import missing
 from tests.dashboard.driving import (
-    PATIENCE,
     ROOT,
     answer_of,
     app_test,
@@ -30,45 +28,16 @@ from tests.dashboard.driving import (
     wait_for_server,
     widget,
 )
-from tests.dashboard.visitor import Visitor
-from tests.planting import flicker
 from vepcore.cli.app import exposure_warning, server_command
 from vepcore.dashboard.server.access import is_allowed
-from vepcore.io import write_fif
 
 PASSWORD = "correct horse"
 SCRIPTS = ["app.py", *(f"pages/{path.name}" for path in sorted(ROOT.glob("pages/*.py")))]
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """A data folder, a recording beside it, and a place for the server's temporary files."""
-    root = tmp_path_factory.mktemp("lab")
-    for name in ("data", "temporary"):
-        (root / name).mkdir()
-    write_fif(flicker(0)[0], root / "data" / "shared_raw.fif")
-    write_fif(flicker(1, 15.0)[0], root / "private_raw.fif")
-    (root / "data" / "link_raw.fif").symlink_to(root / "private_raw.fif")
-    return root
-
-
-@pytest.fixture(scope="module")
-def lab(browser, folder):
-    env = {"TMPDIR": str(folder / "temporary"), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "2"}
-    with serve("--data-dir", str(folder / "data"), env=env) as url:
-        yield url
-
-
-@pytest.fixture
-def second_tab(browser):
-    with browser.new_context() as context:
-        context.set_default_timeout(PATIENCE)
-        yield context.new_page()
-
-
 @pytest.mark.browser
-def test_a_link_shows_a_second_visitor_the_same_view(lab, tab, second_tab):
-    visit(tab, f"{lab}/VEP_identification?file=shared_raw.fif&vep.rule=angular")
+def test_a_link_shows_a_second_visitor_the_same_view(server, tab, second_tab):
+    visit(tab, f"{server}/VEP_identification?file=shared_raw.fif&vep.rule=angular")
     with redraws(tab, "histogram"):
         nudge(tab, "vep.tau")
     with redraws(tab, "spectrum"):
@@ -81,8 +50,8 @@ def test_a_link_shows_a_second_visitor_the_same_view(lab, tab, second_tab):
 
 
 @pytest.mark.browser
-def test_uploads_are_kept_apart_and_deleted_after_the_visit(lab, folder, tab, second_tab):
-    visit(tab, f"{lab}/Data?spectrum.resolution=11")
+def test_uploads_are_kept_apart_and_deleted_after_the_visit(server, folder, tab, second_tab):
+    visit(tab, f"{server}/Data?spectrum.resolution=11")
     upload(tab, folder / "private_raw.fif")
     assert "private" not in tab.url
     visit(second_tab, tab.url)
@@ -238,15 +207,3 @@ def test_serving_beyond_localhost_without_a_door_warns(monkeypatch, tmp_path):
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit/secrets.toml").write_text("[auth]")
     assert exposure_warning("0.0.0.0") is None
-
-
-def test_a_class_can_arrive_at_once_on_a_cold_server():
-    def arrive(page):
-        visitor = Visitor(url, page)
-        visitor.rerun()
-        visitor.close()
-        return visitor.errors, visitor.n_bytes > 10_000
-
-    pages = ["", "Data", "Source_count", "Components", "Stability"] * 3
-    with serve() as url, ThreadPoolExecutor(len(pages)) as pool:
-        assert list(pool.map(arrive, pages)) == [(0, True)] * len(pages)

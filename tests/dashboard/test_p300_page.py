@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.dashboard.driving import app_test, figure_state, redraws, visit, widget
+from tests.dashboard.driving import app_test, check_demo, figure_state, redraws, visit, widget
 from tests.p300.small import oddball, recording_of
 from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
@@ -78,6 +78,7 @@ def test_uploaded_sessions_give_the_group_tables(tmp_path):
 @pytest.mark.browser
 def test_a_tick_redraws_the_erp(server, tab):
     visit(tab, f"{server}/P300")
+    check_demo(tab)
     assert "Target, after ICA" in figure_state(tab, "p300-erp")
     with redraws(tab, "p300-erp"):
         widget(tab, "p300 tick 3").locator("label").click()

@@ -1,48 +1,65 @@
 """Every page, as a visitor meets it in the browser."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.dashboard.driving import (
     ROOT,
-    answer_of,
+    check_demo,
     choose,
-    enter,
+    figure_state,
     go_to,
     nudge,
     redraws,
-    serve,
     settle,
-    upload,
     visit,
     widget,
 )
-from tests.planting import SUBJECT_12
-from vepcore import Settings, VepAnalysis
-from vepcore.vep.summary import vep_answer
+from tests.dashboard.visitor import Visitor
 
 pytestmark = pytest.mark.browser
 PAGES = ["", *(path.stem.partition("_")[2] for path in sorted(ROOT.glob("pages/*.py")))]
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_direct_link_to_a_cold_server_shows_an_answer_and_a_figure(tab, name):
-    with serve() as url:
-        visit(tab, f"{url}/{name}")
-        assert answer_of(tab).endswith(".")
-        expect(tab.get_by_test_id("stAlertContentError")).to_have_count(0)
-        expect(tab.get_by_text("Simulated data").first).to_be_visible()
-        if name != "Report":
-            tab.locator(".js-plotly-plot").first.wait_for()
+@pytest.mark.cold
+def test_a_class_arrives_at_once_on_a_cold_server_by_links_to_every_page(server):
+    def arrive(page):
+        visitor = Visitor(server, page)
+        visitor.rerun()
+        visitor.close()
+        return visitor
+
+    pages = [*PAGES, "", "Data", "Source_count"]
+    with ThreadPoolExecutor(len(pages)) as pool:
+        visitors = list(pool.map(arrive, pages))
+    for page, visitor in zip(pages, visitors, strict=True):
+        answers = [text for text in visitor.texts if text.startswith("#### ")]
+        assert (visitor.errors, visitor.n_bytes > 10_000) == (0, True), page
+        assert answers[0].endswith("."), page
+        assert any("Simulated data" in text for text in visitor.texts), page
+        assert page == "Report" or set(visitor.figures) - {"preload"}, page
+
+
+def test_the_pages_that_no_other_test_shows_on_a_demo(tab, server):
+    visit(tab, server)
+    check_demo(tab)
+    for title in ("Stability", "Frequency sweep", "Transient VEP", "Report"):
+        go_to(tab, title)
+        check_demo(tab, figure=title != "Report")
 
 
 def test_the_four_sliders_and_the_penalty_redraw_and_follow_the_visitor(tab, server):
     visit(tab, f"{server}/Source_count")
-    with redraws(tab, "eigenvalues"):
+    check_demo(tab)
+    expect(tab.get_by_text("The simulation has 13 distinct sources")).to_be_visible()
+    with redraws(tab, "eigenvalues"), redraws(tab, "criterion"):
         nudge(tab, "count.lmax")
-    with redraws(tab, "criterion"):
-        choose(tab, "count.penalty", "MDL")
+    with redraws(tab, "criterion"), redraws(tab, "against_lmax"):
+        choose(tab, "count.penalty", "C₃")
     go_to(tab, "Components")
+    check_demo(tab)
     resolution = widget(tab, "spectrum.resolution").get_by_role("slider")
     suited = int(resolution.input_value())
     for slider in ("spectrum.resolution", "spectrum.overlap"):
@@ -54,33 +71,18 @@ def test_the_four_sliders_and_the_penalty_redraw_and_follow_the_visitor(tab, ser
     expect(widget(tab, "spectrum.resolution")).to_contain_text(str(suited - 1))
     go_to(tab, "Source count")
     expect(widget(tab, "count.lmax")).to_contain_text("39")
+    tab.get_by_text("Spiked eigenvalues (SPE)").click()
+    with redraws(tab, "spikes"):
+        choose(tab, "count.grouping", "Published search, Gaussian samples")
+    tab.get_by_text("Counts over time").click()
+    assert "Moving window" in figure_state(tab, "over_time")
 
 
 def test_a_bar_or_a_row_selects_its_component(tab, server):
     visit(tab, f"{server}/VEP_identification")
+    check_demo(tab)
     with redraws(tab, "spectrum"):
         widget(tab, "bars").locator(".bars .point").last.click(force=True)
     settle(tab)
     with redraws(tab, "spectrum"):
         widget(tab, "verdicts").click(position={"x": 16, "y": 88})
-
-
-def test_an_upload_gives_the_command_lines_components(tab, server, recordings):
-    path = recordings / SUBJECT_12
-    visit(tab, f"{server}/Data")
-    upload(tab, path, path.with_name(path.name.replace("_raw", "-eve")))
-    widget(tab, "has_window").get_by_text("Window after each event").click()
-    settle(tab)
-    enter(tab, "conditions.window.1", 5)
-    enter(tab, "conditions.window.0", 1)
-    for key, option in (("conditions.stim_event", "4 (8×)"), ("conditions.rest_event", "1 (8×)")):
-        choose(tab, key, option)
-        settle(tab)
-    enter(tab, "vep.frequency", 17)
-    go_to(tab, "VEP identification")
-    conditions = {"stim_event": 4, "rest_event": 1, "window": (1, 5)}
-    expected = VepAnalysis.of(
-        path, Settings().updated({"conditions": conditions, "vep.frequency": 17})
-    )
-    assert expected.is_vep.any()
-    assert answer_of(tab) == vep_answer(expected)

@@ -8,10 +8,22 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.driving import app_test, choose, enter, go_to, settle, visit, widget
+from tests.dashboard.driving import (
+    answer_of,
+    app_test,
+    check_demo,
+    choose,
+    enter,
+    go_to,
+    redraws,
+    settle,
+    visit,
+    widget,
+)
 from tests.p300.small import oddball
 from tests.planting import SUBJECT_12, flicker, settings_of
 from tests.report.exports import MARKUP, run_script, vep_bundle, words_of
+from vepcore import VepAnalysis
 from vepcore.dashboard.report import downloads as report_files
 from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
@@ -53,7 +65,9 @@ def test_the_script_for_a_demo_gives_the_pages_numbers(offered, tmp_path):
     (script,) = offered[-1].write(tmp_path, ["repeat.py"])
     printed = run_script(script)
     assert printed.splitlines()[0] in shown(app)
-    assert offered[-1].findings.tables["p300_measures"].to_string(index=False) in printed
+    for row in offered[-1].findings.tables["p300_measures"].itertuples():
+        assert f"{row.amplitude_uv:.2f} ± {row.amplitude_sme_uv:.2f}" in printed
+        assert f"{row.latency_ms:.0f} ± {row.latency_sme_ms:.0f}" in printed
 
 
 def test_uploaded_event_and_rest_files_are_found_by_the_script_and_no_path_leaks(offered, tmp_path):
@@ -130,19 +144,32 @@ def open_offline(browser, path):
 def test_from_an_upload_to_its_verdict_and_its_report(server, tab, browser, recordings, tmp_path):
     files = sorted((recordings / SUBJECT_12).parent.glob("*.fif"))
     visit(tab, f"{server}/Data")
-    widget(tab, "upload").locator("input").set_input_files(files)
-    tab.get_by_text("8 EEG channels at 256 Hz").wait_for()
+    check_demo(tab)
+    with redraws(tab, "traces"):
+        widget(tab, "upload").locator("input").set_input_files(files)
+    tab.get_by_text("8 EEG channels at 256 Hz, 360.9 s, with 32 events").wait_for()
     settle(tab)
-    go_to(tab, "VEP identification")
     tab.get_by_text("Stimulation, rest and frequency").click()
-    tab.get_by_text("Window after each event").click()
+    widget(tab, "has_window").get_by_text("Window after each event").click()
     settle(tab)
+    enter(tab, "conditions.window.1", 5)
+    enter(tab, "conditions.window.0", 1)
     for key, code in (("conditions.stim_event", "4 (8×)"), ("conditions.rest_event", "1 (8×)")):
         choose(tab, key, code)
         settle(tab)
     enter(tab, "vep.frequency", 17)
-    verdict = tab.get_by_role("heading", level=4).inner_text()
+    go_to(tab, "VEP identification")
+    conditions = {"stim_event": 4, "rest_event": 1, "window": (1, 5)}
+    settings = Settings().updated({"conditions": conditions, "vep.frequency": 17})
+    expected, verdict = VepAnalysis.of(recordings / SUBJECT_12, settings), answer_of(tab)
+    assert expected.is_vep.any()
+    assert verdict == expected.headline()
     assert "to the 17.0" in verdict or "to the 16.9" in verdict
+    for choice, start in (("PNG", b"\x89PNG"), ("SVG", b"<svg")):
+        tab.get_by_test_id("stSidebar").get_by_text(choice, exact=True).click()
+        settle(tab)
+        camera = widget(tab, "bars").locator("[data-title^='Download plot']")
+        assert download(tab, camera.click).startswith(start)
 
     go_to(tab, "Report")
     (tmp_path / "a.html").write_bytes(download(tab, tab.get_by_text("Report (HTML)").click))
@@ -158,12 +185,10 @@ def test_from_an_upload_to_its_verdict_and_its_report(server, tab, browser, reco
     table = pd.read_csv(tmp_path / "vep_verdicts.csv")
     assert printed.startswith(f"{verdict}\n{table.to_string(index=False)}\n")
 
-    go_to(tab, "VEP identification")
-    for choice, start in (("PNG", b"\x89PNG"), ("SVG", b"<svg")):
-        tab.get_by_test_id("stSidebar").get_by_text(choice, exact=True).click()
-        settle(tab)
-        camera = widget(tab, "bars").locator("[data-title^='Download plot']")
-        assert download(tab, camera.click).startswith(start)
+    go_to(tab, "Data")
+    tab.get_by_text("How the file is read").click()
+    enter(tab, "read.sfreq", 512)
+    tab.get_by_text("8 EEG channels at 512 Hz").wait_for()
 
 
 @pytest.mark.browser

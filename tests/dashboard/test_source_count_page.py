@@ -1,8 +1,7 @@
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
-from tests.dashboard.driving import app_test, choose, figure_state, nudge, redraws, visit
+from tests.dashboard.driving import app_test
 from vepcore.dashboard.shell.state import Source
 from vepcore.io import write_fif
 from vepcore.settings import Settings
@@ -43,18 +42,3 @@ def test_missing_measured_noise_can_be_undone(app):
     app.toggle(key="count.whiten").set_value(True).run()
     assert "no measured noise" in app.error[0].value
     assert len(methods(app.toggle(key="count.whiten").set_value(False).run())) > 20
-
-
-@pytest.mark.browser
-def test_the_controls_redraw_the_figures(server, tab):
-    visit(tab, f"{server}/Source_count")
-    expect(tab.get_by_text("The simulation has 13 distinct sources")).to_be_visible()
-    with redraws(tab, "criterion"):
-        nudge(tab, "count.lmax")
-    with redraws(tab, "against_lmax"):
-        choose(tab, "count.penalty", "C₃")
-    tab.get_by_text("Spiked eigenvalues (SPE)").click()
-    with redraws(tab, "spikes"):
-        choose(tab, "count.grouping", "Published search, Gaussian samples")
-    tab.get_by_text("Counts over time").click()
-    assert "Moving window" in figure_state(tab, "over_time")

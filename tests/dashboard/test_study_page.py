@@ -5,7 +5,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.driving import app_test, figure_state, settle, visit, widget
+from tests.dashboard.driving import app_test, check_demo, figure_state, settle, visit, widget
 from tests.dashboard.test_data_page import shown, upload
 from tests.study.small import FLICKER, flicker, run_here, write_study
 from vepcore.io import write_fif
@@ -114,6 +114,7 @@ def test_uploaded_files_reach_the_data_folder_and_no_further(finished):
 @pytest.mark.browser
 def test_the_page_opens_on_the_simulated_study(server, tab):
     visit(tab, f"{server}/Study")
+    check_demo(tab)
     assert "Subject 03" in figure_state(tab, "counts")
     tab.get_by_role("tab", name="VEP identification").click()
     expect(tab.get_by_text("A VEP is found in 15 of 15 flicker blocks")).to_be_visible()

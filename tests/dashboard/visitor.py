@@ -26,6 +26,8 @@ class Visitor:
         self._page_hash = ""
         self.errors = 0
         self.n_bytes = 0
+        self.texts: list[str] = []
+        self.figures: list[str] = []
 
     def close(self) -> None:
         self._stack.close()
@@ -59,6 +61,10 @@ class Visitor:
         if kind in ("slider", "selectbox"):
             identity = getattr(element, kind).id
             self._widgets[identity.split("-", 2)[2]] = identity, message.delta.fragment_id
+        if kind == "markdown":
+            self.texts.append(element.markdown.body)
+        if kind == "plotly_chart":
+            self.figures.append(element.plotly_chart.id.split("-", 2)[-1])
         failed = kind == "alert" and element.alert.format == element.alert.ERROR
         self.errors += kind == "exception" or failed
         if message.HasField("navigation"):

@@ -10,9 +10,11 @@ import sys
 import time
 from threading import Timer
 
+import dask
 import psutil
 import pytest
 from distributed import Client, LocalCluster
+from distributed.utils import get_mp_context
 
 from tests.study.small import csv_files, run_here, write_study
 from vepcore.errors import InputError
@@ -30,6 +32,15 @@ def study(tmp_path_factory):
     file = write_study(tmp_path_factory.mktemp("study"), n_subjects=N)
     run_here(file)
     return file, csv_files(file.with_name("study-results"))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_workers():
+    """Workers are forked from a process that has imported all they need, and are not profiled."""
+    options = {"multiprocessing-method": "forkserver", "profile.enabled": False}
+    with dask.config.set({f"distributed.worker.{key}": value for key, value in options.items()}):
+        get_mp_context().set_forkserver_preload(["distributed", "vepcore.study.run", "vepcore.vep"])
+        yield
 
 
 def local_cluster(n_workers, threads=1, **options):
