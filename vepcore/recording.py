@@ -3,12 +3,12 @@
 import hashlib
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray, IntArray, StrArray
+from vepcore.cached import cached_property
 from vepcore.errors import InputError
 
 __all__ = ["Events", "Kind", "Recording", "Truth", "Unit"]

@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from vepcore.cached import cached_property
 from vepcore.design.stated import naming_events, stated_design
 from vepcore.design.table import Design
 from vepcore.io import as_recording, read_runs

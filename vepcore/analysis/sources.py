@@ -1,10 +1,11 @@
 """From a recording to its counts and components, one cached step at a time."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Literal, TypeVar
 
 from vepcore.analysis.base import Analysis
+from vepcore.cached import cached_property
 from vepcore.design.conditions import Conditions, find_conditions
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, Stability, Whitened, fit_whitened, icasso, to_mne_ica, whiten

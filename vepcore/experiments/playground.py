@@ -1,12 +1,12 @@
 """The playground: from a few controls to a simulated recording, and what the methods make of it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
+from vepcore.cached import cached_property
 from vepcore.experiments.strategies import AS_PUBLISHED
 from vepcore.order import ESTIMATORS, Estimate, SourceCounts
 from vepcore.p300 import P300Analysis

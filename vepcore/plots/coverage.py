@@ -1,10 +1,9 @@
 """The part of the head that the sensors cover: a map is drawn only there."""
 
-from functools import cached_property
-
 import numpy as np
 
 from vepcore.arrays import BoolArray, FloatArray
+from vepcore.cached import cached_property
 
 __all__ = ["Coverage"]
 

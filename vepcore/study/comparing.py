@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from math import isclose
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vepcore.arrays import FloatArray
+from vepcore.cached import cached_property
 from vepcore.errors import InputError
 from vepcore.study.contrast import Contrast, same_name
 from vepcore.study.group import UNIT, GroupAnalysis

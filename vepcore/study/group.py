@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from operator import attrgetter
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
 
+from vepcore.cached import cached_property
 from vepcore.registry import ANALYSES
 from vepcore.report.findings import Block
 from vepcore.settings import DesignRow, Settings

@@ -4,13 +4,13 @@ import os
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, get_args
 
 import pandas as pd
 
 from vepcore import __version__
+from vepcore.cached import cached_property
 from vepcore.errors import InputError
 from vepcore.io.files.failures import explained, require_file
 from vepcore.settings import Settings

@@ -1,10 +1,10 @@
 """The flicker analysis behind the shared interface."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 from vepcore.analysis.components import cluster_table, matrix_tables
+from vepcore.cached import cached_property
 from vepcore.tables import Table
 from vepcore.vep import result_tables, summary
 from vepcore.vep.proposal.chosen_condition import design_cautions

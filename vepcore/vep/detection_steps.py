@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cached_property
 
 from vepcore.analysis.components import SourceAnalysis
+from vepcore.cached import cached_property
 from vepcore.prepare import Segments, pass_band
 from vepcore.prepare.mains import find_mains
 from vepcore.settings import FilterSettings

@@ -6,12 +6,12 @@ neighbouring frequencies: noise of the same kind as under the line, for trials o
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import fft
 
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
+from vepcore.cached import cached_property
 from vepcore.prepare import Segments
 
 __all__ = ["Trials", "flash_times", "neighbours"]

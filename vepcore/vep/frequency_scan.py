@@ -1,11 +1,10 @@
 """Propose flicker frequencies from a quick scan, and pin one down. The test comes afterwards."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy import fft
 
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
+from vepcore.cached import cached_property
 from vepcore.vep.fourier import Trials, neighbours
 from vepcore.vep.harmonics import Harmonics
 from vepcore.vep.spatial_filters import best_filter, line_snr

@@ -1,11 +1,11 @@
 """The test of one flicker frequency, in one way of looking at the data."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
+from vepcore.cached import cached_property
 from vepcore.vep.fourier import Trials, neighbours
 from vepcore.vep.harmonics import Harmonics
 from vepcore.vep.hotelling import combine_harmonics, detectable_snr, p_of_line

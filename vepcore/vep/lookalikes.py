@@ -5,13 +5,13 @@ Each check looks at the line through the spatial filter that shows it best.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy import fft, special
 
 from vepcore.arrays import ComplexArray, FloatArray
+from vepcore.cached import cached_property
 from vepcore.vep.fourier import Trials, neighbours
 from vepcore.vep.spatial_filters import best_filter, held_out, line_snr
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from vepcore.analysis.sources import Part
 from vepcore.arrays import BoolArray, FloatArray, IntArray
+from vepcore.cached import cached_property
 from vepcore.errors import InputError
 from vepcore.ica import Decomposition, repeatability, to_mne_ica
 from vepcore.io.export import mne_info

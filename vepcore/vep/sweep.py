@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from vepcore.analysis.base import Analysis
 from vepcore.arrays import FloatArray
+from vepcore.cached import cached_property
 from vepcore.design.table import Design
 from vepcore.errors import InputError
 from vepcore.prepare import Segments, pass_band

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
 
 import streamlit as st
 
+from vepcore.cached import cached_property
 from vepcore.dashboard.server.access import guard
 from vepcore.dashboard.server.caches import CACHE
 from vepcore.dashboard.shell.display import figure_format, plain

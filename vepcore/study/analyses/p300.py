@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from vepcore.cached import cached_property
 from vepcore.p300 import GroupResult, P300Analysis, SessionWaves, group, session_row, session_waves
 from vepcore.p300.sentences import cautions
 from vepcore.p300.steps import STRATEGIES

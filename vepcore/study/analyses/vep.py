@@ -1,12 +1,12 @@
 """The flicker response in a study: every block, and means over subjects."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from vepcore.cached import cached_property
 from vepcore.plots.study import Axis, Score, response_figure
 from vepcore.report.findings import Block, Chart
 from vepcore.report.methods import FLICKER_TEST, cited_algorithm, filtering

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from vepcore.cached import cached_property
 from vepcore.plots.tagging import CURVES, Curve, grand_spectra
 from vepcore.report.findings import Chart
 from vepcore.report.tagging import DEFINITIONS, windows_in_words

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
+from vepcore.cached import cached_property
 from vepcore.vep.tagging.lines import TagLine
 from vepcore.vep.tagging.scores import scores
 
