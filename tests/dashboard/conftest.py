@@ -6,14 +6,20 @@ from tests.dashboard.driving import PATIENCE, find_chromium, launch, serve
 from tests.planting import flicker
 from vepcore.io import write_fif
 
+# Without a GPU, drawing frames takes as long as all else. So there are few, and no animation.
+STILL = """
+const still = new CSSStyleSheet();
+still.replaceSync("*, ::before, ::after {animation: none !important; transition: none !important}");
+document.adoptedStyleSheets.push(still);
+"""
+
 
 @pytest.fixture(scope="session")
 def browser():
     if find_chromium() is None:
         missing("No Chromium on PATH; install it, or set VEPCORE_CHROMIUM to its path.")
     with sync_playwright() as playwright:
-        # A tab is closed too soon to gain from the optimising compilers.
-        yield launch(playwright, "--js-flags=--no-maglev --no-turbofan")
+        yield launch(playwright, "--fake-vsync-rate=15")
 
 
 @pytest.fixture(scope="session")
@@ -41,6 +47,7 @@ def context(browser):
     """It keeps Streamlit's scripts between tabs. A visit belongs to its tab alone."""
     with browser.new_context(viewport={"width": 1440, "height": 1000}) as own:
         own.set_default_timeout(PATIENCE)
+        own.add_init_script(STILL)
         yield own
 
 
