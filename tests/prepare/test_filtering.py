@@ -60,3 +60,18 @@ def test_a_kernel_longer_than_its_stretch_is_applied_in_full(length):
 def test_a_filter_of_many_millions_of_samples_is_refused():
     with pytest.raises(InputError, match="too long"):
         filter_recording(recording_of(NOISE, 1e6), FilterSettings())
+
+
+@pytest.mark.parametrize(("mains", "n_epochs"), [(50, 100), (60, 1)])
+def test_the_mains_leave_short_epochs_and_the_response_stays(mains, n_epochs):
+    times, starts = np.arange(125) / 250, 125 * np.arange(n_epochs)
+    spans, settings = np.column_stack([starts, starts + 125]), FilterSettings(band=(1, 100))
+    peak = 10 * np.exp(-(((times - 0.2) / 0.012) ** 2) / 2)
+    hum = 30 * np.sin(2 * np.pi * mains * times + 1)
+    with_hum, without = (
+        filter_recording(
+            recording_of(np.tile(wave, (2, n_epochs)), 250.0, spans=spans, epoch_tmin=-0.1), settings
+        ).data
+        for wave in (peak + hum, peak)
+    )
+    np.testing.assert_allclose(with_hum, without, atol=0.05)

@@ -7,12 +7,12 @@ import numpy as np
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.errors import InputError
 from vepcore.prepare import fir
-from vepcore.prepare.mains import MAINS_FREQUENCIES, find_mains
+from vepcore.prepare.mains import MAINS_FREQUENCIES, find_mains, fitted_sinusoid
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
 from vepcore.threads import on_cores
 
-__all__ = ["decimation_factor", "filter_recording", "is_notched", "pass_band", "with_mains"]
+__all__ = ["decimation_factor", "filter_recording", "is_notched", "pass_band", "regresses_mains", "with_mains"]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
@@ -21,6 +21,8 @@ _SHORT = 1024
 _VALUES_AT_ONCE = 2**17
 # Of 0.01 Hz at 10 kHz.
 _MOST_TAPS, _NOTCH_TRANSITION = 2**22, 0.5
+# Periods of the mains. Over fewer, a sinusoid would also fit a part of the response.
+_FEWEST_PERIODS = 5
 
 
 def pass_band(settings: FilterSettings, sfreq: float) -> tuple[float, float]:
@@ -57,6 +59,19 @@ def with_mains(settings: FilterSettings, recording: Recording) -> FilterSettings
     return replace(settings, notch=find_mains(recording) or _notch(settings, recording.sfreq))
 
 
+def regresses_mains(settings: FilterSettings, recording: Recording) -> bool:
+    """Whether the mains lie in the band, and the data come in epochs too short for the notch.
+
+    Mirrored at an epoch's ends, the mains jump in phase, which spreads them beyond the notch.
+    """
+    sfreq, mains = recording.sfreq, _notch(settings, recording.sfreq)
+    if recording.epoch_tmin is None or not (settings.enabled and is_notched(settings, sfreq)):
+        return False
+    seconds = np.diff(recording.spans).min() / sfreq
+    short = _FEWEST_PERIODS / mains <= seconds < fir.PERIODS / _NOTCH_TRANSITION
+    return bool(short and mains <= pass_band(settings, sfreq)[1])
+
+
 def _notch(settings: FilterSettings, sfreq: float) -> float:
     """In Hz. Where the mains are not known, 50 Hz is notched only outside the pass band."""
     if settings.notch is not None:
@@ -78,11 +93,14 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
     if not settings.enabled:
         data = recording.data.astype(float, copy=False)
         return recording if data is recording.data else replace(recording, data=data)
-    kernel, notes = _design(with_mains(settings, recording), recording.sfreq)
+    settings = with_mains(settings, recording)
+    kernel, notes = _design(settings, recording.sfreq)
+    hum = _notch(settings, recording.sfreq) if regresses_mains(settings, recording) else 0.0
     filtered = np.zeros(recording.data.shape)
     lengths = recording.spans[:, 1] - recording.spans[:, 0]
     for length in np.unique(lengths):
-        _filter_spans(recording.data, recording.spans[lengths == length], kernel, filtered)
+        spans = recording.spans[lengths == length]
+        _filter_spans(recording.data, spans, kernel, hum / recording.sfreq, filtered)
     low = settings.band[0]
     if low and lengths.max() < 3 * recording.sfreq / low:
         notes.append(
@@ -93,10 +111,11 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
     return replace(recording, data=filtered, band=band, notes=(*recording.notes, *notes))
 
 
-def _filter_spans(data: FloatArray, spans: IntArray, kernel: FloatArray, out: FloatArray) -> None:
+def _filter_spans(data: FloatArray, spans: IntArray, kernel: FloatArray, hum: float, out: FloatArray) -> None:
     """Filter `spans` of one length, shape (n_spans, 2), from `data` into `out`.
 
-    Those two have shape (n_channels, n_samples), and `kernel` has shape (n_taps,).
+    Those two have shape (n_channels, n_samples), and `kernel` has shape (n_taps,). A sinusoid of
+    `hum` cycles per sample is first regressed out of each span, unless that is 0.
     """
     length = int(spans[0, 1] - spans[0, 0])
     # For many short epochs, filter each impulse once and the rest is a matrix product.
@@ -107,6 +126,8 @@ def _filter_spans(data: FloatArray, spans: IntArray, kernel: FloatArray, out: Fl
     def filter_channels(first: int) -> None:
         channels = slice(first, first + n_together)
         rows = np.vstack([data[channels, start:stop] for start, stop in spans])
+        if hum:
+            rows = rows - fitted_sinusoid(rows, hum)
         rows = fir.convolve(rows, kernel) if matrix is None else rows @ matrix
         for (start, stop), block in zip(spans, rows.reshape(len(spans), -1, length), strict=True):
             out[channels, start:stop] = block

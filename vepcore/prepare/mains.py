@@ -1,11 +1,12 @@
-"""The frequency of the mains in a recording."""
+"""The mains in a recording: their frequency, and their course in a short epoch."""
 
 import numpy as np
 from scipy import fft
 
+from vepcore.arrays import FloatArray
 from vepcore.recording import Recording
 
-__all__ = ["MAINS_FREQUENCIES", "find_mains"]
+__all__ = ["MAINS_FREQUENCIES", "find_mains", "fitted_sinusoid"]
 
 MAINS_FREQUENCIES = (50.0, 60.0)
 
@@ -47,3 +48,17 @@ def find_mains(recording: Recording) -> float | None:
     strength = np.quantile(ratios, _WEAKER, axis=0).max(axis=0)
     needed = _STANDS_OUT if len(starts) >= _FEW_WINDOWS else 10 * _STANDS_OUT
     return visible[int(strength.argmax())] if strength.max() > needed else None
+
+
+def fitted_sinusoid(rows: FloatArray, frequency: float) -> FloatArray:
+    """The least-squares sinusoid in each of `rows`, shape (n_rows, n_samples), in the same shape.
+
+    `frequency` is in cycles per sample. An offset and a slope are fitted beside it, under Hann
+    weights, so that slow waves do not leak into it.
+    """
+    n = rows.shape[1]
+    phases = 2 * np.pi * frequency * np.arange(n)
+    basis = np.array([np.cos(phases), np.sin(phases), np.ones(n), np.linspace(-1, 1, n)])
+    roots = np.sqrt(np.hanning(n + 2)[1:-1])
+    fitting = roots[:, None] * np.linalg.pinv(basis * roots)
+    return np.asarray(rows @ fitting[:, :2] @ basis[:2])

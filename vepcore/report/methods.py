@@ -4,6 +4,7 @@ Each method is either cited or called vepcore's own.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from vepcore.analysis.sources import SourceSteps
 from vepcore.ica import METHOD_NAMES, Decomposition
 from vepcore.order import Estimate
 from vepcore.prepare import pass_band
-from vepcore.prepare.filtering import is_notched, with_mains
+from vepcore.prepare.filtering import is_notched, regresses_mains, with_mains
 from vepcore.prepare.mains import MAINS_FREQUENCIES
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, VepSettings
@@ -103,9 +104,12 @@ def filtering(settings: FilterSettings, data: Recording | float | None) -> str:
     band = f"band-passed from {low:g} to {high:g} Hz" if low else f"low-passed at {high:g} Hz"
     mains = f"{settings.notch or MAINS_FREQUENCIES[0]:g} Hz"
     if settings.notch is None and sfreq is None:
-        mains = "each recording's mains frequency"
+        mains = "each recording's mains frequency, where that was stated or found,"
+        settings = replace(settings, notch=MAINS_FREQUENCIES[0])
     notch = f" and notched at {mains}" if is_notched(settings, sfreq or np.inf) else ""
-    return f"They were {band}{notch} with a zero-phase FIR filter of MNE-Python's design."
+    fitted = isinstance(data, Recording) and regresses_mains(settings, data)
+    first = f", after a sinusoid of {mains} was regressed out of each epoch" if fitted else ""
+    return f"They were {band}{notch} with a zero-phase FIR filter of MNE-Python's design{first}."
 
 
 def preparing(analysis: SourceSteps) -> Iterator[str]:

@@ -76,7 +76,7 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
     settings, epochs, codes = analysis.settings.p300, analysis.epochs, analysis.codes
     fit, times = analysis.components.decomposition, 1000 * epochs.times
     yield methods.recorded(analysis.recording)
-    yield methods.filtering(settings.filter, analysis.recording.sfreq)
+    yield methods.filtering(settings.filter, analysis.recording)
     others = f" and non-targets (code {codes.nontarget})" if codes.nontarget else ""
     corrected = settings.baseline and times[0] < 0
     yield (

@@ -119,7 +119,7 @@ def _sources(analysis: TransientAnalysis) -> Iterator[Block]:
 def _methods(analysis: TransientAnalysis) -> Iterator[str]:
     settings, conditions, times = analysis.settings.erp, analysis.conditions, 1000 * analysis.times
     yield methods.recorded(analysis.recording)
-    yield methods.filtering(settings.filter, analysis.recording.sfreq)
+    yield methods.filtering(settings.filter, analysis.recording)
     if settings.delay:
         yield f"The stimulus was taken to appear {settings.delay:g} ms after its trigger."
     yield (

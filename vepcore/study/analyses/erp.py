@@ -266,6 +266,11 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
         settings = self.members[0].entry.settings.erp
         start, stop = settings.epoch
         yield filtering(settings.filter, None)
+        delays = sorted({each.entry.settings.erp.delay for each in self.members})
+        if any(delays):
+            ms = f"{delays[0]:g}" if len(delays) == 1 else f"{delays[0]:g} to {delays[-1]:g}"
+            which = ", as set for each recording" if len(delays) > 1 else ""
+            yield f"The stimulus was taken to appear {ms} ms after its trigger{which}."
         yield f"Epochs ran from {1000 * start:g} to {1000 * stop:g} ms."
         yield f"{rejection(settings, 'Epochs')}."
         yield (
