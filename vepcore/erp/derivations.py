@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from vepcore.arrays import FloatArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import electrodes_in, find_name, standard_name
+from vepcore.text import listed
 
 __all__ = ["Derivation", "parse_derivation", "poles_of"]
 
@@ -90,17 +92,19 @@ def parse_derivation(text: str, channels: Sequence[str]) -> Derivation:
 
 
 def _rows(text: str, channels: Sequence[str]) -> list[int]:
-    rows = []
-    for part in text.split("+"):
-        row = find_name(part, channels)
-        # The search by electrode would take "Oz-Fz" for Oz.
-        if "-" in part.replace("−", "-") and not _ends_alike(part, channels[row]):
-            raise InputError(
-                f"There is no channel {part.strip()!r}, nor both of its sides. Choose from "
-                f"{', '.join(channels[:40])}."
-            )
-        rows.append(row)
-    return list(dict.fromkeys(rows))
+    return list(dict.fromkeys(_row(part, channels) for part in text.split("+")))
+
+
+def _row(name: str, channels: Sequence[str]) -> int:
+    with suppress(InputError):
+        row = find_name(name, channels)
+        # The search by electrode would take "Oz-Xx" for Oz.
+        if "-" not in name.replace("−", "-") or _ends_alike(name, channels[row]):
+            return row
+    raise InputError(
+        f"There is no channel {name.strip()!r}. Choose from {listed(channels, 40)}, and write A-B "
+        "for one against another, A+B for their mean, or A,B for each by itself."
+    )
 
 
 def _ends_alike(wanted: str, name: str) -> bool:

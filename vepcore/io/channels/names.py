@@ -1,7 +1,7 @@
 """What a channel's name says about it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from vepcore.errors import InputError
@@ -11,6 +11,9 @@ __all__ = ["electrodes_in", "find_name", "find_names", "role_by_name", "standard
 
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _DECORATION = re.compile(r"^(?:(?:eeg|pol|raw)[\s_.:-]*)+|\s*[(\[].*$|[\s.]+$")
+_TWO_ELECTRODES = (
+    "Put commas between electrodes; to measure against one, name it in `clean.reference`. "
+)
 
 # Searched in this order, in the name's words: "HEOG_left2" is "heog left 2".
 _ROLES = {
@@ -68,17 +71,24 @@ def standard_name(name: str) -> str | None:
 
 
 def find_name(wanted: str, names: Sequence[str], what: str = "channel") -> int:
-    """Where a name is: as written, else whatever its case, else as the same electrode."""
-    keys = (
-        lambda name: name,
-        lambda name: name.replace(" ", "").casefold(),
-        lambda name: standard_name(name) or name,
-    )
-    for key in keys:
-        found = [i for i, name in enumerate(names) if key(name) == key(wanted.strip())]
-        if len(found) == 1:
+    """Where a name is: as written, else whatever its case, else as the same electrode.
+
+    A name of two electrodes, such as "Cz-Pz", finds only a channel between those two.
+    """
+
+    def matching(key: Callable[[str], object]) -> list[int]:
+        return [i for i, name in enumerate(names) if key(name) == key(wanted.strip())]
+
+    for key in (str, lambda name: name.replace(" ", "").casefold()):
+        if len(found := matching(key)) == 1:
             return found[0]
-    raise InputError(f"There is no {what} {wanted!r}. Choose from {listed(names, 40)}.")
+    known = {name.casefold() for name in names} | set(_standard_names())
+    paired = standard_name(wanted) and known.intersection(electrodes_in(wanted)[1:])
+    found = matching(electrodes_in if paired else lambda name: standard_name(name) or name)
+    if len(found) == 1:
+        return found[0]
+    fix = _TWO_ELECTRODES if paired else ""
+    raise InputError(f"There is no {what} {wanted!r}. {fix}Choose from {listed(names, 40)}.")
 
 
 def find_names(wanted: str, names: Sequence[str]) -> list[int]:
