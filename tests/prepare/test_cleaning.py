@@ -10,6 +10,7 @@ from scipy.signal import welch
 from tests.planting import recording_of
 from tests.prepare.faults import SFREQ, N, background, faulty
 from vepcore import Settings, analyse
+from vepcore.analysis.cleaning import cleaning_answer
 from vepcore.errors import InputError
 from vepcore.io import as_recording, read_recording
 from vepcore.prepare import Segments, clean_recording
@@ -220,3 +221,23 @@ def test_the_channel_spectra_are_welchs():
     expected = welch(background(2), SFREQ, nperseg=256, noverlap=0)
     assert np.allclose(frequencies, expected[0][1:])
     assert np.allclose(density[:, 2:-1], expected[1][:, 3:-1], rtol=0.02)
+
+
+def test_a_bad_channel_that_is_named_for_measuring_stays_out_of_the_reference():
+    recording, average = recording_of(faulty()), CleanSettings(reference="average")
+    named = clean_recording(recording, average, needed=["ch2"])
+    others = clean_recording(recording, average).recording.data
+    assert np.allclose(np.delete(named.recording.data, 2, axis=0), others)
+    assert named.reference == "the average of 15 channels"
+    assert "of 16" in cleaned(faulty(), reference="average", keep_channels=("ch2",)).reference
+    with pytest.raises(InputError, match="would spread ch2"):
+        clean_recording(recording, CleanSettings(reference="ch2"), needed=["ch2"])
+
+
+def test_two_channels_are_not_said_to_be_checked_but_a_dead_one_is_noticed():
+    good = analyse("info", recording_of(background(2)))
+    assert "too few to look for bad channels" in cleaning_answer(good)
+    assert "PREP" not in " ".join(cleaning_methods(good))
+    dead = analyse("info", recording_of(background(2) * [[1], [1e-3]]))
+    assert "ch1 may be dead" in cleaning_answer(dead)
+    assert cleaning_answer(dead) in dead.recording.notes

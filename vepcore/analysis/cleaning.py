@@ -1,11 +1,13 @@
 """What the cleaning found, as a sentence and a table."""
 
+from collections.abc import Collection
+
 from vepcore.analysis.base import Analysis
 from vepcore.prepare.spans import intersect
 from vepcore.tables import Column, Table
 from vepcore.text import counted, in_words, listed
 
-__all__ = ["cleaning_answer", "cleaning_table", "left_out_in_words"]
+__all__ = ["cleaning_answer", "cleaning_cautions", "cleaning_table", "left_out_in_words"]
 
 _COLUMNS = (
     Column("what", "Found bad"),
@@ -30,11 +32,26 @@ def cleaning_answer(analysis: Analysis) -> str:
     cleaning = analysis.preparation
     if left_out := left_out_in_words(analysis):
         return f"Left out of every analysis: {left_out}."
+    if cleaning.doubt:
+        return cleaning.doubt
     if not cleaning.searched:
         return "Bad channels and stretches were not looked for."
     if cleaning.channels or cleaning.stretches:
         return "Nothing is left out: every finding is overruled."
+    if not cleaning.quality:
+        return "No bad stretch was found; the data are too few to look for bad channels."
     return "No bad channel or stretch was found."
+
+
+def cleaning_cautions(analysis: Analysis, measured: Collection[str]) -> list[str]:
+    """What the cleaning saw and left in, of that which bears on the `measured` channels."""
+    cleaning = analysis.preparation
+    doubts = [
+        f"{each.name} is measured although it was found bad: {each.reason}."
+        for each in cleaning.channels
+        if each.name in measured
+    ]
+    return [cleaning.doubt, *doubts] if cleaning.doubt else doubts
 
 
 def cleaning_table(analysis: Analysis) -> Table:

@@ -20,7 +20,7 @@ from vepcore.io.quiet import quiet
 from vepcore.prepare.windows import windows_of
 from vepcore.recording import Recording
 
-__all__ = ["FEW_CHANNELS", "ChannelQuality", "channel_quality", "mne_outliers"]
+__all__ = ["FEW_CHANNELS", "ChannelQuality", "channel_quality", "mne_outliers", "unequal_pair"]
 
 # With fewer, there is no telling a blink from a jolt by its spread, and each channel is precious.
 FEW_CHANNELS = 8
@@ -91,6 +91,20 @@ def channel_quality(recording: Recording) -> ChannelQuality | None:
     amplitude = np.median(sizes, axis=0) / np.median(typical)
     noise = np.median(own, axis=1)
     return ChannelQuality(amplitude, np.sqrt(noise * (noise > _LEAKAGE * own.mean(axis=1))))
+
+
+def unequal_pair(recording: Recording) -> str:
+    """A sentence if there are two channels and one dwarfs the other; which is bad is not known."""
+    if len(recording.channels) != 2 or not len(windows := windows_of(recording, _SECONDS)):
+        return ""
+    sizes = np.median(np.linalg.norm(windows.sample(_MOST_WINDOWS), axis=2), axis=0)
+    if sizes.max() <= _NOISY_AMONG_FEW * sizes.min():
+        return ""
+    small, large = (recording.channels[row] for row in np.argsort(sizes))
+    return (
+        f"{large} is over {_NOISY_AMONG_FEW:g} times as large as {small}, so {small} may be dead "
+        f"or {large} noisy: look at both, and leave out the bad one (`read.bads`)."
+    )
 
 
 def _unshared(coefficients: FloatArray) -> FloatArray:

@@ -11,7 +11,7 @@ from vepcore.arrays import IntArray
 from vepcore.errors import InputError
 from vepcore.io.channels.names import find_name, find_names
 from vepcore.io.combine import align, without_channels
-from vepcore.prepare.bad_channels import ChannelQuality, channel_quality
+from vepcore.prepare.bad_channels import ChannelQuality, channel_quality, unequal_pair
 from vepcore.prepare.bad_stretches import BadStretch, find_bad_stretches
 from vepcore.prepare.reference import projected, referenced, waiting_projectors
 from vepcore.prepare.spans import intersect, merge, subtract
@@ -56,6 +56,8 @@ class Cleaning:
         Whether faults were looked for. They are not in averages.
     quality : ChannelQuality or None
         Of the original's channels; None if they were not judged.
+    doubt : str
+        A fault that was seen but could not be laid to one channel; mostly empty.
     reference : str
         In words, such as "the average of 63 channels"; empty if it is as recorded.
     n_projectors : int
@@ -71,6 +73,7 @@ class Cleaning:
     left_out: IntArray
     searched: bool
     quality: ChannelQuality | None = field(repr=False)
+    doubt: str
     reference: str
     n_projectors: int
     notes: tuple[str, ...]
@@ -114,7 +117,8 @@ def clean_recording(
     rest : Recording or None
         Recorded apart. A channel that is bad in either recording is left out of both.
     needed : iterable of str
-        Channels that the user named for measuring. They stay even if bad, with a note.
+        Channels that the user named for measuring. They stay even if bad, with a note, but are
+        then no part of the reference.
     """
     aligned = rest and align(recording, rest)
     enabled = settings.enabled and not _is_averaged(recording)
@@ -134,7 +138,9 @@ def clean_recording(
     spans = _usable_spans(recording, stretches, settings.keep_times, settings.drop_times)
     left_out = subtract(recording.spans, spans)
     notes = [*_channel_notes(channels), *_stretch_notes(recording, left_out)]
-    reference = _reference_channels(recording, dropped, settings)
+    if doubt := unequal_pair(recording) if enabled else "":
+        notes.append(doubt)
+    reference = _reference_channels(recording, bad, settings)
     n_projectors = waiting_projectors(recording) if settings.projectors else 0
     if n_projectors:
         notes.append(f"Applied: {counted(n_projectors, 'stored projector')} (`clean.projectors`).")
@@ -165,6 +171,7 @@ def clean_recording(
         left_out=left_out,
         searched=enabled,
         quality=quality,
+        doubt=doubt,
         reference=described,
         n_projectors=n_projectors,
         notes=tuple(notes),
@@ -228,21 +235,23 @@ def _usable_spans(
 
 
 def _reference_channels(
-    recording: Recording, dropped: list[str], settings: CleanSettings
+    recording: Recording, bad: set[str], settings: CleanSettings
 ) -> list[str]:
     """The channels whose mean is to be subtracted; none for the reference as recorded."""
     choice = settings.reference.strip().lower()
     if choice == AS_RECORDED or recording.kind != "eeg":
         return []
-    left = [name for name in recording.channels if name not in dropped]
+    channels = recording.channels
+    unfit = bad - {channels[find_name(name, channels)] for name in settings.keep_channels or ()}
+    left = [name for name in channels if name not in unfit]
     if len(left) < 2:
         raise InputError("One channel cannot be referenced anew. Set `clean.reference=recorded`.")
     if choice == AVERAGE:
         return left
-    names = [recording.channels[row] for row in find_names(settings.reference, recording.channels)]
-    if bad := [name for name in names if name in dropped]:
+    names = [channels[row] for row in find_names(settings.reference, channels)]
+    if spread := [name for name in names if name in unfit]:
         raise InputError(
-            f"The reference would spread {listed(bad)}, which is left out as bad, to every "
+            f"The reference would spread {listed(spread)}, which was found bad, to every "
             "channel. Choose another (`clean.reference`), or keep it (`clean.keep_channels`)."
         )
     return names

@@ -14,6 +14,10 @@ _SEARCH = (
     "were looked for at 1–40 Hz by vepcore's own rules, those for channels "
     "adapted from the PREP pipeline (Bigdely-Shamlo et al., 2015)."
 )
+_STRETCHES_ONLY = (
+    "The data were too few to compare channels, so bad ones were not looked for. Large artifacts "
+    "that were neither rhythmic nor recurring were looked for at 1–40 Hz by vepcore's own rules."
+)
 _NO_SEARCH = "Bad channels and stretches were not looked for."
 
 
@@ -23,7 +27,7 @@ def cleaning_methods(analysis: Analysis) -> Iterator[str]:
     left_out = left_out_in_words(analysis)
     result = left_out and f"The figures above are after leaving out {left_out}."
     if cleaning.searched:
-        yield _SEARCH
+        yield _SEARCH if cleaning.quality else _STRETCHES_ONLY
         yield result or "None was left out."
     else:
         yield f"{_NO_SEARCH} {result}".strip()
@@ -40,7 +44,9 @@ def cleaning_methods(analysis: Analysis) -> Iterator[str]:
 def group_cleaning_methods(settings: CleanSettings) -> Iterator[str]:
     """For many recordings, of which each has its findings in its notes."""
     if settings.enabled:
-        yield f"{_SEARCH} What was left out is in each recording's notes."
+        yield _SEARCH
+        yield "Channels were compared only where there were three or more."
+        yield "What was left out is in each recording's notes."
     else:
         yield _NO_SEARCH
     if settings.projectors:
