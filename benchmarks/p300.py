@@ -1,6 +1,6 @@
 """The P300 analysis against real recordings, simulated truth and the clock.
 
-python -m benchmarks.p300 [kept] [real] [simulation] [speed]
+python -m benchmarks.p300 [kept] [null] [real] [simulation] [speed]
 """
 
 import os
@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from vepcore.erp.averages import erp_of
 from vepcore.experiments.strategies import AS_PUBLISHED
-from vepcore.io import to_mne
+from vepcore.io import read_recording, to_mne
 from vepcore.p300 import P300Analysis, group_table, session_row
 from vepcore.p300.proposals import propose
 from vepcore.recording import Events, Recording
@@ -102,7 +102,8 @@ def real() -> None:
         best = [max(s.auc for s in scores if s.data == d) for d in ("untouched", "remove", "keep")]
         print(
             f"{name} | {before.amplitude.value:+.1f} | {before.latency.value:.0f} ({latency}) | "
-            f"{after.latency.value:.0f} | {np.round(best, 3)} ({auc}) | {before.flags}",
+            f"{after.latency.value:.0f} | {np.round(best, 3)} ({auc}) | "
+            f"p = {analysis.p_value:.3f} {before.flags}",
             flush=True,
         )
     aucs = [score.auc for score in shuffled(open_real("g.tec S2")).detection().scores]
@@ -133,7 +134,7 @@ def kept() -> None:
         print(
             f"{name} | {len(target.kept)} of {target.components.decomposition.n_components} | "
             f"{target.kept_share:.0%} | {_held_out_share(target):.0%} | {peaks[0]:.0%}, "
-            f"{peaks[1]:.0%}{' | no clear P300' if effect.before.measures.within_noise else ''}",
+            f"{peaks[1]:.0%}{'' if effect.responds else ' | no clear P300'}",
             flush=True,
         )
 
@@ -153,6 +154,28 @@ def _held_out_share(analysis: P300Analysis) -> float:
         sizes.append(effect[:, judging.inside(analysis.proposals.evidence.stretch)].mean(axis=1))
     before, after = np.sum(sizes, axis=0)
     return float(after / before)
+
+
+def null() -> None:
+    """How often real rest with 200 made-up stimuli, a fifth of them targets, passes for a P300."""
+    alarms: dict[str, list[tuple[bool, bool]]] = {"named": [], "unnamed": []}
+    for number, path in enumerate(sorted(RECORDINGS.glob("rest/eegmat/*.edf"))):
+        rest = read_recording(path)
+        numbered = tuple(f"E{row}" for row in range(len(rest.channels)))
+        unnamed = replace(rest, channels=numbered, positions=np.nan * rest.positions, info=None)
+        for name, recording in (("named", rest), ("unnamed", unnamed)):
+            for repeat in range(8):
+                rng = np.random.default_rng([number, repeat])
+                slots = np.arange(1, rest.n_samples / rest.sfreq - 2, 0.16) * rest.sfreq
+                codes = np.where(rng.permutation(200) < 40, "target", "nontarget")
+                events = Events.of(rng.choice(slots, 200, replace=False), codes)
+                analysis = P300Analysis(replace(recording, events=events))
+                alarms[name].append((analysis.responds, not analysis.before.measures.within_noise))
+    for name, rows in alarms.items():
+        responds, unflagged = np.sum(rows, axis=0)
+        print(
+            f"Channels {name}, {len(rows)} cases: {responds} P300s, {unflagged} peaks not flagged"
+        )
 
 
 def simulation() -> None:
@@ -241,6 +264,6 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "kept": kept, "real": real, "simulation": simulation}
+    parts = {"speed": speed, "kept": kept, "null": null, "real": real, "simulation": simulation}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -7,7 +7,7 @@ from vepcore.dashboard.report import downloads as files
 from vepcore.dashboard.report.choice import chosen_bundle
 from vepcore.dashboard.shell.display import answer, how_it_works, notes, plain, reference_list
 from vepcore.dashboard.shell.frame import page
-from vepcore.report.html import methods_paragraph
+from vepcore.report.html import methods_text
 from vepcore.report.script import script_text
 
 with page("Report") as view:
@@ -37,7 +37,7 @@ with page("Report") as view:
 
         st.markdown("**Methods**, written from what was done")
         with st.container(width=900):
-            st.text(methods := methods_paragraph(findings))
+            st.text(methods := methods_text(findings))
             reference_list(methods)
         with st.expander("The script", icon=":material/code:"):
             st.code(script_text(findings, bundle.inputs))

@@ -6,12 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.p300.small import MIXING, oddball
+from tests.p300.small import MIXING, oddball, recording_of
 from vepcore.errors import InputError
 from vepcore.ica import cosines
 from vepcore.io import to_mne
 from vepcore.p300 import P300Analysis
 from vepcore.p300 import steps as wiring
+from vepcore.recording import Events
 from vepcore.settings import Settings
 
 SETTINGS = Settings().updated({"p300.target": "T", "p300.nontarget": "N", "p300.reject_ratio": 0})
@@ -182,3 +183,25 @@ def test_one_channel_or_a_doubled_one_is_analysed_to_the_end(analysis, rows):
 def test_bad_settings_name_their_fix(analysis, changes, message):
     with pytest.raises(InputError, match=message):
         analysis.updated(changes).summary()
+
+
+def test_a_wave_that_every_stimulus_evokes_is_no_p300(analysis):
+    onsets = analysis.recording.events.select("T").onsets
+    alike = replace(analysis.recording, events=Events.of(onsets, np.resize(list("TNN"), 60)))
+    found = P300Analysis(alike, SETTINGS)
+    assert not found.before.measures.within_noise
+    assert found.headline().startswith("No clear P300: targets do not differ")
+    assert (found.summary()["responds"], analysis.summary()["responds"]) == (False, True)
+    assert analysis.headline().endswith("targets differ from non-targets (p ≤ 0.001).")
+
+
+def test_choosing_channels_and_sign_does_not_make_a_p300_of_noise():
+    onsets, names = 30 + 60 * np.arange(100), [f"E{i}" for i in range(16)]
+    settings = SETTINGS.updated({"clean.enabled": False, "p300.epoch": (0, 0.6)})
+    alarms = []
+    for seed in range(10):
+        noise = np.random.default_rng(seed).standard_normal((16, 6100))
+        recording = recording_of(noise.cumsum(axis=1), onsets, np.resize(list("TNNN"), 100), names)
+        found = P300Analysis(recording, settings)
+        alarms.append([found.responds, not found.before.measures.within_noise])
+    assert np.sum(alarms, axis=0).max() <= 2

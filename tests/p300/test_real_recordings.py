@@ -14,6 +14,7 @@ def test_spellers_give_their_latency_and_auc(recordings, name):
     analysis, (_, _, latency, auc) = open_real(name, recordings), REAL[name]
     before = analysis.before.measures
     assert before.within_noise == (latency is None)
+    assert latency is None or analysis.responds
     assert latency is None or before.latency.value == pytest.approx(latency, abs=15)
     untouched = {"untouched": np.eye(len(analysis.recording.channels))}
     detection = detect_targets(analysis.filtered, analysis.epochs, lambda train: untouched)

@@ -70,7 +70,8 @@ def test_the_mains_leave_short_epochs_and_the_response_stays(mains, n_epochs):
     hum = 30 * np.sin(2 * np.pi * mains * times + 1)
     with_hum, without = (
         filter_recording(
-            recording_of(np.tile(wave, (2, n_epochs)), 250.0, spans=spans, epoch_tmin=-0.1), settings
+            recording_of(np.tile(wave, (2, n_epochs)), 250.0, spans=spans, epoch_tmin=-0.1),
+            settings,
         ).data
         for wave in (peak + hum, peak)
     )

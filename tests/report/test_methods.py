@@ -1,13 +1,16 @@
+import numpy as np
 import pytest
 
 from tests.p300.small import oddball
 from tests.report.exports import vep_analysis
+from tests.transient.small import SFREQ, analysed, reversal
 from vepcore import P300Analysis, Settings
 from vepcore.references import cited_in
 from vepcore.report.flicker import vep_findings
-from vepcore.report.html import methods_paragraph
+from vepcore.report.html import methods_text
 from vepcore.report.methods import filtering
 from vepcore.report.p300 import p300_findings
+from vepcore.report.transient import transient_findings
 from vepcore.settings import FilterSettings
 
 
@@ -28,7 +31,7 @@ from vepcore.settings import FilterSettings
     ],
 )
 def test_the_paragraph_follows_what_was_done(changes, said, unsaid):
-    text = methods_paragraph(vep_findings(vep_analysis(changes)))
+    text = methods_text(vep_findings(vep_analysis(changes)))
     assert [words for words in said if words not in text] == []
     assert [words for words in unsaid if words in text] == []
 
@@ -41,7 +44,7 @@ def test_the_paragraph_follows_what_was_done(changes, said, unsaid):
     ],
 )
 def test_the_reference_list_follows_what_was_done(changes, cited, uncited):
-    text = methods_paragraph(vep_findings(vep_analysis(changes)))
+    text = methods_text(vep_findings(vep_analysis(changes)))
     names = {work.names for work in cited_in(text)}
     assert cited <= names
     assert not uncited & names
@@ -61,14 +64,24 @@ def test_the_filter_is_the_one_applied_not_the_one_asked_for(band, sfreq, words)
 
 def test_a_p300_says_who_chose_and_where_it_leaves_the_published_measure():
     analysis = P300Analysis(oddball(), Settings().updated({"p300.target": "T"}))
-    proposed = methods_paragraph(p300_findings(analysis))
+    proposed = methods_text(p300_findings(analysis))
     assert "this one is vepcore's own" in proposed
     assert "ICLabel could not be run" in proposed
     assert "on the mean of Cz, Pz and POz, where the published" in proposed
     paper = analysis.updated({"p300.peak.measure": "paper"})
-    assert "over them, as published" in methods_paragraph(p300_findings(paper))
+    assert "over them, as published" in methods_text(p300_findings(paper))
     own = paper.updated({"p300.keep": [1, 2, 3, 4], "p300.peak.window": [0.3, 0.5]})
-    text = methods_paragraph(p300_findings(own))
+    text = methods_text(p300_findings(own))
     assert "The user made this choice" in text
     assert "from 300 to 500 ms" in text
     assert "as published" not in text
+
+
+def test_a_transient_vep_states_its_notch_in_the_first_of_several_paragraphs():
+    recording = reversal()
+    recording.data[3] += 2e-5 * np.sin(2 * np.pi * 60 * np.arange(recording.n_samples) / SFREQ)
+    data, measures, sources, _ = methods_text(transient_findings(analysed(recording))).split("\n\n")
+    assert "notched at 60 Hz" in data
+    assert measures.startswith("A response was tested")
+    assert sources.startswith("The evoked sources")
+    assert "each recording's mains" in filtering(FilterSettings(band=(1, 100)), None)

@@ -13,6 +13,7 @@ from vepcore import InputError, Settings, TransientAnalysis
 from vepcore.ica import cosines
 from vepcore.io import to_mne
 from vepcore.recording import Events
+from vepcore.report.transient import transient_findings
 
 
 @pytest.fixture(scope="module")
@@ -225,3 +226,66 @@ def test_among_many_codes_the_user_chooses():
     events = Events.of(recording.events.onsets, np.resize(list("abcdefg"), 70))
     with pytest.raises(InputError, match=r"Give `erp\.events`, among a"):
         analysed(replace(recording, events=events)).summary()
+
+
+@pytest.mark.parametrize(("gain", "word"), [(0, "flat"), (0.002, "flat"), (0.1, "far smaller")])
+def test_an_electrode_that_dies_for_one_eye_is_no_absent_p100(gain, word):
+    recording = reversal((100, 100), n=60)
+    recording.data[3, recording.events.onsets[65] :] *= gain
+    analysis = analysed(recording)
+    assert analysis.cautions()[0].startswith(f"Oz is {word} during “b”")
+    if word == "flat":
+        assert "not measurable for “b”" in analysis.headline()
+        assert analysis.summary()["p_difference"] is None
+    assert analysed(recording, channels=["O1-Fz"]).cautions() == []
+
+
+def test_a_usual_electrode_that_is_bad_is_a_caution():
+    recording = reversal()
+    recording.data[0] *= 1e-3
+    assert "needs Fz, left out as bad" in analysed(recording).cautions()[0]
+    assert "Fz is measured although" in analysed(recording, channels=["Oz-Fz"]).cautions()[0]
+
+
+@pytest.mark.parametrize(
+    ("p2", "latency", "caution"),
+    [(11, 100, "larger peak follows at 19"), (25, 191, "earlier peak")],
+)
+def test_a_larger_p2_is_not_silently_taken_for_the_p100(p2, latency, caution):
+    analysis = analysed(
+        reversal(noise=1, wave=lambda ms: pattern_response(ms) + p2 * gaussian(ms, 92, 20))
+    )
+    row = peaks_of(analysis)["a", "P100"]
+    assert [row["latency_ms"], row["vep_latency_ms"]] == pytest.approx([latency] * 2, abs=3)
+    assert caution in analysis.cautions()[0]
+
+
+def test_a_response_is_found_among_many_conditions_at_a_strict_level():
+    recording, codes = reversal(n=240, noise=1), list("abcdefghijkl")
+    events = Events.of(recording.events.onsets, np.repeat(codes, 20))
+    assert all(
+        analysed(replace(recording, events=events), events=codes, significance=0.005).responding
+    )
+
+
+def test_the_order_of_two_conditions_only_turns_their_difference_over():
+    recording = reversal((None, 0.0), wave=lambda ms: -6 * gaussian(ms, 200, 15))
+    for events, uv in ((["a", "b"], 6), (["b", "a"], -6)):
+        analysis = analysed(recording, preset="p1-n1", channels=["Oz"], events=events)
+        row = peaks_of(analysis)[" − ".join(events), "N1"]
+        assert row["latency_ms"] == pytest.approx(200, abs=6)
+        assert [row["amplitude_uv"], row["vep_amplitude_uv"]] == pytest.approx([uv, uv], abs=1.5)
+
+
+@pytest.mark.parametrize("delay", [12, 13, 15])
+def test_a_delay_between_samples_makes_no_baseline_of_one_sample(eyes, delay):
+    assert 0 <= eyes.updated({"erp.delay": delay, "erp.epoch": (0, 0.3)}).times[0] < 0.004
+
+
+@pytest.mark.parametrize("delay", [0, 10, 13])
+def test_exported_averages_are_read_back_with_their_latencies(eyes, tmp_path, delay):
+    analysis, path = eyes.updated({"erp.delay": delay}), tmp_path / "filtered-ave.fif"
+    transient_findings(analysis).signals.writers()[path.name](path)
+    again = TransientAnalysis.of(path, Settings().updated({"erp.filter.enabled": False}))
+    ours, theirs = (each.traces[0][0].peaks[1].latency.value for each in (analysis, again))
+    assert theirs == pytest.approx(ours, abs=0.01)

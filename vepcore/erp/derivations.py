@@ -45,6 +45,11 @@ class Derivation:
     def label(self) -> str:
         return f"{self.channel} against {self.reference}" if self.reference else self.channel
 
+    @property
+    def used(self) -> tuple[int, ...]:
+        """The rows of both sides."""
+        return (*self.rows, *self.against)
+
     def weights(self, n_channels: int) -> FloatArray:
         """The weight of each channel, shape (n_channels,)."""
         weights = np.zeros(n_channels)

@@ -36,6 +36,8 @@ class Site:
         Seconds.
     notes : tuple of str
         Whatever was chosen without the user's asking.
+    searched : bool
+        Whether the data chose the channels or the sign.
     """
 
     rows: tuple[int, ...]
@@ -43,6 +45,7 @@ class Site:
     sign: int
     window: tuple[float, float]
     notes: tuple[str, ...] = ()
+    searched: bool = False
 
     @property
     def polarity(self) -> str:
@@ -131,6 +134,7 @@ def measure(
     waveform: Waveform = "target",
     seed: int = 0,
     peak_of: Measure = "mean-wave",
+    search_gain: float = 1.0,
 ) -> Measures:
     """Score the target average, or target minus non-target, in the site's window.
 
@@ -139,6 +143,8 @@ def measure(
     Parameters
     ----------
     trials : ndarray, shape (n_epochs, n_site_channels, n_times)
+    search_gain : float
+        By what factor the choice of channels and sign enlarges the peaks of noise.
     """
     if waveform == "difference" and not epochs.n_nontargets:
         raise InputError("Target minus non-target needs non-targets. Name their event code.")
@@ -159,7 +165,7 @@ def measure(
     heights, latencies = peak(waves, times)
     other_heights, other_latencies = peak(resampled, times)
     level = erp_of(upright.mean(axis=(1, 2)), is_target).effect
-    noise = float(np.quantile((resampled - waves).max(axis=-1).mean(axis=-1), 0.95))
+    noise = search_gain * float(np.quantile((resampled - waves).max(axis=-1).mean(axis=-1), 0.95))
     edges = np.broadcast_to(np.isin(latencies, times[[0, -1]]), len(site.channels))
     return Measures(
         amplitude=_estimate(site.sign * heights.mean(), other_heights.mean(axis=-1)),

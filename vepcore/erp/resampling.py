@@ -9,7 +9,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
 
-__all__ = ["block_starts", "block_sums", "noise_averages", "p_value", "random_signs"]
+__all__ = ["block_starts", "block_sums", "noise_averages", "p_in_words", "p_value", "random_signs"]
 
 # Resting alpha, with a line width of 0.5 Hz or more, forgets its phase well within this time.
 _BLOCK_SECONDS = 3.0
@@ -53,3 +53,8 @@ def p_value(observed: float, draws: FloatArray) -> float:
     """The share of `draws`, shape (n_draws,), that reach `observed`, itself counted as one."""
     # A draw that flips all blocks or none ties with the observed value but for rounding.
     return float((1 + np.sum(draws >= observed * (1 - 1e-9))) / (1 + len(draws)))
+
+
+def p_in_words(p: float) -> str:
+    """A permutation p-value is an upper bound when no draw has reached the observed value."""
+    return f"p ≤ {p:.1g}" if p <= 0.002 else f"p = {p:.2g}"

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from vepcore.analysis.cleaning import cleaning_cautions
 from vepcore.erp.components import MethodComparison
+from vepcore.erp.resampling import p_in_words
 from vepcore.p300.detection import DATA_NAMES, Detection
 from vepcore.p300.steps import P300Steps
 
@@ -28,16 +30,30 @@ def headline(analysis: P300Steps) -> str:
         f"{each.amplitude.value:+.1f} {unit} at {each.latency.value:.0f} ms"
         for each in (before, after)
     )
-    subject = "No clear P300: the largest deflection" if before.within_noise else "The P300"
-    return f"{subject} is {first} before ICA, and {second} after {analysis.choice_in_words}."
+    sizes = f"is {first} before ICA, and {second} after {analysis.choice_in_words}"
+    if analysis.responds:
+        return f"The P300 {sizes}; {_test_in_words(analysis)}."
+    return f"No clear P300: {_test_in_words(analysis)}, and the largest deflection {sizes}."
+
+
+def _test_in_words(analysis: P300Steps) -> str:
+    if analysis.epochs.n_nontargets:
+        verdict = f"targets {'differ' if analysis.responds else 'do not differ'} from non-targets"
+    else:
+        verdict = f"the peak {'exceeds' if analysis.responds else 'does not exceed'} the noise"
+    return f"{verdict} ({p_in_words(analysis.p_value)})"
 
 
 def cautions(analysis: P300Steps) -> list[str]:
     """What could make the result wrong, beyond the flags of each peak and ICLabel's own notes."""
     codes, n_found = analysis.codes, len(analysis.all_epochs)
     decomposition, epochs = analysis.components.decomposition, analysis.epochs
-    doubts = [*analysis.site.notes, *analysis.proposal.notes]
-    if analysis.kept_share < _LITTLE_KEPT and not analysis.before.measures.within_noise:
+    doubts = [
+        *cleaning_cautions(analysis, analysis.site.channels),
+        *analysis.site.notes,
+        *analysis.proposal.notes,
+    ]
+    if analysis.kept_share < _LITTLE_KEPT and analysis.responds:
         doubts.append(
             f"Only {analysis.kept_share:z.0%} of the target effect is left after ICA, so its "
             "amplitude is understated. Leave more components in, or use the figures before ICA."
@@ -84,7 +100,10 @@ def kept_in_words(analysis: P300Steps) -> str:
 def peak_flags(analysis: P300Steps) -> list[str]:
     before, after = analysis.before.measures.flags, analysis.after.measures.flags
     flags = [f"Before{' and after' * (flag in after)} ICA: {flag}" for flag in before]
-    return flags + [f"After ICA: {flag}" for flag in after if flag not in before]
+    flags += [f"After ICA: {flag}" for flag in after if flag not in before]
+    if analysis.epochs.n_nontargets and not analysis.responds:
+        flags.append("Targets do not differ from non-targets here, so the peak may be no P300.")
+    return flags
 
 
 def comparison_in_words(comparison: MethodComparison) -> str:

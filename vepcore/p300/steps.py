@@ -25,7 +25,8 @@ from vepcore.errors import InputError
 from vepcore.p300.detection import Detection, detect_targets
 from vepcore.p300.profiles import Card, Profiles, card_of, profile_components
 from vepcore.p300.proposals import Proposal, Proposals, propose
-from vepcore.p300.sites import choose_site
+from vepcore.p300.significance import LEVEL, Significance, effect_significance
+from vepcore.p300.sites import choose_site, plan_search
 from vepcore.prepare import pass_band
 from vepcore.recording import Recording
 from vepcore.settings import FilterSettings, P300Settings
@@ -135,6 +136,25 @@ class P300Steps(Analysis):
     def site(self) -> Site:
         key, peak = (self._epoch_key, self._site_key), self._p300.peak
         return self._step("site", key, lambda: choose_site(self.filtered, self.epochs, peak))
+
+    @property
+    def _significance(self) -> Significance:
+        baseline, seed = self._p300.baseline, self.settings.seed
+
+        def compute() -> Significance:
+            data, search = self.filtered.data, plan_search(self.filtered, self._p300.peak)
+            return effect_significance(data, self.epochs, search, self.site, baseline, seed)
+
+        return self._step("test", (self._epoch_key, self._site_key, baseline, seed), compute)
+
+    @property
+    def p_value(self) -> float:
+        """Of the peak of target minus non-target before ICA; with only targets, of theirs."""
+        return self._significance.p_value
+
+    @property
+    def responds(self) -> bool:
+        return self.p_value <= LEVEL
 
     @property
     def _ica_filter(self) -> FilterSettings:
@@ -253,7 +273,9 @@ class P300Steps(Analysis):
             weights = self.recording.display_unit[0] * matrix()[list(site.rows)]
             trials = epochs.take(weights @ self.filtered.data, baseline)
             erp = erp_of(trials.mean(axis=1), epochs.is_target)
-            return Stage(erp, measure(trials, epochs, site, peak.waveform, seed, peak.measure))
+            gain = self._significance.search_gains[peak.waveform] if site.searched else 1.0
+            scores = measure(trials, epochs, site, peak.waveform, seed, peak.measure, gain)
+            return Stage(erp, scores)
 
         return self._step("stage", (self._epoch_key, choice, peak, baseline, seed), compute)
 

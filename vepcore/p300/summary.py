@@ -29,6 +29,8 @@ def p300_summary(analysis: P300Steps) -> dict[str, Any]:
         "display_unit": recording.display_unit[1],
         "target": analysis.codes.target,
         "nontarget": analysis.codes.nontarget,
+        "responds": analysis.responds,
+        "p_value": analysis.p_value,
         "epochs": {
             "targets": epochs.n_targets,
             "nontargets": epochs.n_nontargets,

@@ -13,7 +13,7 @@ from vepcore.plots.erp import TIME, trial_image
 from vepcore.plots.scalp import can_map, scalp_maps
 from vepcore.plots.style import GREEN, GREY, PALETTE, PINK, Figure, as_text, faint, figure, vline
 from vepcore.transient import TransientAnalysis
-from vepcore.transient.steps import Trace
+from vepcore.transient.peak_steps import Trace
 
 if TYPE_CHECKING:
     import pandas as pd

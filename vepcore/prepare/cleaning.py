@@ -234,9 +234,7 @@ def _usable_spans(
     return left
 
 
-def _reference_channels(
-    recording: Recording, bad: set[str], settings: CleanSettings
-) -> list[str]:
+def _reference_channels(recording: Recording, bad: set[str], settings: CleanSettings) -> list[str]:
     """The channels whose mean is to be subtracted; none for the reference as recorded."""
     choice = settings.reference.strip().lower()
     if choice == AS_RECORDED or recording.kind != "eeg":

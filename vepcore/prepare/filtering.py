@@ -12,7 +12,14 @@ from vepcore.recording import Recording
 from vepcore.settings import FilterSettings
 from vepcore.threads import on_cores
 
-__all__ = ["decimation_factor", "filter_recording", "is_notched", "pass_band", "regresses_mains", "with_mains"]
+__all__ = [
+    "decimation_factor",
+    "filter_recording",
+    "is_notched",
+    "pass_band",
+    "regresses_mains",
+    "with_mains",
+]
 
 # The upper edge leaves this share of Nyquist free for the filter to roll off in.
 _ROLL_OFF = 0.1
@@ -111,7 +118,9 @@ def filter_recording(recording: Recording, settings: FilterSettings) -> Recordin
     return replace(recording, data=filtered, band=band, notes=(*recording.notes, *notes))
 
 
-def _filter_spans(data: FloatArray, spans: IntArray, kernel: FloatArray, hum: float, out: FloatArray) -> None:
+def _filter_spans(
+    data: FloatArray, spans: IntArray, kernel: FloatArray, hum: float, out: FloatArray
+) -> None:
     """Filter `spans` of one length, shape (n_spans, 2), from `data` into `out`.
 
     Those two have shape (n_channels, n_samples), and `kernel` has shape (n_taps,). A sinusoid of

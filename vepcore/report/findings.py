@@ -61,7 +61,7 @@ class Findings:
     tables : mapping
         At full precision, by the stem of their CSV file.
     methods : sequence of str
-        The sentences of the methods paragraph.
+        The sentences of the methods text, with `NEW_PARAGRAPH` between its paragraphs.
     recording : Recording or None
         None for a group.
     extras : mapping

@@ -33,7 +33,9 @@ def vep_findings(analysis: VepAnalysis, icasso: bool = False) -> Findings:
         *methods.counting(analysis, counts.estimates),
         *methods.decomposing(analysis),
         *(methods.icasso(analysis) if counts.icasso_range else ()),
+        methods.NEW_PARAGRAPH,
         *methods.identifying(analysis),
+        methods.NEW_PARAGRAPH,
         *tagging_methods(analysis.taggings),
     ]
 
@@ -117,5 +119,9 @@ def sweep_findings(analysis: SweepAnalysis) -> Findings:
         yield Section("Response at each frequency", blocks())
         yield from tagging_section(sweep.taggings)
 
-    sentences = [*methods.sweeping(analysis), *tagging_methods(sweep.taggings)]
+    sentences = [
+        *methods.sweeping(analysis),
+        methods.NEW_PARAGRAPH,
+        *tagging_methods(sweep.taggings),
+    ]
     return Findings.of("sweep", analysis, sections, sentences)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,11 @@ from vepcore.references import cited_in
 from vepcore.report.checksum import file_checksum
 from vepcore.report.findings import Block, Chart, Findings
 from vepcore.report.inputs import Inputs
-from vepcore.report.methods import software
+from vepcore.report.methods import NEW_PARAGRAPH, software
 from vepcore.report.templating import render
 from vepcore.tables import Column
 
-__all__ = ["html_text", "methods_paragraph"]
+__all__ = ["html_text", "methods_text"]
 
 # A column with a text of more characters wraps, even in a dense table.
 _SHORT_TEXT = 30
@@ -29,8 +30,11 @@ _LIBRARIES = (
 )
 
 
-def methods_paragraph(findings: Findings) -> str:
-    return " ".join([*findings.methods, software(findings.settings.seed)])
+def methods_text(findings: Findings) -> str:
+    """With an empty line between paragraphs."""
+    sentences = [*findings.methods, NEW_PARAGRAPH, software(findings.settings.seed)]
+    runs = groupby(sentences, lambda sentence: sentence == NEW_PARAGRAPH)
+    return "\n\n".join(" ".join(run) for is_break, run in runs if not is_break)
 
 
 def html_text(findings: Findings, inputs: Inputs) -> str:
@@ -38,7 +42,7 @@ def html_text(findings: Findings, inputs: Inputs) -> str:
     sections = [(each.title, list(map(_block, each.blocks))) for each in findings.sections()]
     files = [(name, p.stat().st_size, file_checksum(p)) for name, p in inputs.files().items()]
     bare = {f"read.{name}": each.path.name for name, each in inputs.sides.items()}
-    recording, methods = findings.recording, methods_paragraph(findings)
+    recording, methods = findings.recording, methods_text(findings)
     subject = Path(inputs.runs[0].name).name if inputs.runs else "Simulated group"
     return render(
         "report.html.jinja",
@@ -47,7 +51,7 @@ def html_text(findings: Findings, inputs: Inputs) -> str:
             "subject": recording.name if recording else findings.subject or subject,
             "description": describe(recording).rpartition(": ")[2] if recording else "",
             "sections": sections,
-            "methods": methods,
+            "methods": methods.split("\n\n"),
             "references": cited_in(methods),
             "files": files,
             "demo": inputs.demo,

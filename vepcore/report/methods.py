@@ -1,4 +1,4 @@
-"""The methods paragraph, sentence by sentence, from what an analysis really did.
+"""The methods text, sentence by sentence, from what an analysis really did.
 
 Each method is either cited or called vepcore's own.
 """
@@ -25,6 +25,7 @@ from vepcore.vep.sweep import SweepAnalysis
 
 __all__ = [
     "FLICKER_TEST",
+    "NEW_PARAGRAPH",
     "algorithm",
     "cited_algorithm",
     "counting",
@@ -38,6 +39,9 @@ __all__ = [
     "software",
     "sweeping",
 ]
+
+NEW_PARAGRAPH = ""
+"""Stands between the sentences of two paragraphs."""
 
 _ALGORITHMS = {
     "fastica": "symmetric FastICA with the log cosh contrast (Hyvärinen, 1999; vepcore's "
@@ -118,6 +122,7 @@ def preparing(analysis: SourceSteps) -> Iterator[str]:
     yield analysis.conditions.description
     if analysis.settings.vep.p_search is not None:
         yield _SEARCHED
+    yield NEW_PARAGRAPH
 
 
 def counting(analysis: SourceSteps, estimates: Sequence[Estimate] = ()) -> Iterator[str]:
@@ -279,6 +284,7 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
     yield filtering(settings.filter, analysis.recording)
     if any(block.of and block.of.searched for block in sweep.blocks):
         yield _SEARCHED
+    yield NEW_PARAGRAPH
     size = settings.ica.n_components
     yield (
         f"The recording was split into {len(sweep.blocks)} blocks of one flicker frequency"
@@ -288,6 +294,7 @@ def sweeping(analysis: SweepAnalysis) -> Iterator[str]:
     )
     if settings.ica.centrotypes:
         yield "The components were the centrotypes of ICASSO (Himberg et al., 2004)."
+    yield NEW_PARAGRAPH
     yield (
         f"Each block was tested at the harmonics of its frequency by {FLICKER_TEST}"
         f"{', and checked against rest' if sweep.alpha else _NO_REST}, at a corrected "

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from vepcore.erp.peaks import N_BOOTSTRAPS
+from vepcore.erp.resampling import p_in_words
 from vepcore.p300 import P300Analysis, result_tables, sentences
 from vepcore.p300.classifiers import CLASSIFIERS
+from vepcore.p300.significance import LEVEL, N_DRAWS
 from vepcore.plots import erp
 from vepcore.report import methods, sources
 from vepcore.report.findings import Block, Chart, Findings, Section
@@ -89,6 +91,7 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
         f"{rejection(settings, f'{found - len(epochs):,} of {found:,} epochs')}, which left "
         f"{epochs.n_targets:,} targets and {epochs.n_nontargets:,} non-targets."
     )
+    yield methods.NEW_PARAGRAPH
     low, high = settings.filter.band
     copy = (
         " on a copy high-passed at 1 Hz" if settings.filter.enabled and low < 1 < high / 2 else ""
@@ -100,12 +103,15 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
     labelled = analysis.profiles.labels.probabilities is not None
     yield f"They were labelled by {ICLABEL}." if labelled else "ICLabel could not be run."
     yield from _choice(analysis, labelled)
+    yield methods.NEW_PARAGRAPH
     yield _measuring(analysis)
     yield (
         "Mean amplitude and 50 % area latency were taken in the same window, and each score's "
         f"standardised measurement error (Luck et al., 2021) from {N_BOOTSTRAPS:,} bootstraps "
         "(Efron and Tibshirani, 1993)."
     )
+    yield _testing(analysis)
+    yield methods.NEW_PARAGRAPH
     if "compare" in analysis.extras:
         both = f"{methods.cited_algorithm('picard')} and {methods.cited_algorithm('infomax')}"
         yield f"{both} were both fitted, and their components paired by correlation."
@@ -118,6 +124,18 @@ def _methods(analysis: P300Analysis) -> Iterator[str]:
             "consecutive folds, with ICA and vepcore's choice of components redone on each "
             "training set."
         )
+
+
+def _testing(analysis: P300Analysis) -> str:
+    effect = "target minus non-target" if analysis.epochs.n_nontargets else "the target average"
+    again = (
+        ", in each of which channels and sign were chosen anew" if analysis.site.searched else ""
+    )
+    return (
+        f"Before ICA, the peak of {effect} was tested at a level of {LEVEL:g} against {N_DRAWS:,} "
+        f"wild bootstraps (Wu, 1986) of blocks of consecutive epochs{again} "
+        f"({p_in_words(analysis.p_value)})."
+    )
 
 
 def rejection(settings: P300Settings | TransientSettings, which: str) -> str:

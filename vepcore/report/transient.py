@@ -17,10 +17,12 @@ from vepcore.settings.transient import Preset
 from vepcore.text import in_words
 from vepcore.transient import TransientAnalysis, result_tables, sentences
 from vepcore.transient.peaks import N_DRAWS
-from vepcore.transient.response import N_FLIPS
 
-__all__ = ["LOCATING", "peaks_in_words", "transient_findings"]
+__all__ = ["EARLIER_FIRST", "LOCATING", "peaks_in_words", "transient_findings"]
 
+EARLIER_FIRST = (
+    "A main peak after 150 ms gave way to a separate, earlier one of at least half its height."
+)
 LOCATING = (
     "Latency was that of the largest local extremum after Gaussian smoothing (SD 4 ms), "
     "interpolated between samples, and amplitude was read there from the unsmoothed average."
@@ -132,7 +134,10 @@ def _methods(analysis: TransientAnalysis) -> Iterator[str]:
             f"{rejection(settings, 'Epochs')}; {in_words(f'{len(c):,}' for c in conditions)} of "
             f"{in_words(f'{c.n_events:,}' for c in conditions)} sweeps were averaged."
         )
+        yield methods.NEW_PARAGRAPH
         yield _testing(analysis)
+    else:
+        yield methods.NEW_PARAGRAPH
     yield from _measuring(analysis)
     if not analysis.is_averaged:
         yield from _errors_and_sources(analysis)
@@ -143,8 +148,8 @@ def _testing(analysis: TransientAnalysis) -> str:
     return (
         f"A response was tested for from {start:.0f} to {stop:.0f} ms by vepcore's own permutation "
         "test (after Nichols and Holmes, 2002), "
-        f"with {N_FLIPS:,} sign flips of blocks of consecutive sweeps, on the largest power "
-        "of the average after whitening over time and channels"
+        f"with {analysis.n_flips:,} sign flips of blocks of consecutive sweeps, on the largest "
+        "power of the average after whitening over time and channels"
         f"{' and its largest t where measured' if analysis.sites.n_searched == 1 else ''}, at a "
         f"Bonferroni-corrected level of {analysis.settings.erp.significance:g}."
     )
@@ -160,6 +165,7 @@ def _measuring(analysis: TransientAnalysis) -> Iterator[str]:
             "The names follow the ISCEV standard (Odom et al., 2016); the windows are "
             "vepcore's own, and the other peaks lay within 80 ms of the main one."
         )
+        yield EARLIER_FIRST
     yield LOCATING
 
 
@@ -180,8 +186,11 @@ def _errors_and_sources(analysis: TransientAnalysis) -> Iterator[str]:
     )
     if analysis.differences:
         yield "The conditions were compared by the difference wave's largest t in such bootstraps."
+        if not analysis.sought.clinical:
+            yield "On that wave, the larger peak of either sign was taken in each window."
     if not analysis.n_evoked or len(analysis.filtered.channels) == 1:
         return
+    yield methods.NEW_PARAGRAPH
     yield (
         f"The evoked sources, {analysis.n_evoked}, were counted as the singular values of the "
         "whitened average that exceeded those of its noise (vepcore's own rule)."

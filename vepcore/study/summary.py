@@ -15,6 +15,7 @@ from vepcore.report.cleaning import group_cleaning_methods
 from vepcore.report.findings import Block, Findings, Section
 from vepcore.report.html import html_text
 from vepcore.report.inputs import Inputs
+from vepcore.report.methods import NEW_PARAGRAPH
 from vepcore.report.names import REPORT
 from vepcore.report.spreadsheet import csv_bytes
 from vepcore.settings import Settings
@@ -119,7 +120,9 @@ def _findings(results: StudyResults) -> Findings:
         methods += group_cleaning_methods(settings[0].clean)
     for name, group in results.groups.items():
         extent = counted(len(group.members), "recording")
+        methods.append(NEW_PARAGRAPH)
         methods += [f"{ANALYSES[name].title}: the data were {extent}.", *group.methods()]
+    methods.append(NEW_PARAGRAPH)
     if results.contrasts:
         methods += METHODS
     if len(set(settings)) > 1:

@@ -1,6 +1,6 @@
 """Named peaks of an average: where they lie, how surely, and whether noise could explain them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -9,7 +9,15 @@ from vepcore.arrays import FloatArray
 from vepcore.erp.extrema import drops, highest_maximum, smoothed, value_at
 from vepcore.settings.transient import Peak, Preset
 
-__all__ = ["N_DRAWS", "Measured", "Score", "Wave", "measure_peaks"]
+__all__ = [
+    "N_DRAWS",
+    "Measured",
+    "Score",
+    "Wave",
+    "difference_peaks",
+    "measure_peaks",
+    "response_peaks",
+]
 
 N_DRAWS = 1000
 # SD in seconds of the Gaussian under which a peak is located, so that a ripple on its top does not
@@ -22,6 +30,9 @@ _NEIGHBOUR, _TROUGH = 0.08, 0.06
 _FALSE_PEAKS = 0.05
 # A second maximum in the window is mentioned if it is this high, relative to the peak.
 _RIVAL = 0.75
+# Seconds. By convention, not by fit: from here on a clinical response has later waves with its main
+# peak's sign, such as the P2 after a P100. They yield to an earlier peak of this relative height.
+_LATE, _EARLIER = 0.15, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +118,57 @@ class Measured:
         return self.latency is not None
 
 
+def response_peaks(wave: Wave, sought: Preset, n_searched: int = 1) -> tuple[Measured, ...]:
+    """`measure_peaks`, but a late wave is not taken for a clinical main peak that came before it.
+
+    Where the main peak is one of two that stand out from the noise, its remark names the other.
+    """
+    measured, main = measure_peaks(wave, sought, n_searched), sought.peaks[sought.main]
+    latency = measured[sought.main].latency
+    if not (sought.clinical and latency):
+        return measured
+    times, largest = wave.times, latency.value / 1000
+    waves = main.sign * smoothed(np.vstack([wave.mean, wave.mean + wave.noise]), times, _LOCATING)
+    earlier = highest_maximum(waves[:1], times, main.window[0], largest - _TROUGH / 2)[0]
+    if _objection(waves, times, earlier, main.window, n_searched):
+        return measured
+    first, second = value_at(waves[[0, 0]], times, np.array([earlier, largest]))
+    trough = np.where((times > earlier) & (times < largest), waves[0], np.inf).argmin()
+    tall = first >= _EARLIER * second > 0
+    if tall and largest > _LATE and waves[0, trough] < _EARLIER * first:
+        window = (main.window[0], float(times[trough]))
+        narrowed = [replace(main, window=window) if p is main else p for p in sought.peaks]
+        measured = measure_peaks(wave, replace(sought, peaks=tuple(narrowed)), n_searched)
+        remark = (
+            f"A larger peak follows at {1000 * largest:.0f} ms. It was taken for a later wave, but "
+            f"could be a delayed {main.name}."
+        )
+    elif tall or len(wave.noise):
+        remark = f"An earlier peak, at {1000 * earlier:.0f} ms, could be the {main.name} instead."
+    else:
+        return measured
+    return tuple(
+        replace(each, remark=remark) if index == sought.main and each.found else each
+        for index, each in enumerate(measured)
+    )
+
+
+def difference_peaks(wave: Wave, sought: Preset) -> tuple[Measured, ...]:
+    """The larger peak of either sign in each window, as a difference's sign is only its order."""
+    upright = smoothed(np.array([wave.mean, -wave.mean]), wave.times, _LOCATING)
+
+    def signed(peak: Peak) -> Peak:
+        heights = value_at(upright, wave.times, highest_maximum(upright, wave.times, *peak.window))
+        up, down = np.nan_to_num(heights, nan=-np.inf)
+        return replace(peak, sign=1 if up >= down else -1)
+
+    return measure_peaks(wave, replace(sought, peaks=tuple(map(signed, sought.peaks))), 2)
+
+
 def measure_peaks(wave: Wave, sought: Preset, n_searched: int = 1) -> tuple[Measured, ...]:
     """Every peak of `sought`, on the wave and on each draw of the wave plus its noise.
 
-    `n_searched` is the number of channels among which this one was chosen for its peak.
+    `n_searched` is the number of channels, or signs, among which this one was chosen for its peak.
     """
     times, waves = wave.times, np.vstack([wave.mean, wave.mean + wave.noise])
     smooth, main = smoothed(waves, times, _LOCATING), sought.peaks[sought.main]

@@ -13,8 +13,8 @@ from vepcore.erp.resampling import block_sums, noise_averages, p_value, random_s
 from vepcore.settings.transient import Preset
 
 __all__ = [
-    "N_FLIPS",
     "difference_p",
+    "flips_needed",
     "matched_filter",
     "response_p",
     "response_window",
@@ -23,6 +23,8 @@ __all__ = [
 ]
 
 N_FLIPS = 1999
+# The smallest p-value that the flips can give is at least this many times under the level.
+_HEADROOM = 5
 # Seconds. The window starts late enough to leave out a stimulator's electrical artifact.
 _USUAL_WINDOW = (0.05, 0.3)
 # SD in seconds of the Gaussian under which the tests see the sweeps: a little narrower than a P100.
@@ -89,8 +91,17 @@ def whitening(trials: FloatArray) -> tuple[FloatArray, FloatArray]:
     return (vectors / roots).T / sizes, sizes[:, None] * vectors * roots
 
 
+def flips_needed(n_conditions: int, significance: float) -> int:
+    """Enough for `response_p` to reach the level after its correction for the conditions."""
+    return max(N_FLIPS, round(_HEADROOM * 2 * n_conditions / significance) - 1)
+
+
 def response_p(
-    trials: FloatArray, weights: FloatArray, blocks: IntArray, rng: np.random.Generator
+    trials: FloatArray,
+    weights: FloatArray,
+    blocks: IntArray,
+    rng: np.random.Generator,
+    n_flips: int,
 ) -> float:
     """The p-value of a response, Bonferroni-corrected for the two statistics that look for it.
 
@@ -104,7 +115,7 @@ def response_p(
         There may be none.
     blocks : ndarray, shape (n_blocks,)
     """
-    signs = np.vstack([np.ones(len(blocks)), random_signs(rng, N_FLIPS, len(blocks))])
+    signs = np.vstack([np.ones(len(blocks)), random_signs(rng, n_flips, len(blocks))])
     statistics = []
     if trials.shape[1] > 1 or not len(weights):
         matched = matched_filter(trials)

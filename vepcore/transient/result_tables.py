@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from vepcore.tables import Column, Table
+from vepcore.transient.peak_steps import Trace
 from vepcore.transient.peaks import Measured, Score
-from vepcore.transient.steps import Trace, TransientSteps
+from vepcore.transient.steps import TransientSteps
 
 __all__ = [
     "comparison_table",

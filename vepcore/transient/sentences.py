@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from vepcore.erp.derivations import poles_of
+from vepcore.analysis.cleaning import cleaning_cautions
+from vepcore.erp.derivations import Derivation, poles_of
+from vepcore.erp.resampling import p_in_words
 from vepcore.prepare import pass_band
 from vepcore.text import counted, in_words
 from vepcore.transient.peaks import Measured
+from vepcore.transient.sites import named_sites
 from vepcore.transient.steps import TransientSteps
 
 __all__ = [
@@ -25,11 +28,10 @@ _FEWEST_SWEEPS = 50
 # Seconds. At shorter intervals each response runs into the next.
 _SHORTEST_INTERVAL = 0.25
 _LOWEST_LOW_PASS = 30.0
-
-
-def p_in_words(p: float) -> str:
-    """A permutation p-value is an upper bound when no draw has reached the observed value."""
-    return f"p ≤ {p:.1g}" if p <= 0.002 else f"p = {p:.2g}"
+# Seconds, one period of the mains. The mean of less is no steadier than a single sample.
+_SHORTEST_BASELINE = 0.02
+# Between a channel's swings in two conditions. Just over the 4 at which one sweep is rejected.
+_UNEQUAL = 5.0
 
 
 def _peak_in_words(measured: Measured, unit: str) -> str:
@@ -46,10 +48,11 @@ def headline(analysis: TransientSteps) -> str:
     unit, main = analysis.recording.display_unit[1], analysis.sought.main
     found = [i for i in range(len(traces[0].peaks)) if any(t.peaks[i].found for t in traces)]
     shown = main if main in found or not found else found[0]
+    flat = [analysis.flat_channels(i, trace.derivation) for i, trace in enumerate(traces)]
     sizes = in_words(
-        _peak_in_words(trace.peaks[shown], unit)
+        ("not measurable" if dead else _peak_in_words(trace.peaks[shown], unit))
         + (f" for “{trace.condition}”" if len(traces) > 1 else "")
-        for trace in traces
+        for trace, dead in zip(traces, flat, strict=True)
     )
     lead = "In the stored average," if p is None else f"There is a response ({p_in_words(p)}):"
     if not found:
@@ -111,7 +114,7 @@ def sources_in_words(analysis: TransientSteps) -> str:
 
 def cautions(analysis: TransientSteps) -> list[str]:
     settings, recording = analysis.settings.erp, analysis.recording
-    doubts = [*analysis.sites.notes, *_about_sweeps(analysis)]
+    doubts = [*_about_electrodes(analysis), *analysis.sites.notes, *_about_sweeps(analysis)]
     guessed = analysis.given.erp.events is None and not analysis.given.design.table
     if guessed and len(recording.events.counts()) > len(analysis.conditions):
         codes = in_words(f"“{each.name}”" for each in analysis.conditions)
@@ -123,6 +126,8 @@ def cautions(analysis: TransientSteps) -> list[str]:
         )
     if not (analysis.times < 0).any():
         doubts.append("The epochs have no baseline, so trust peak-to-peak amplitudes only.")
+    elif -analysis.times[0] < _SHORTEST_BASELINE:
+        doubts.append("The baseline is very short, so trust peak-to-peak amplitudes only.")
     if recording.kind != "eeg":
         doubts.append("The peaks' polarities are those of EEG. In MEG they depend on the sensor.")
     elif recording.unit != "V":
@@ -138,6 +143,34 @@ def cautions(analysis: TransientSteps) -> list[str]:
         main = trace.peaks[analysis.sought.main]
         if main.found and main.remark:
             doubts.append(f"{main.peak.name} of “{trace.condition}”: {main.remark}")
+    return doubts
+
+
+def _about_electrodes(analysis: TransientSteps) -> list[str]:
+    """The measuring channels that are bad or fail on the way, and usual ones that were left out."""
+    channels, conditions = analysis.filtered.channels, analysis.conditions
+    rows = sorted({row for each in analysis.sites.derivations for row in each.used})
+    doubts = cleaning_cautions(analysis, [channels[row] for row in rows])
+    for row in rows:
+        swings = np.array([each.swings[row] for each in conditions])
+        quiet = [
+            f"“{conditions[i].name}”" for i in np.flatnonzero(_UNEQUAL * swings < swings.max())
+        ]
+        # The swing of a stored average is its response, which may well be absent.
+        alone = Derivation.of(channels, [row])
+        flat = any(analysis.flat_channels(i, alone) for i in range(len(conditions)))
+        if quiet and (flat or not analysis.is_averaged):
+            doubts.append(
+                f"{channels[row]} is {'flat' if flat else 'far smaller'} during {in_words(quiet)}, "
+                f"unlike during “{conditions[swings.argmax()].name}”. The electrode may have "
+                "failed, so do not compare them on it: name other `erp.channels`."
+            )
+    if dropped := analysis.preparation.dropped:
+        original, settings = analysis.original, analysis.settings
+        usual = named_sites(original, settings.erp, settings.clean.reference == "recorded")
+        wanted = {original.channels[r] for d in usual.derivations for r in d.used} if usual else ()
+        if lost := [name for name in dropped if name in wanted]:
+            doubts.append(f"The usual derivation needs {in_words(lost)}, left out as bad.")
     return doubts
 
 

@@ -17,6 +17,8 @@ __all__ = ["Sweeps", "choose_conditions", "cut_sweeps", "guess_conditions"]
 
 # A code that is seen less often marks the start of a run or the like.
 _FEWEST_STIMULI = 8
+# Of a sample. A stored start that is this near a whole one differs by its rounding only.
+_ROUNDING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +35,15 @@ class Sweeps:
         Before any were left out or rejected.
     blocks : ndarray, shape (n_blocks,)
         From `block_starts`.
+    swings : ndarray, shape (n_channels,)
+        Each channel's median peak-to-peak in a sweep, in the recording's unit.
     """
 
     name: str
     epochs: Epochs
     n_events: int
     blocks: IntArray
+    swings: FloatArray
 
     def __len__(self) -> int:
         return len(self.epochs)
@@ -88,17 +93,32 @@ def cut_sweeps(filtered: Recording, code: str, settings: TransientSettings) -> S
         raise InputError(
             "A limit in µV needs EEG of a known unit. Give `read.unit`, or use `erp.reject_ratio`."
         )
-    delay, (start, stop) = settings.delay / 1000, settings.epoch
-    epochs = cut_epochs(filtered, Codes(code), (start + delay, stop + delay))
-    epochs = replace(epochs, times=epochs.times - delay)
+    epochs = _around_stimuli(filtered, code, settings)
     n_events = len(filtered.events.select(code))
-    if not (filtered.epoch_tmin is not None and n_events == len(epochs) == 1):
+    averaged = filtered.epoch_tmin is not None and n_events == len(epochs) == 1
+    if not averaged:
         _require_enough(epochs, code, "Check `erp.events`, or shorten `erp.epoch`.")
-        swings = peak_to_peak(filtered.data, epochs)
+    swings = peak_to_peak(filtered.data, epochs)
+    if not averaged:
         abnormal = are_abnormal(swings, settings.reject_ratio, 1e-6 * settings.reject_uv)
-        epochs = epochs.select(~abnormal)
+        epochs, swings = epochs.select(~abnormal), swings[~abnormal]
         _require_enough(epochs, code, "Raise `erp.reject_ratio` or `erp.reject_uv`.")
-    return Sweeps(code, epochs, n_events, block_starts(epochs.starts / filtered.sfreq))
+    blocks = block_starts(epochs.starts / filtered.sfreq)
+    return Sweeps(code, epochs, n_events, blocks, np.median(swings, axis=0))
+
+
+def _around_stimuli(filtered: Recording, code: str, settings: TransientSettings) -> Epochs:
+    """Epochs whose times count from the stimulus, which may lie between two samples."""
+    delay, (start, stop) = settings.delay / 1000, settings.epoch
+    # A stored epoch's event was put on the sample nearest to its time zero.
+    first = (filtered.epoch_tmin or 0.0) * filtered.sfreq
+    if abs(first - round(first)) > _ROUNDING:
+        delay -= (first - round(first)) / filtered.sfreq
+    epochs = cut_epochs(filtered, Codes(code), (start + delay, stop + delay))
+    times = (epochs.times - delay).round(12)
+    # One sample before the stimulus is there by rounding, and would be taken for a baseline.
+    skipped = int(np.sum(times < 0) == 1)
+    return replace(epochs, starts=epochs.starts + skipped, times=times[skipped:])
 
 
 def _require_enough(epochs: Epochs, code: str, fix: str) -> None:

@@ -11,7 +11,7 @@ from vepcore.plots.transient import grand_averages
 from vepcore.report.findings import Block, Chart
 from vepcore.report.methods import filtering
 from vepcore.report.p300 import rejection
-from vepcore.report.transient import LOCATING, peaks_in_words
+from vepcore.report.transient import EARLIER_FIRST, LOCATING, peaks_in_words
 from vepcore.study.group import GROUP, N_SUBJECTS, PLACE_COLUMNS, UNIT, GroupAnalysis, Measures
 from vepcore.study.maps import Sensors, grand_maps, stored
 from vepcore.tables import Column
@@ -282,6 +282,8 @@ class TransientGroup(GroupAnalysis[TransientMeasures]):
         named = standard if settings.sought.clinical else ""
         yield f"{peaks_in_words(settings.sought)} were sought{named}."
         yield LOCATING
+        if settings.sought.clinical:
+            yield EARLIER_FIRST
         yield "A subject's recordings were averaged before the means over subjects were taken."
 
 

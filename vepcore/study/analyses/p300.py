@@ -13,7 +13,7 @@ from vepcore.p300.sentences import cautions
 from vepcore.p300.steps import STRATEGIES
 from vepcore.plots.erp import grand_average_grid
 from vepcore.report.findings import Block, Chart
-from vepcore.report.methods import cited_algorithm, filtering
+from vepcore.report.methods import NEW_PARAGRAPH, cited_algorithm, filtering
 from vepcore.report.p300 import ICLABEL, rejection
 from vepcore.settings.p300 import STRATEGY_LABELS, Strategy
 from vepcore.study.group import (
@@ -229,6 +229,7 @@ class P300Group(GroupAnalysis[P300Measures]):
         yield filtering(settings.filter, None)
         yield f"Epochs ran from {1000 * start:g} to {1000 * stop:g} ms."
         yield f"{rejection(settings, 'Epochs')}."
+        yield NEW_PARAGRAPH
         yield (
             f"Each session was decomposed by {cited_algorithm(settings.method)}, labelled where "
             f"possible by {ICLABEL}, and measured under both strategies of Saraiva (2021), "
