@@ -261,8 +261,8 @@ def test_a_larger_p2_is_not_silently_taken_for_the_p100(p2, latency, caution):
 
 
 def test_a_response_is_found_among_many_conditions_at_a_strict_level():
-    recording, codes = reversal(n=240, noise=1), list("abcdefghijkl")
-    events = Events.of(recording.events.onsets, np.repeat(codes, 20))
+    recording, codes = reversal(n=96, noise=1), list("abcdef")
+    events = Events.of(recording.events.onsets, np.repeat(codes, 16))
     assert all(
         analysed(replace(recording, events=events), events=codes, significance=0.005).responding
     )

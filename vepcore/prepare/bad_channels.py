@@ -97,10 +97,12 @@ def unequal_pair(recording: Recording) -> str:
     """A sentence if there are two channels and one dwarfs the other; which is bad is not known."""
     if len(recording.channels) != 2 or not len(windows := windows_of(recording, _SECONDS)):
         return ""
-    sizes = np.median(np.linalg.norm(windows.sample(_MOST_WINDOWS), axis=2), axis=0)
-    if sizes.max() <= _NOISY_AMONG_FEW * sizes.min():
+    spectra = np.median(np.abs(windows.sample(_MOST_WINDOWS)), axis=0)
+    order = np.argsort(spectra.sum(axis=1))
+    # A flicker response or alpha on one channel fills fewer frequencies than that.
+    if np.mean(spectra[order[1]] > _NOISY_AMONG_FEW * spectra[order[0]]) <= 0.5:
         return ""
-    small, large = (recording.channels[row] for row in np.argsort(sizes))
+    small, large = (recording.channels[row] for row in order)
     return (
         f"{large} is over {_NOISY_AMONG_FEW:g} times as large as {small}, so {small} may be dead "
         f"or {large} noisy: look at both, and leave out the bad one (`read.bads`)."
