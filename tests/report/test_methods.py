@@ -1,3 +1,6 @@
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -12,6 +15,9 @@ from vepcore.report.methods import filtering
 from vepcore.report.p300 import p300_findings
 from vepcore.report.transient import transient_findings
 from vepcore.settings import FilterSettings
+from vepcore.study import Entry
+from vepcore.study.analyses.erp import TransientGroup, TransientMeasures
+from vepcore.study.group import Member
 
 
 @pytest.mark.parametrize(
@@ -85,3 +91,11 @@ def test_a_transient_vep_states_its_notch_in_the_first_of_several_paragraphs():
     assert measures.startswith("A response was tested")
     assert sources.startswith("The evoked sources")
     assert "each recording's mains" in filtering(FilterSettings(band=(1, 100)), None)
+
+
+@pytest.mark.parametrize(("delays", "words"), [((12, 12), "12 ms after"), ((0, 8), "0 to 8 ms")])
+def test_a_study_states_its_trigger_delays(delays, words):
+    entry = Entry(Path("data"), ("a.fif",), "1", "1", "all", None, ("erp",))
+    entries = [replace(entry, settings=Settings().updated({"erp.delay": ms})) for ms in delays]
+    group = TransientGroup([Member({}, each, TransientMeasures()) for each in entries])
+    assert f"taken to appear {words}" in " ".join(group.methods())

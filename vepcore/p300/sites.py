@@ -37,7 +37,7 @@ class Search:
     take : {"all", "largest", "several"}
     polarity : {"auto", "positive", "negative"}
     why : str
-        Why these, if they are neither the user's nor the paper's.
+        Why these, if they are neither the user's nor Saraiva's.
     """
 
     rows: tuple[int, ...]
