@@ -31,8 +31,8 @@ def test_the_main_job_on_a_real_recording(run, recordings):
         assert len(component["pattern"]) == len(component["unmixing"]) == len(result["channels"])
         assert component["p_value"] < 0.025
         assert component["evoked_share"] > 0
-    assert sum(component["evoked_share"] for component in named) >= 0.9
         assert 0 <= component["phi_min"] <= 1
+    assert sum(component["evoked_share"] for component in named) >= 0.9
     assert "to the 17.01 Hz flicker" in run("vep", recordings / SUBJECT_12, *flags).out
 
 

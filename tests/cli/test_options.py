@@ -4,7 +4,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from vepcore.cli import cli
+from vepcore.cli import command_line
 from vepcore.cli.options import command, flags
 from vepcore.cli.output import Output
 from vepcore.errors import InputError
@@ -72,7 +72,7 @@ def test_every_reading_setting_has_a_flag():
 
 
 def test_no_command_has_a_flag_twice():
-    for name, each in typer.main.get_command(cli).commands.items():
+    for name, each in typer.main.get_command(command_line()).commands.items():
         names = [flag for parameter in each.params for flag in parameter.opts]
         assert len(names) == len(set(names)), name
 

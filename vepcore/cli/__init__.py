@@ -26,12 +26,7 @@ _WRITTEN_OUT = {"info": info, "p300": p300}
 _ANALYSES = [_WRITTEN_OUT.get(name) or analysis_command(kind) for name, kind in ANALYSES.items()]
 COMMANDS = (app, *_ANALYSES, p300_group, study, simulate, reproduce)
 
-cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in COMMANDS:
-    cli.command()(_command)
 
-
-@cli.callback(invoke_without_command=True)
 def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -41,10 +36,22 @@ def _root(
         print(f"vepcore {__version__}" if version else context.get_help())
 
 
+def command_line(first_word: str = "") -> typer.Typer:
+    """With only the command that `first_word` names, if any: building each takes time."""
+    cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    cli.callback(invoke_without_command=True)(_root)
+    named = [each for each in COMMANDS if each.__name__.replace("_", "-") == first_word]
+    for each in named or COMMANDS:
+        cli.command()(each)
+    return cli
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit: with 2 and a one-line message if its input is bad."""
     os.environ.setdefault("MNE_LOGGING_LEVEL", "ERROR")
     spell_out_on_stdout()
+    words = sys.argv[1:] if arguments is None else arguments
+    cli = command_line(*words[:1])
     try:
         sys.exit(cli(arguments, prog_name="vepcore", standalone_mode=False) or 0)
     except InputError as error:

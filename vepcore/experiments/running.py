@@ -7,7 +7,6 @@ from itertools import islice
 from typing import Any, Literal
 
 from joblib import Parallel, delayed
-from threadpoolctl import threadpool_limits
 
 from vepcore.errors import InputError
 from vepcore.experiments import (
@@ -24,6 +23,7 @@ from vepcore.experiments.claims import Claim, catalogue, judge, title_of
 from vepcore.experiments.experiment import Experiment, Outcome, Task
 from vepcore.settings.checks import require
 from vepcore.steps import Progress, StepCache, silent
+from vepcore.threads import blas_on_one_thread
 
 __all__ = ["EXPERIMENTS", "Result", "Scale", "reproduce", "run_experiments", "select", "tally"]
 
@@ -145,6 +145,5 @@ def _in_turn(tasks: list[Task], cache: StepCache, progress: Progress) -> Iterato
 
 
 def _on_one_thread(task: Task) -> Any:
-    """One thread always rounds the same way."""
-    with threadpool_limits(1):
+    with blas_on_one_thread():
         return task()

@@ -4,7 +4,6 @@ import time
 from dataclasses import dataclass, replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from vepcore.arrays import FloatArray, IntArray, unit_rows
 from vepcore.ica.algorithms import solve
@@ -14,6 +13,7 @@ from vepcore.ica.whitening import Whitened, whiten
 from vepcore.prepare import Eigenspectrum, Segments
 from vepcore.settings.ica import METHOD_NAMES, IcaMethod
 from vepcore.steps import Progress, silent
+from vepcore.threads import blas_on_one_thread
 
 __all__ = ["Decomposition", "fit_ica", "fit_whitened", "peak_signs", "to_channels"]
 
@@ -112,8 +112,7 @@ def fit_whitened(
 ) -> Decomposition:
     """`fit_ica` for data that are already whitened."""
     began = time.perf_counter()
-    # The products are too small to share out, and one thread always rounds the same way.
-    with threadpool_limits(1):
+    with blas_on_one_thread():
         solution = solve(
             whitened.samples, method, np.random.default_rng(seed), max_iter, _PATIENCE, progress
         )

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betainccinv
-from threadpoolctl import threadpool_limits
 
 from vepcore.arrays import FloatArray
 from vepcore.ica.algorithms import solve
 from vepcore.ica.matching import match_patterns
 from vepcore.ica.whitening import Whitened
+from vepcore.threads import blas_on_one_thread
 
 __all__ = ["SplitHalf", "split_half"]
 
@@ -54,7 +54,7 @@ def split_half(whitened: Whitened, *, seed: int = 0, max_iter: int = 500) -> Spl
         return SplitHalf(np.zeros(n_components), 1.0)
     blocks = np.array_split(whitened.samples, _N_BLOCKS, axis=1)
     weights = []
-    with threadpool_limits(1):
+    with blas_on_one_thread():
         for half in range(2):
             samples, rng = np.hstack(blocks[half::2]), np.random.default_rng([seed, 4, half])
             weights.append(solve(samples, "fastica", rng, max_iter, _PATIENCE).weights)

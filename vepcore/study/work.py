@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from threadpoolctl import threadpool_limits
-
 from vepcore import __version__
 from vepcore.analysis.base import rest_read_settings
 from vepcore.errors import InputError
@@ -16,6 +14,7 @@ from vepcore.study.entry import Entry
 from vepcore.study.group import Measures, group_analyses
 from vepcore.study.keys import result_keys
 from vepcore.text import one_line
+from vepcore.threads import blas_on_one_thread
 
 __all__ = ["Answers", "Task", "perform"]
 
@@ -46,7 +45,7 @@ def perform(task: Task, cache: StepCache | None = None) -> Answers:
         held = recording.data.nbytes + (rest.data.nbytes if rest else 0)
         cache = StepCache(2 * held + _STEP_BYTES)
     # With one thread, the last digits do not depend on how many cores a machine has.
-    with threadpool_limits(1):
+    with blas_on_one_thread():
         for analysis in task.keys:
             try:
                 answers[analysis] = _measure(analysis, task.entry, recording, rest, cache)
