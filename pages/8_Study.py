@@ -26,7 +26,9 @@ with page("Study", demo=None) as view:
             "Three subjects see five flicker frequencies in an MEG of rank 64, with twelve planted "
             "sources, two of them VEP. Two subjects also do two oddball sessions in the EEG."
         )
-        shown = simulated(view.progress)
+        # What is drawn meanwhile must not shift the tabs below, or the next click resets them.
+        with st.container():
+            shown = simulated(view.progress)
     else:
         shown = build_view(view) if kind == BUILD else open_view()
     view.end_progress()

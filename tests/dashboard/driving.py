@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 180_000
+PATIENCE = 120_000
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 

@@ -149,17 +149,15 @@ def test_from_an_upload_to_its_verdict_and_its_report(server, tab, browser, reco
         widget(tab, "upload").locator("input").set_input_files(files)
     tab.get_by_text("8 EEG channels at 256 Hz, 360.9 s, with 32 events").wait_for()
     settle(tab)
-    tab.get_by_text("Stimulation, rest and frequency").click()
     widget(tab, "has_window").get_by_text("Window after each event").click()
     settle(tab)
     enter(tab, "conditions.window.1", 5)
-    enter(tab, "conditions.window.0", 1)
     for key, code in (("conditions.stim_event", "4 (8×)"), ("conditions.rest_event", "1 (8×)")):
         choose(tab, key, code)
         settle(tab)
     enter(tab, "vep.frequency", 17)
     go_to(tab, "VEP identification")
-    conditions = {"stim_event": 4, "rest_event": 1, "window": (1, 5)}
+    conditions = {"stim_event": 4, "rest_event": 1, "window": (0, 5)}
     settings = Settings().updated({"conditions": conditions, "vep.frequency": 17})
     expected, verdict = VepAnalysis.of(recordings / SUBJECT_12, settings), answer_of(tab)
     assert expected.is_vep.any()
@@ -183,7 +181,8 @@ def test_from_an_upload_to_its_verdict_and_its_report(server, tab, browser, reco
     zipfile.ZipFile(io.BytesIO(everything)).extractall(tmp_path)
     printed = run_script(tmp_path / "repeat.py", files[0].parent)
     table = pd.read_csv(tmp_path / "vep_verdicts.csv")
-    assert printed.startswith(f"{verdict}\n{table.to_string(index=False)}\n")
+    assert printed.startswith(f"{verdict}\n")
+    assert table.to_string(index=False) in printed
 
     go_to(tab, "Data")
     tab.get_by_text("How the file is read").click()

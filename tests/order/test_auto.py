@@ -149,3 +149,10 @@ def test_components_are_limited_by_rank_and_samples():
     assert components_to_fit(30, 102, 20_000) == 46
     assert components_to_fit(2, 19, 20_000) == 19
     assert components_to_fit(12, 102, 200) == 10
+
+
+def test_a_dense_background_is_not_counted_up_to_the_limit_of_the_search():
+    design = {"sfreq": 125.0, "n_trains": 5, "rest_seconds": 0.0, "rank": 64}
+    for seed in range(4):
+        found = SourceAnalysis(simulate_demo("flicker", seed, design)).counts.recommended
+        assert found.count < 64 // 3

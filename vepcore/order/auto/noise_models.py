@@ -45,6 +45,8 @@ class FloorCount:
         The relative SD of what follows the sources, beyond that of sampling.
     fits : bool
         Whether what follows the sources is as this model expects of noise.
+    at_limit : bool
+        Whether `count` is the most that was looked for.
     recount : callable
         The count in some of the sample's blocks.
     """
@@ -56,6 +58,7 @@ class FloorCount:
     most: int
     misfit: float
     fits: bool
+    at_limit: bool
     recount: Callable[[IntArray], int]
 
 
@@ -81,6 +84,7 @@ def count_by_spectrum(sample: Sample) -> FloorCount | None:
         most=max(test.beyond_edge(values), default=0),
         misfit=float(test.misfit(values)[count]),
         fits=bool(values[count:].mean() < _ONE_SPECTRUM),
+        at_limit=0 < count == test.most,
         recount=lambda blocks: test.count(contrast(blocks)),
     )
 
@@ -134,5 +138,6 @@ def _counted(noise: str, floor: Floor, test: EdgeTest, sample: Sample) -> FloorC
         most=max(test.beyond_edge(floor.values), default=0),
         misfit=misfit,
         fits=fits,
+        at_limit=0 < count == test.most,
         recount=recount,
     )

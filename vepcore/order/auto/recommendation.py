@@ -121,7 +121,9 @@ def _count(sample: Sample, spectrum: Eigenspectrum, rng: np.random.Generator) ->
         floors = [by_size, by_spectrum] if is_noise else [by_size]
     # Eigenvalues beyond the number of independent samples are empty, not background.
     background = _above_background(values[: max(int(sample.n_independent), 3)], is_noise)
-    if by_size.fits or (is_noise and max(each.count for each in floors) >= background.count):
+    # Sources that run on to the limit of the search have not reached a floor.
+    floors = [each for each in floors if each.fits or not each.at_limit]
+    if by_size.fits or (is_noise and any(each.count >= background.count for each in floors)):
         return _above_floor(floors, len(sample.blocks), rng)
     return background
 
