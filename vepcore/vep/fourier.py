@@ -13,6 +13,7 @@ from scipy import fft
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
 from vepcore.cached import cached_property
 from vepcore.prepare import Segments
+from vepcore.vep.low_bins import low_bins
 
 __all__ = ["Trials", "flash_times", "neighbours"]
 
@@ -140,19 +141,23 @@ class Trials:
         -------
         ndarray, shape (n_transforms, n_offsets, n_signals)
         """
-        turns = (hertz * self.times % 1).astype(np.float32) * np.float32(-2 * np.pi)
-        carrier = np.cos(turns) + 1j * np.sin(turns)
-        starts, stops = self.transforms.T
-        lengths = stops - starts
-        found = np.empty((len(starts), len(offsets), len(self.data)), dtype=np.complex128)
-        for length in np.unique(lengths).tolist():
-            n = length if length <= _ANY_LENGTH else fft.prev_fast_len(length)
-            same = np.flatnonzero(lengths == length)
-            rows = np.stack([self.data[:, s : s + n] * carrier[s : s + n] for s in starts[same]])
-            spectra = fft.fft(rows, overwrite_x=True)[:, :, offsets % n]
+        carrier, transforms = self.carrier(hertz), self.transforms
+        typical = float(np.diff(transforms).mean())
+        found = np.empty((len(transforms), len(offsets), len(self.data)), dtype=np.complex128)
+        for row, (start, stop) in zip(found, transforms.tolist(), strict=True):
+            n = stop - start if stop - start <= _ANY_LENGTH else fft.prev_fast_len(stop - start)
+            used = slice(start, start + n)
             # Longer and shorter trials get the same noise level.
-            found[same] = spectra.mT * (2 / np.sqrt(n * lengths.mean()))
+            row[:] = (
+                low_bins(self.data[:, used], carrier[used], offsets).T * 2 / (n * typical) ** 0.5
+            )
         return found
+
+    def carrier(self, hertz: float) -> ComplexArray:
+        """exp(−2πi · `hertz` · `times`) in single precision, shape (n_samples,)."""
+        cycles = hertz * self.times
+        turns = (cycles - np.rint(cycles)).astype(np.float32) * np.float32(-2 * np.pi)
+        return np.asarray(np.cos(turns) + 1j * np.sin(turns))
 
 
 def neighbours(

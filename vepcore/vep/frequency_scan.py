@@ -103,16 +103,22 @@ def sharpen(trials: Trials, guess: float, numbers: IntArray, reach: float) -> fl
         filters = best_filter([line])
         passed = line @ filters.T
         snr, level = line_snr(passed)[0], np.sqrt((np.abs(passed[:, 0]) ** 2).mean())
-        course = (filters @ trials.data)[0] * np.sqrt(max(snr - 1, 1e-3)) / max(level, 1e-300)
-        courses.append((number, course * np.exp(-2j * np.pi * number * guess * trials.times)))
+        weight = np.sqrt(max(snr - 1, 1e-3)) / level if level else 0.0
+        courses.append((number, trials.through(filters * weight).data[0]))
     edges = trials.transforms.ravel()
     best = 0.0
     for width in (reach, 2 * reach / (_FINE_STEPS - 1)):
-        offsets = (best + np.linspace(-width, width, _FINE_STEPS)).clip(-reach, reach)
+        offsets, step = np.linspace(best - width, best + width, _FINE_STEPS, retstep=True)
         power = np.zeros(_FINE_STEPS)
         for number, course in courses:
-            turns = np.outer(-2 * np.pi * number * offsets, trials.times).astype(np.float32)
-            shifted = np.pad(course * (np.cos(turns) + 1j * np.sin(turns)), [(0, 0), (0, 1)])
-            power += (np.abs(np.add.reduceat(shifted, edges, axis=1)[:, ::2]) ** 2).sum(axis=1)
+            # The sample at the end lets the last edge be an index.
+            shifted = np.append(
+                course * trials.carrier(number * (guess + offsets[0])), np.complex64(0)
+            )
+            onwards = trials.carrier(number * step)
+            for index in range(_FINE_STEPS):
+                power[index] += (np.abs(np.add.reduceat(shifted, edges)[::2]) ** 2).sum()
+                shifted[:-1] *= onwards
+        power[np.abs(offsets) > reach + step / 2] = -1
         best = float(offsets[power.argmax()])
     return guess + best
