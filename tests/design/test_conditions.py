@@ -28,7 +28,14 @@ def test_windows_after_events_end_with_the_data():
 
 def test_overlapping_windows_count_no_sample_twice():
     found = find_conditions(CUES, ConditionSettings("4", None, (0, 45)))
-    assert found.stimulation.tolist() == [[1000, 9500], [9800, 10_000]]
+    assert found.stimulation.tolist() == [[1000, 5000], [5000, 9500], [9800, 10_000]]
+    mostly = find_conditions(CUES, ConditionSettings("4", None, (0, 85)))
+    assert mostly.stimulation.tolist() == [[1000, 9800], [9800, 10_000]]
+
+
+def test_a_window_ends_where_the_next_starts():
+    found = find_conditions(CUES, ConditionSettings("4,1", None, (0, 20.01)))
+    assert found.stimulation[:3].tolist() == [[1000, 3000], [3000, 5000], [5000, 7001]]
 
 
 def test_trains_give_frequency_stimulation_and_rest():

@@ -135,3 +135,9 @@ def test_frequencies_in_labels(label, frequencies):
 def test_names_of_rest():
     assert all(map(is_rest, ["Rest", "stim_off", "0 Hz", "no flicker", "0"]))
     assert not any(map(is_rest, ["forest", "offer", "10", "12 Hz"]))
+
+
+@pytest.mark.parametrize(("first", "expected"), [(1, [None] * 3), (8, [8, 9, 10])])
+def test_numbers_that_count_from_one_are_no_frequencies(first, expected):
+    found = rows(marked(*((5 * n, f"freq_{first + n % 3}") for n in range(12))))
+    assert [found[f"freq_{first + n}"][:2] for n in range(3)] == [("flicker", f) for f in expected]

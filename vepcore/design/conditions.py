@@ -19,6 +19,8 @@ _SETTLING = 1.0
 # Seconds of unmarked rest: of each stretch, and of all together, below which none is better.
 _SHORTEST_REST, _LEAST_REST = 2.0, 8.0
 _MOSTLY = 0.8
+# Trains that merely follow one another overlap by one period: an eighth of the shortest.
+_PARTLY = 0.25
 _NEAR_BLOCK = 0.05
 _FEWEST_CYCLES = 2
 # An oddball is at most every third stimulus. Twice the rate is only each flash's on and off.
@@ -43,7 +45,7 @@ class Conditions:
     onsets : ndarray, shape (n_onsets,)
         The samples from which the trials' time is counted. A trial may have been cut in several.
     other_rates : tuple of float
-        In Hz, of faster flashes during the same stimulation, as the base of an oddball stream.
+        In Hz, of other flashes during the same stimulation: a second tag, or an oddball's base.
     """
 
     stimulation: IntArray
@@ -102,8 +104,8 @@ def find_conditions(
         quiet = quiet[:0]
     description = f"Stimulation: {stimulation_text} ({_extent(stimulation, recording)}). Rest: "
     description += f"{rest_text} ({_extent(quiet, recording)})." if len(quiet) else "none."
-    faster = _faster_rates(recording, block) if block else ()
-    return Conditions(stimulation, quiet, block, description, tuple(notes), onsets, faster)
+    others = _other_rates(recording, block) if block else ()
+    return Conditions(stimulation, quiet, block, description, tuple(notes), onsets, others)
 
 
 def flash_blocks(recording: Recording, stim_event: str | None) -> list[Block]:
@@ -155,18 +157,20 @@ def _onsets(
     return np.unique(np.r_[starts, pauses[:, 1]])
 
 
-def _faster_rates(recording: Recording, block: Block) -> tuple[float, ...]:
-    """The rates of all events together, where these flash faster during the `block`."""
-    if len(recording.events.counts()) < 2:
+def _other_rates(recording: Recording, block: Block) -> tuple[float, ...]:
+    """Of the flashes of other codes during the `block`, and of all events together if faster."""
+    events, sfreq = recording.events, recording.sfreq
+    if len(events.counts()) < 2:
         return ()
-    together = find_blocks(Events.of(recording.events.onsets, ""), recording.sfreq)
-    return tuple(
-        other.frequency
-        for other in together
-        if other.frequency > _FASTER * block.frequency
-        and np.diff(intersect(other.spans, block.spans)).sum()
-        > _MOSTLY * np.diff(block.spans).sum()
-    )
+    together = find_blocks(Events.of(events.onsets, ""), sfreq)
+    bases = [each for each in together if each.frequency > _FASTER * block.frequency]
+    rates = [block.frequency]
+    for other in (*bases, *find_blocks(events, sfreq)):
+        shared = np.diff(intersect(other.spans, block.spans)).sum() / np.diff(block.spans).sum()
+        least = _MOSTLY if other in bases else _PARTLY
+        if shared > least and not any(map(other.has_rate, rates)):
+            rates.append(other.frequency)
+    return tuple(rates[1:])
 
 
 def _on_and_off(events: Events, settings: ConditionSettings) -> ConditionSettings:
@@ -262,7 +266,15 @@ def _after(recording: Recording, events: Events, window: tuple[float, float] | N
         own = np.searchsorted(recording.spans[:, 1], first_samples.clip(min=0), side="right")
         epochs = recording.spans[own.clip(max=len(recording.spans) - 1)]
         spans = spans.clip(epochs[:, :1], epochs[:, 1:])
-    return intersect(spans, recording.spans)
+    return intersect(_kept_apart(spans), recording.spans)
+
+
+def _kept_apart(spans: IntArray) -> IntArray:
+    """Trials, shape (n, 2), that each end where the next starts. Those that mostly overlap join."""
+    starts = np.r_[np.sort(spans[:, 0]), spans.max(initial=0)]
+    following = starts[np.searchsorted(starts[:-1], spans[:, 0], side="right")]
+    ends_early = (following >= spans.mean(axis=1)) & (following < spans[:, 1])
+    return np.column_stack([spans[:, 0], np.where(ends_early, following, spans[:, 1])])
 
 
 def _until_next(events: Events, recording: Recording) -> Events:

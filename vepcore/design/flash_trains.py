@@ -39,6 +39,9 @@ class Block:
     spans: IntArray
     flashes: FloatArray
 
+    def has_rate(self, hertz: float) -> bool:
+        return abs(self.frequency / hertz - 1) <= _SAME_FREQUENCY
+
 
 # Every block of a sweep asks for all blocks again.
 _FOUND: WeakKeyDictionary[Events, dict[float, list[Block]]] = WeakKeyDictionary()

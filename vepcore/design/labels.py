@@ -1,8 +1,16 @@
 """What the names of events say."""
 
 import re
+from collections.abc import Iterable
 
-__all__ = ["frequencies_in", "is_end", "is_housekeeping", "is_rest", "is_start"]
+__all__ = [
+    "frequencies_by_code",
+    "frequencies_in",
+    "is_end",
+    "is_housekeeping",
+    "is_rest",
+    "is_start",
+]
 
 _NUMBER = r"\d{1,4}(?:[.,p]\d+)?"
 _FREQUENCY = re.compile(rf"(?<![\d.])({_NUMBER})[\s_-]*(?:hz|c/s|f/s)(?![a-z])", re.IGNORECASE)
@@ -14,7 +22,7 @@ _REST = re.compile(
     re.IGNORECASE,
 )
 _HOUSEKEEPING = re.compile(
-    r"(?<![a-z])(rt|resp(onse)?|button|key(press)?|press|boundary|edge|bad|blink|artifact|artefact|"
+    r"(?<![a-z])(rt|resp(onse)?|button|key(press)?|press|boundary|^edge$|bad|blink|artifact|artefact|"
     r"impedance|new segment|comment|feedback|(low|high)[\s_-]?pass|notch|filter)(?![a-z])",
     re.IGNORECASE,
 )
@@ -29,6 +37,15 @@ def frequencies_in(code: str) -> tuple[float, ...]:
     written = _FREQUENCY.findall(code) or _AFTER_WORD.findall(code)
     numbers = (float(re.sub("[,pP]", ".", text)) for text in written)
     return tuple(dict.fromkeys(hertz for hertz in numbers if hertz))
+
+
+def frequencies_by_code(codes: Iterable[str]) -> dict[str, tuple[float, ...]]:
+    """Of the codes that name any. "freq_1", "freq_2" and so on only number the conditions."""
+    found = {code: hertz for code in codes if (hertz := frequencies_in(code))}
+    bare = {hertz[0] for code, hertz in found.items() if not _FREQUENCY.search(code)}
+    if bare == set(range(1, len(bare) + 1)):
+        return {code: hertz for code, hertz in found.items() if _FREQUENCY.search(code)}
+    return found
 
 
 def is_rest(code: str) -> bool:

@@ -26,6 +26,8 @@ _FEWEST_SWEEPS, _FEWEST_STIMULI = 20, 8
 # With more codes than this, and so few events of each, the codes number the trials.
 _MOST_CONDITIONS = 40
 _MOSTLY = 0.8
+# Seconds. An oddball's stimuli usually come every 2.5 s or faster.
+_SLOWEST_ODDBALL = 3.0
 
 
 def propose_from_timing(recording: Recording, pair: bool = True) -> Design:
@@ -54,14 +56,16 @@ def propose_from_timing(recording: Recording, pair: bool = True) -> Design:
 def without_flicker(design: Design, events: Events) -> Design:
     """`design` once no flicker was found in its trials: many of them are slow stimuli."""
     trials = design.with_role("flicker")
-    if any(each.stated or each.frequencies for each in trials) or design.with_role("rest"):
+    if any(each.stated or each.frequencies for each in trials):
+        return design
+    if design.with_role("rest") and not any(is_named_target(each.code) for each in trials):
         return design
     roles = _oddball_roles(events)
     if not roles and all(each.n_events < _FEWEST_SWEEPS for each in trials):
         return design
     changed = {}
     for each in trials:
-        role = roles.get(each.code, "ignore") if roles else "transient"
+        role = roles.get(each.codes[0], "ignore") if roles else "transient"
         changed[each] = replace(each, role=role, reason=f"{_REASONS[role]} No flicker was found.")
     return design.replacing(changed)
 
@@ -91,7 +95,17 @@ def _named_oddball(recording: Recording) -> dict[str, Role]:
         return {}
     events = recording.events.select(",".join(targets))
     steady = sum(len(block.flashes) for block in find_blocks(events, recording.sfreq))
-    return {} if steady >= _MOSTLY * len(events) else roles
+    return {} if steady >= _MOSTLY * len(events) or _may_flicker(recording, roles) else roles
+
+
+def _may_flicker(recording: Recording, roles: dict[str, Role]) -> bool:
+    """Whether the targets may be things to look at, each for a trial. The data then decide."""
+    markers = sort_markers(recording.events, recording.sfreq)
+    only_targets = all(is_named_target(c) or labels.is_rest(c) for c in markers.conditions)
+    least = 0 if only_targets else _SLOWEST_ODDBALL
+    windows = (trial_window(recording, code, markers)[0] for code in roles)
+    long = all(window and window[1] >= least for window in windows)
+    return long and set(roles) <= set(markers.conditions)
 
 
 def _stimuli(events: Events, roles: dict[str, Role], why: dict[str, str]) -> list[Condition]:
@@ -106,7 +120,8 @@ def _trains(recording: Recording, blocks: list[Block]) -> list[Condition]:
     """Regular flashes, from triggers or a photodiode: flicker, or if slow a transient stimulus."""
     events, sfreq = recording.events, recording.sfreq
     flashes = {
-        block: _codes_at(events, block) for block in sorted(blocks, key=lambda b: b.frequency)
+        block: _codes_at(events, block, sfreq)
+        for block in sorted(blocks, key=lambda b: b.frequency)
     }
     flashing = {code for codes in flashes.values() for code in codes}
     others = Events.of(*_without(events, flashing))
@@ -146,13 +161,20 @@ def _inside(events: Events, block: Block) -> np.ndarray:
     return np.isin(events.onsets, inside[:, 0])
 
 
-def _codes_at(events: Events, block: Block) -> tuple[str, ...]:
+def _codes_at(events: Events, block: Block, sfreq: float) -> tuple[str, ...]:
     """The codes of the events that start the block's trains and keep its rate."""
     inside = _inside(events, block)
     starting = set(events.codes[np.isin(events.onsets, block.spans[:, 0])].tolist())
     counts = Events.of(events.onsets[inside], events.codes[inside]).counts()
     n_trains = len(block.spans)
     flashing = tuple(code for code, n in counts.items() if code in starting and n > 2 * n_trains)
+
+    def keeps_rate(code: str) -> bool:
+        own = Events.of(events.onsets[inside & (events.codes == code)], "")
+        return any(each.has_rate(block.frequency) for each in find_blocks(own, sfreq))
+
+    if len(flashing) > 1:
+        flashing = tuple(filter(keeps_rate, flashing)) or flashing
     return flashing or tuple(code for code in counts if code in starting)
 
 
@@ -176,11 +198,11 @@ def _trials(recording: Recording) -> list[Condition]:
         for code in markers.conditions + tuple(filter(labels.is_rest, markers.frames))
     }
     n_long = sum(counts[code] for code in markers.conditions if windows[code][0])
-    labelled = any(map(labels.frequencies_in, markers.conditions))
-    if n_long < _MOSTLY * sum(map(counts.__getitem__, markers.conditions)) and not labelled:
+    written = labels.frequencies_by_code(markers.conditions)
+    if n_long < _MOSTLY * sum(map(counts.__getitem__, markers.conditions)) and not written:
         return _stimuli(events, roles, {}) if roles else _slow_stimuli(recording, markers)
     found = [
-        _trial(code, counts[code], *windows[code], labelled) for code in windows if windows[code][0]
+        _trial(code, counts[code], *windows[code], written) for code in windows if windows[code][0]
     ]
     unnamed = [each for each in found if each.role == "flicker" and not each.frequencies]
     if len(unnamed) > _MOST_CONDITIONS:
@@ -192,18 +214,22 @@ def _trials(recording: Recording) -> list[Condition]:
 
 
 def _trial(
-    code: str, n: int, window: tuple[float, float] | None, lasting: bool, labelled: bool
+    code: str,
+    n: int,
+    window: tuple[float, float] | None,
+    lasting: bool,
+    written: dict[str, tuple[float, ...]],
 ) -> Condition:
-    """`labelled` says that some codes name their frequency, so that one which does not has none."""
+    """`written` holds the frequencies in the codes' names. If any has one, the rest have none."""
     trial = Condition((code,), "flicker", n, "It starts a trial.", window=window)
     trial = replace(trial, lasting=lasting, open_ended=not lasting)
-    if frequencies := labels.frequencies_in(code):
+    if frequencies := written.get(code):
         reason = "The frequency is in its name."
         return replace(trial, frequencies=frequencies, source="label", stated=True, reason=reason)
     if labels.is_rest(code):
         return replace(trial, role="rest", stated=True, reason="Its name says so.")
-    if labelled or labels.is_end(code):
-        reason = "It names no frequency, as others do." if labelled else "It ends a trial."
+    if written or labels.is_end(code):
+        reason = "It names no frequency, as others do." if written else "It ends a trial."
         return replace(trial, role="ignore", reason=reason)
     return trial
 
