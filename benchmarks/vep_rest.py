@@ -1,6 +1,6 @@
 """The verdict on real rest: false alarms, planted responses against two peers, and their count.
 
-python -m benchmarks.vep_rest [alarms] [detection] [count]
+python -m benchmarks.vep_rest [alarms] [slow] [detection] [lengths] [count]
 """
 
 import sys
@@ -23,6 +23,8 @@ LEVEL = Settings().vep.significance
 FREQUENCIES = (6.0, 8.57, 12.0, 15.0, 20.0)
 AMPLITUDES = (0.2, 0.4, 0.8, 1.6)
 SECONDS = 90.0
+SLOW = (1.0, 1.2, 1.5, 2.0)
+LENGTHS = (1, 2, 3, 5, 10)
 TRIALS = {"conditions.stim_event": "on", "conditions.use_rest": False}
 WITH_REST = {"conditions.stim_event": "on", "conditions.rest_event": "off"}
 
@@ -50,6 +52,35 @@ def null_outcomes(recording: Recording, frequencies: tuple[float, ...] = FREQUEN
         yield "a search, with rest", responds(one, {}, other)
         yield "a search, no rest", responds(one, {})
         yield "cut into epochs of 1 s", responds(rest.as_epochs(one, 1.0), {})
+
+
+def slow_outcomes(recording: Recording, rng: np.random.Generator) -> Outcomes:
+    """At the rates of a heart and without flash triggers: in plain rest, and with a response."""
+    cache, recording = StepCache(), rest.part(recording, 0, round(60 * recording.sfreq))
+    trials = rest.with_trials(recording, rest.trial_spans(recording, 5.0, 0.7), ("on",))
+    for frequency in SLOW:
+        given = Settings().updated({"vep.frequency": frequency})
+        yield "alarms, unbroken", VepAnalysis(recording, given, None, cache).responds
+        yield "alarms, trials", VepAnalysis(trials, given.updated(TRIALS), None, cache).responds
+    wave, pattern = np.exp(2j * np.pi * rng.random((1, 4))), rest.dipoles(recording, rng, 1)
+    data = rest.planted(recording, recording.spans, 1.2, pattern, wave)
+    found = VepAnalysis(data, Settings().updated({"vep.frequency": 1.2})).responds
+    yield "found, 1 µV at four harmonics of 1.2 Hz", found
+
+
+def length_outcomes(recording: Recording, rng: np.random.Generator) -> Outcomes:
+    """Whether trials of any length respond, with a new phase in each and no rest."""
+    recording = rest.part(recording, 0, min(round(SECONDS * recording.sfreq), recording.n_samples))
+    for seconds in LENGTHS:
+        spans = rest.trial_spans(recording, seconds, 0.7)
+        frequency, pattern = float(rng.choice(FREQUENCIES)), rest.dipoles(recording, rng, 1)
+        settings = Settings().updated(TRIALS | {"vep.frequency": frequency})
+        phases = rng.random(len(spans))
+        for amplitude in (0, 2, 10):
+            wave = amplitude * np.array([[1, 0.5]])
+            data = rest.planted(recording, spans, frequency, pattern, wave, phases)
+            found = VepAnalysis(rest.with_trials(data, spans, ("on",)), settings).responds
+            yield f"{amplitude:2} µV, {seconds:2} s", found
 
 
 def trial_coefficients(data: Recording, spans: IntArray, hertz: float) -> ComplexArray:
@@ -156,6 +187,14 @@ def alarms() -> None:
     report("False alarms", lambda recording, _: null_outcomes(recording), "*/*.edf")
 
 
+def slow() -> None:
+    report("Slow flicker", slow_outcomes, "*/*.edf")
+
+
+def lengths() -> None:
+    report("Responses by the length of the trials", length_outcomes, "*/*.edf")
+
+
 def detection() -> None:
     def outcomes(recording: Recording, rng: np.random.Generator) -> Outcomes:
         yield from planted_outcomes(recording, rng, 2 * AMPLITUDES)
@@ -169,6 +208,6 @@ def count() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (alarms, detection, count)}
+    parts = {part.__name__: part for part in (alarms, slow, detection, lengths, count)}
     for part_name in sys.argv[1:] or parts:
         parts[part_name]()

@@ -130,7 +130,7 @@ def test_a_search_with_no_rest_only_lists_a_lone_line():
     assert analyse(recorded(sine(21.3, clock(30)) + sine(42.6, clock(30)))).responds
 
 
-@pytest.mark.parametrize("hertz", [None, 3.6])
+@pytest.mark.parametrize("hertz", [None, 3.6, 1.16])
 def test_the_heartbeat_is_no_flicker(hertz):
     times = clock(60)
     beats = np.cumsum(np.random.default_rng(0).normal(1 / 1.2, 0.015, 75))
@@ -138,6 +138,51 @@ def test_the_heartbeat_is_no_flicker(hertz):
     detection = analyse(recorded(pulse), hertz).detection
     assert not detection.responds
     assert detection.candidates[0].lookalike == "heartbeat"
+
+
+def in_trials(lines, seconds, n_trials):
+    """Trials "on" of `lines`, as (Hz, µV), each with a new phase."""
+    length = round(seconds * RATE)
+    lags = np.random.default_rng(0).uniform(0, 10, n_trials).repeat(length)
+    wave = sum(size * sine(hertz, np.arange(len(lags)) / RATE + lags) for hertz, size in lines)
+    return recorded(wave, Events.of(length * np.arange(n_trials), "on", length))
+
+
+@pytest.mark.parametrize("seconds", [1, 2, 2.7, 3, 5, 7])
+@pytest.mark.parametrize("hertz", [12, 15])
+def test_the_side_lobes_of_a_strong_response_are_no_heartbeat(seconds, hertz):
+    trials = in_trials([(hertz, 20)], seconds, 12)
+    detection = analyse(trials, hertz, **{"conditions.stim_event": "on"}).detection
+    assert detection.responds
+    assert detection.finding.lookalikes[0] is None
+
+
+def test_an_oddballs_harmonics_do_not_make_its_base_a_heartbeat():
+    trials = in_trials([(hertz, 1.5) for hertz in (2.4, 3.6, 4.8, 6, 7.2)], 10, 5)
+    chosen = {"conditions.stim_event": "on", "vep.other_frequencies": [1.2]}
+    assert analyse(trials, 6, **chosen).responds
+
+
+def test_a_weak_slow_flicker_needs_no_triggers():
+    wave = sum(0.3 * sine(1.2 * harmonic, clock(40)) for harmonic in (1, 2, 3))
+    assert analyse(recorded(wave), 1.2).responds
+
+
+def test_a_device_at_one_high_harmonic_is_no_slow_flicker():
+    detection = analyse(recorded(sine(32.4, clock(40))), 1.2).detection
+    assert not detection.responds
+    assert detection.candidates[0].lookalike == "unknown"
+
+
+@pytest.mark.parametrize(("planted", "silent"), [(10, 15), (15, 10)])
+def test_a_harmonic_of_two_trigger_streams_is_evidence_for_neither(planted, silent):
+    times, left, right = clock(20), flashes(0, 20, 10), flashes(0, 20, 15)
+    events = Events.of(np.r_[left, right], ["L"] * len(left) + ["R"] * len(right))
+    recording = recorded(sine(planted, times) + sine(30, times), events)
+    assert analyse(recording, planted).responds
+    assert not analyse(recording, silent).responds
+    rows = analyse(recording).stated_design.conditions
+    assert [(row.code, round(row.frequency)) for row in rows] == [("L", 10), ("R", 15)]
 
 
 @pytest.mark.parametrize("hertz", [None, 10])

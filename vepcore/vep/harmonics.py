@@ -7,10 +7,13 @@ import numpy as np
 from vepcore.arrays import BoolArray, FloatArray, IntArray
 from vepcore.prepare.mains import MAINS_FREQUENCIES
 
-__all__ = ["SAME_LINE", "SEARCH_LIMITS", "Harmonics", "band_for", "tolerance"]
+__all__ = ["LOW_HARMONICS", "SAME_LINE", "SEARCH_LIMITS", "Harmonics", "band_for", "tolerance"]
 
 SEARCH_LIMITS = (3.0, 100.0)
 """In Hz, the flicker frequencies that a search tries."""
+
+LOW_HARMONICS = 6
+"""A response usually shows in one of this many lowest harmonics."""
 
 # Unless their number is set, harmonics are tested up to this many Hz, and at least this many.
 _UP_TO, _AT_LEAST, _AT_MOST = 45.0, 3, 40
@@ -25,7 +28,7 @@ _MARGIN = 2.0
 
 def tolerance(frequency: float) -> float:
     """How far, in Hz, a flicker may lie from its nominal `frequency`."""
-    return min(max(_TOLERANCE * frequency, _TOLERANCE_HZ), frequency / 10)
+    return min(max(_TOLERANCE * frequency, _TOLERANCE_HZ), frequency / 20)
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,8 @@ class Harmonics:
     mains : float or None
         In Hz; 0 for none. If it is not known (None), no higher harmonic counts at 50 or 60 Hz.
     other_tags : tuple of float
-        Frequencies of other flickers, in Hz. Their harmonics never serve as noise, and a line that
-        belongs to two tags is the faster one's.
+        Frequencies of other flickers, in Hz. Their harmonics never serve as noise. A line of two
+        tags is evidence for neither, unless one is a multiple of the other: then for the faster.
     """
 
     band: tuple[float, float]
@@ -58,7 +61,7 @@ class Harmonics:
         if self.mains is None:
             usable &= (numbers == 1) | ~self.may_be_mains(lines)
         for tag in self.other_tags:
-            if tag > frequency:
+            if _distance(np.array(frequency), tag) > SAME_LINE:
                 usable &= _distance(lines, tag) > SAME_LINE
         return numbers[usable]
 

@@ -7,7 +7,7 @@ import numpy as np
 from vepcore.arrays import ComplexArray, FloatArray, IntArray
 from vepcore.cached import cached_property
 from vepcore.vep.fourier import Trials, neighbours
-from vepcore.vep.harmonics import Harmonics
+from vepcore.vep.harmonics import LOW_HARMONICS, Harmonics
 from vepcore.vep.hotelling import combine_harmonics, detectable_snr, p_of_line
 from vepcore.vep.lookalikes import Line, Lookalike
 from vepcore.vep.published.visual_checks import OCCIPITAL, occipital_index
@@ -146,7 +146,9 @@ class LineTest:
     def line(self, hertz: float, frequency: float) -> Line:
         """The harmonic at `hertz` of a flicker at `frequency` Hz."""
         coefficients = self.trials.coefficients(hertz, self.offsets(hertz, frequency))
-        return Line(hertz, frequency, self.trials, coefficients, self._rest)
+        return Line(
+            hertz, frequency, self.trials, coefficients, self._rest, self.harmonics.other_tags
+        )
 
     def _p(self, coefficients: ComplexArray) -> float:
         """Simes's combination of the views, which holds for tests that tend to agree."""
@@ -167,7 +169,8 @@ class LineTest:
         if not self.signals.triggered:
             if line.is_transient:
                 return 1.0, "transient"
-            if (self.searching or not line.is_steady) and line.is_heartbeat:
+            # A heart's rate changes from one long stretch to the next, but not with each trial.
+            if not (above_rest and self.signals.interleaved) and self._is_heart(line, named):
                 return 1.0, "heartbeat"
         lone_and_high = line.hertz > _DEVICES_FROM and not (shown <= _DEVICES_FROM).any()
         # A device's line may wander, or come and go, between one long stretch and the next.
@@ -183,11 +186,19 @@ class LineTest:
             return 1.0, "unknown"
         return p, None
 
+    def _is_heart(self, line: Line, named: bool) -> bool:
+        if line.is_steady and not self.searching:
+            return False
+        # The heart's other lines are then no sign, so only the phase at the very frequency tells.
+        if line.has_heart_rate and not (named and self.trials.locked):
+            return True
+        return line.is_heartbeat
+
     def _expected(self, line: Line, named: bool) -> bool:
         """Whether a lone high line lies so exactly where it should that it is no device's."""
         harmonic = round(line.hertz / line.spacing)
         if named:
-            return self.trials.locked or harmonic <= 2
+            return harmonic <= (LOW_HARMONICS if self.trials.locked else 2)
         return harmonic == 1 and not self.searching and self._is_occipital(line) is not False
 
     def _looks_visual(self, line: Line, series: bool) -> bool:

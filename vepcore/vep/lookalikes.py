@@ -35,10 +35,15 @@ _HARMLESS_PEAK = 1.2
 _TRANSIENT = 1 / 3
 # Heart rates of 45 to 120 a minute, in Hz; they vary too much to make lines above the last.
 _HEART_RATES, _LAST_HEART_HARMONIC = (0.75, 2.0), 12
+# In Hz: 100 a minute, the upper limit of the normal at rest.
+_RESTING_HEART = 100 / 60
 _PIECE_SECONDS = 4.0
 _HEART_SECONDS, _FIRST_HEART_HARMONICS = 8.0, (2, 3, 4, 5)
-# Of a line's height above the noise: the least that its fellows in a series have.
-_FELLOW = 0.02
+# Of a line's height above the noise: the least that its fellows in a series have, in SNR and in
+# power. In real rest a heart's had a tenth of the power or more; a side lobe has under 5 %.
+_FELLOW_SNR, _FELLOW_POWER = 0.02, 0.05
+# In Hz: about midway between the lines of a heart.
+_FLANK = 0.5
 # A wandering line fills the eight nearest bins too: the heart's stood up to 40 times above them.
 _NEAREST, _STEADY = 8, 100.0
 # A line is there, in a check of one signal at a known frequency, if it is this unlikely.
@@ -51,7 +56,8 @@ _DRIFT, _DRIFT_HZ = 1.5, 0.03
 class Line:
     """A line at `hertz` in `trials`, with its `coefficients`, and the rest to compare it with.
 
-    `rest` is locked if `trials` are, and otherwise in pieces of their length.
+    `rest` is locked if `trials` are, and otherwise in pieces of their length. `spacing` is the
+    frequency of its flicker, and `other_tags` are those of others, in Hz.
     """
 
     hertz: float
@@ -59,6 +65,7 @@ class Line:
     trials: Trials
     coefficients: ComplexArray
     rest: Trials | None
+    other_tags: tuple[float, ...] = ()
 
     @cached_property
     def filter(self) -> FloatArray:
@@ -82,15 +89,25 @@ class Line:
         possible = (rates >= _HEART_RATES[0]) & (rates <= _HEART_RATES[1])
         if pieces.seconds < _HEART_SECONDS / 3 or not possible.any():
             return False
-        snr_at, n = _peak_ratios(pieces), len(pieces)
+        power_at, n = _peaks_and_flanks(pieces), len(pieces)
+        line, noise = power_at(np.array([self.hertz]))
         for number, rate in zip(numbers[possible], rates[possible], strict=True):
             fellows = rate * np.unique([*_FIRST_HEART_HARMONICS, number - 1, number + 1])
-            own = np.abs(fellows - self.spacing * np.round(fellows / self.spacing)) < rate / 4
-            snr = snr_at(fellows[~own])
-            alike = snr - 1 > _FELLOW * (snr_at(np.array([self.hertz])) - 1)
-            if (alike & (special.fdtrc(2 * n, 4 * n, snr) < _SHOWN)).sum() >= 2:
+            for tag in (self.spacing, *self.other_tags):
+                fellows = fellows[np.abs(fellows - tag * np.round(fellows / tag)) >= rate / 4]
+            peaks, flanks = power_at(fellows)
+            alike = peaks / flanks - 1 > _FELLOW_SNR * (line / noise - 1)
+            alike &= peaks - flanks > _FELLOW_POWER * (line - noise)
+            if (alike & (special.fdtrc(2 * n, 4 * n, peaks / flanks) < _SHOWN)).sum() >= 2:
                 return True
         return False
+
+    @property
+    def has_heart_rate(self) -> bool:
+        """Whether its flicker is so slow that a heart's lines may all be harmonics of it."""
+        return (
+            self.spacing <= _RESTING_HEART and self.hertz <= _LAST_HEART_HARMONIC * _RESTING_HEART
+        )
 
     @property
     def is_steady(self) -> bool:
@@ -173,17 +190,27 @@ def _power(course: Trials, hertz: float, spacing: float | None = None) -> FloatA
     return np.asarray(power.clip(min=1e-300))
 
 
-def _peak_ratios(pieces: Trials) -> Callable[[FloatArray], FloatArray]:
-    """For frequencies in Hz: one signal's mean power there, over that 0.5 Hz to either side."""
-    n_fft = fft.next_fast_len(4 * int(pieces.lengths.max()))
-    power = sum(np.abs(fft.rfft(pieces.data[0, a:b], n_fft)) ** 2 for a, b in pieces.spans)
-    grid = fft.rfftfreq(n_fft, 1 / pieces.sfreq)
+def _peaks_and_flanks(pieces: Trials) -> Callable[[FloatArray], tuple[FloatArray, FloatArray]]:
+    """For frequencies in Hz: one signal's power there, and its mean about 0.5 Hz to either side.
 
-    def ratios(hertz: FloatArray) -> FloatArray:
-        peak, *sides = (np.interp(hertz + shift, grid, power) for shift in (0, -0.5, 0.5))
-        return np.asarray(peak / np.mean(sides, axis=0).clip(min=1e-300))
+    The flanks lie a whole number of bins away. A line leaks nothing into its own flanks then, and
+    as much into those of another frequency as into that frequency, so its side lobes are no peaks.
+    """
+    n_fft = fft.next_fast_len(8 * int(pieces.lengths.max()))
+    grid, spectra = fft.rfftfreq(n_fft, 1 / pieces.sfreq), []
+    for length in np.unique(pieces.lengths).tolist():
+        rows = [pieces.data[0, a:b] for a, b in pieces.spans[pieces.lengths == length]]
+        power, width = (np.abs(fft.rfft(rows, n_fft)) ** 2).sum(axis=0), pieces.sfreq / length
+        spectra.append((power.clip(min=1e-30), width * max(round(_FLANK / width), 1)))
 
-    return ratios
+    def power_at(hertz: FloatArray) -> tuple[FloatArray, FloatArray]:
+        peak, below, above = sum(
+            np.interp(hertz + np.array([[0], [-flank], [flank]]), grid, power)
+            for power, flank in spectra
+        )
+        return peak, (below + above) / 2
+
+    return power_at
 
 
 def _rhythm_peak(half_width: float, seconds: float) -> float:
