@@ -16,6 +16,7 @@ from vepcore.vep.tagging.summary import (
     tagging_cautions,
     tagging_summary,
     tags_answer,
+    tags_limits,
 )
 from vepcore.vep.tagging.tags import Tag, find_tags
 
@@ -54,6 +55,7 @@ class VepAnalysis(VepSteps):
         details = [self.conditions.description, summary.evidence(self)]
         if len(self.tags) > 1:
             details.append(f"The components are those of the first tag. {summary.vep_answer(self)}")
+            details += tags_limits(self.tags[1:])
         if (tau := self.verdicts.tau(self.verdicts.rule)) is not None:
             details.append(f"The angular rule's threshold is τ = {tau:.2f}.")
         if gain := summary.gain_sentence(self):

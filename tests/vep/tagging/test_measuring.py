@@ -152,3 +152,16 @@ def test_dropped_frames_come_with_a_caution(dropped):
     recording = replace(noise(24), events=Events.of(flashes, "flash"))
     analysis = analysed(recording, 20, **{"conditions.stim_event": None})
     assert any("frames are dropped" in each for each in analysis.cautions()) == bool(dropped)
+
+
+def test_a_rounded_frequency_is_measured_at_that_of_its_triggers():
+    trials = planted(noise(40), [("Oz", 11.988, 4.0, 40.0)])
+    flashes = trials.events.onsets[:, None] + np.round(np.arange(95) * 250 / 11.988)
+    analysis = analysed(replace(trials, events=Events.of(flashes.ravel(), "on")), 12)
+    assert measure(analysis.tagging, "Oz")["phase_deg"] == pytest.approx(40, abs=5)
+
+
+def test_a_second_tag_without_a_response_says_what_could_have_been_missed():
+    analysis = analysed(planted(noise(30), LINES), 12, 17)
+    assert "No response to 17.00 Hz. Tested: 17, 34 and 51 Hz;" in " ".join(analysis.details())
+    assert 0 < analysis.summary()["tags"][1]["detectable_amplitude"] < 1e-6

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from vepcore.text import counted, in_words
-from vepcore.vep.summary import p_in_words
+from vepcore.vep.harmonics import LOW_HARMONICS
+from vepcore.vep.summary import limits_sentence, p_in_words
 from vepcore.vep.tagging.measuring import RECORDED, UNSTEADY, VEP_ONLY, Tagging
 from vepcore.vep.tagging.spectra import Measured
 from vepcore.vep.tagging.tags import Tag
@@ -19,12 +20,11 @@ __all__ = [
     "tagging_cautions",
     "tagging_summary",
     "tags_answer",
+    "tags_limits",
 ]
 
 # In bins: closer tags leak into each other unless the window holds whole cycles of both.
 _TOO_CLOSE = 1.5
-# A response usually shows in one of this many lowest harmonics.
-_LOW = 6
 
 
 def tags_answer(tags: Sequence[Tag]) -> str:
@@ -38,6 +38,13 @@ def tags_answer(tags: Sequence[Tag]) -> str:
         return f"No tag evokes a response: {named(False)}."
     lacking = "" if all(tag.responds for tag in tags) else f", but none to {named(False)}"
     return f"There is a response to {named(True)}{lacking}."
+
+
+def tags_limits(tags: Sequence[Tag]) -> Iterator[str]:
+    """For each tag without a response, what was tested and what could have been missed."""
+    for tag in tags:
+        if not tag.responds:
+            yield f"No response to {tag.frequency:.2f} Hz. {limits_sentence(tag.analysis)}"
 
 
 def spectrum_sentence(tagging: Tagging) -> str:
@@ -55,12 +62,13 @@ def spectrum_sentence(tagging: Tagging) -> str:
 
 def tagging_cautions(tags: Sequence[Tag], tagging: Tagging | None) -> Iterator[str]:
     for tag in tags:
+        lowest = tag.analysis.detection.finding.responding.min()
         if not tag.simultaneous:
             yield (
                 f"The flashes at {tag.frequency:.2f} Hz come at other times, so that tag is tested "
                 "there and has no amplitudes here. A frequency sweep measures every block."
             )
-        elif tag.responds and (lowest := tag.analysis.detection.finding.responding.min()) > _LOW:
+        elif tag.responds and lowest > LOW_HARMONICS:
             yield (
                 f"The response to {tag.frequency:.2f} Hz rests on harmonics from number {lowest} "
                 "up, with nothing at the lower ones, which is unusual. It may be chance."
@@ -83,6 +91,8 @@ def tag_summaries(tags: Sequence[Tag]) -> list[dict[str, Any]]:
     return [
         {"name": tag.name or None, "frequency": tag.frequency, "given": tag.given}
         | {"responds": tag.responds, "p_value": tag.p_value}
+        | {"tested_frequencies": tag.analysis.detection.lines.tolist()}
+        | {"detectable_amplitude": tag.analysis.detection.detectable}
         for tag in [tag for tag in tags if tag.given] or tags[:1]
     ]
 

@@ -31,7 +31,8 @@ class Tag:
     given : float or None
         In Hz; None if it comes from the triggers or a search.
     frequency : float
-        In Hz, where it is measured: as given, unless the response clearly lies beside that.
+        In Hz, where it is measured: at its triggers' rate, or else as given, unless the response
+        clearly lies beside that.
     simultaneous : bool
         Whether it flickers during the first tag's stimulation.
     analysis : VepSteps
@@ -54,7 +55,7 @@ class Tag:
 
 
 def find_tags(analysis: VepSteps) -> tuple[Tag, ...]:
-    """Those given, and faster flashes that the triggers show; none after a search in vain."""
+    """Those given, and other flashes that the triggers show; none after a search in vain."""
     first, vep = analysis.detection.known_frequency, analysis.settings.vep
     given = [vep.frequency] if first else []
     given += [
@@ -80,6 +81,14 @@ def find_tags(analysis: VepSteps) -> tuple[Tag, ...]:
 
 def _measured_at(analysis: VepSteps, nominal: float) -> float:
     detection, stimulation = analysis.detection, analysis.stimulation
+    if analysis.signals.triggered:
+        return detection.frequency
+    for rate in analysis.conditions.other_rates:
+        nearest = min(
+            (nominal, *analysis.settings.vep.other_frequencies), key=lambda hz: abs(hz - rate)
+        )
+        if nearest == nominal and abs(rate - nominal) <= tolerance(rate):
+            return rate
     seconds = common_length(stimulation.lengths) / stimulation.sfreq
     p_values = detection.finding.p_values
     clearest = detection.harmonics[p_values.argmin()]
