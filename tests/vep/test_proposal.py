@@ -61,10 +61,15 @@ def test_codes_that_share_a_frequency_or_a_harmonic_are_all_found():
 
 
 def test_a_lone_line_may_be_a_second_harmonic():
-    design = find_design(VepAnalysis(trials((0, 9, 13), (0, 0.6))))
+    analysis = VepAnalysis(trials((0, 9, 13), (0, 0.6)))
+    design = find_design(analysis)
     found = design.summary()["conditions"][1]
     assert (found["frequency"], found["alternative_frequency"]) == pytest.approx((18, 9), abs=0.1)
     assert not found["certain"]
+    given = analysis.updated({"vep.frequency": 9})
+    assert (given.settings.conditions.stim_event, given.responds) == ("2", True)
+    assert given.detection.origin == "given"
+    assert not analysis.updated({"conditions.stim_event": "2", "vep.frequency": 7.4}).responds
     assert "may be the second harmonic of 9.0" in design.cautions()[0]
 
 
@@ -92,9 +97,31 @@ def test_analyses_take_what_is_not_set_and_pay_for_a_frequency_that_was_found():
 
 
 def test_without_rest_the_other_conditions_serve_but_give_no_alpha():
-    sweep = analyse_sweep(VepAnalysis(trials((10, 13))))
+    analysis = VepAnalysis(trials((10, 13)))
+    sweep = analyse_sweep(analysis)
     assert [block.changes["conditions.rest_event"] for block in sweep.blocks] == ["2", "1"]
     assert sweep.alpha is None
+    assert analysis.verdicts.origin(int(analysis.is_vep.argmax())) is None
+    assert "stands in for it" in analysis.cautions()[0]
+
+
+def test_a_frequency_alone_finds_its_code_and_is_corrected_for_the_codes_tried():
+    chosen = {"vep.frequency": 14, "design.search": False}
+    analysis = VepAnalysis(trials((0, 9, 14), (0.3, 0.2)), Settings().updated(chosen))
+    assert analysis.settings.conditions.stim_event == "3"
+    alone = VepAnalysis.like(analysis, analysis.settings.updated({"vep.p_search": None}))
+    # Three codes, and all together.
+    assert analysis.p_response / alone.p_response == pytest.approx(4)
+    assert not analysis.updated({"vep.frequency": 11}).responds
+
+
+def test_targets_are_an_oddball_only_if_they_do_not_flicker():
+    def paradigm(recording):
+        events = Events.of(recording.events.onsets, np.char.add("target_", recording.events.codes))
+        return find_design(VepAnalysis(replace(recording, events=events))).paradigm
+
+    assert paradigm(trials((9, 14))) == "flicker"
+    assert paradigm(trials((0,))) == "oddball"
 
 
 def test_no_events_are_no_sweep():

@@ -54,7 +54,7 @@ class DetectionSteps(SourceAnalysis):
         # The search may have had a spatial filter from other conditions, which this test lacks.
         p_value = p_search if found.p_value < _AGREEING else max(found.p_value, p_search)
         responds = p_value < self.settings.vep.significance
-        origin = "search" if responds else found.origin
+        origin = "search" if responds and not self._only_code_searched else found.origin
         return replace(found, responds=responds, p_value=p_value, origin=origin)
 
     @cached_property
@@ -132,6 +132,11 @@ class DetectionSteps(SourceAnalysis):
     def detection_key(self) -> Hashable:
         """Changes whenever `detection` does."""
         return self._test_key, self.settings.vep.p_search
+
+    @property
+    def _only_code_searched(self) -> bool:
+        """Whether the user gave the frequency, so that `vep.p_search` is of finding its trials."""
+        return self.given.vep.p_search is None and self.given.vep.frequency is not None
 
     @property
     def _test_key(self) -> Hashable:

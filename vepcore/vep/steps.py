@@ -20,7 +20,7 @@ from vepcore.vep.detection_steps import DetectionSteps
 from vepcore.vep.evoked import EvokedSources, fit_evoked_sources
 from vepcore.vep.focus import Focus, focus_components, own_carriers
 from vepcore.vep.gain import Gain, keep_components, snr_gain
-from vepcore.vep.proposal.chosen_condition import changes_from_design
+from vepcore.vep.proposal.chosen_condition import borrows_rest, changes_from_design
 from vepcore.vep.published.angular import (
     STABLE,
     Angles,
@@ -145,7 +145,8 @@ class VepSteps(DetectionSteps):
         """All the rules. This fits ICA to the rest and its halves too, and refits them all."""
         rule, focus = self.settings.vep.rule, self.focus
         stability, angles = self._repeatability("stimulation"), self._angles()
-        own, rest = self._own, self.fit(part="rest").patterns if self.rest else None
+        own = self._own
+        rest = self.fit(part="rest").patterns if self.rest and not borrows_rest(self) else None
         checked_at = min(self.settings.spectrum.resolution or USUAL_RESOLUTION, own.max_resolution)
         verdicts = Verdicts(
             rule=rule,

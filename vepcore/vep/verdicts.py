@@ -52,7 +52,7 @@ class Verdicts:
         The measures behind the two visual checks; `occipital` is NaN without positions.
         Like the angles and the stability, they are those of ICA's own components.
     to_rest : ndarray or None
-        φ from each component, as focused, to its nearest at rest.
+        φ from each component, as focused, to its nearest at rest. None if that may flicker.
     lookalike : str or None
         What speaks against the recording's strongest line that does not count.
     """
