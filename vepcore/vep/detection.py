@@ -263,6 +263,8 @@ def _candidates(
             index = int(finding.p_lines.argmin())
             hertz = float(finding.frequency * finding.harmonics[index])
             kinds = [kind for kind in (finding.lookalikes[index], *finding.lookalikes) if kind]
+            if not kinds:
+                continue
             lookalike = kinds[0]
             # A rhythm is no line, and only of interest where a response was expected.
             wanted = lookalike != "rhythm" or (finding.named and index == 0)

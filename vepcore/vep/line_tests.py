@@ -170,8 +170,11 @@ class LineTest:
             if line.is_transient:
                 return 1.0, "transient"
             # A heart's rate changes from one long stretch to the next, but not with each trial.
-            if not (above_rest and self.signals.interleaved) and self._is_heart(line, named):
-                return 1.0, "heartbeat"
+            follows_trials = above_rest and self.signals.interleaved
+            if not follows_trials and (p_heart := self._p_heart(line, named)) > p:
+                p = p_heart
+                if p >= _RESPONDING:
+                    return p, "heartbeat"
         lone_and_high = line.hertz > _DEVICES_FROM and not (shown <= _DEVICES_FROM).any()
         # A device's line may wander, or come and go, between one long stretch and the next.
         may_have_drifted = self.searching and lone_and_high and not self.signals.interleaved
@@ -186,13 +189,16 @@ class LineTest:
             return 1.0, "unknown"
         return p, None
 
-    def _is_heart(self, line: Line, named: bool) -> bool:
+    def _p_heart(self, line: Line, named: bool) -> float:
+        """A line of the heart passes for a response unless this is small."""
         if line.is_steady and not self.searching:
-            return False
+            return 0.0
+        if not line.has_heart_rate:
+            return float(line.is_heartbeat)
         # The heart's other lines are then no sign, so only the phase at the very frequency tells.
-        if line.has_heart_rate and not (named and self.trials.locked):
-            return True
-        return line.is_heartbeat
+        if named and self.trials.locked and not line.is_heartbeat:
+            return line.p_above_nearest
+        return 1.0
 
     def _expected(self, line: Line, named: bool) -> bool:
         """Whether a lone high line lies so exactly where it should that it is no device's."""

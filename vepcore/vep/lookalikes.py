@@ -115,6 +115,12 @@ class Line:
         return self.trials.locked and self._over_nearest > _STEADY
 
     @property
+    def p_above_nearest(self) -> float:
+        """With one phase throughout, against the nearest bins, which a wandering line fills too."""
+        nearest = self._held_out[:, : _NEAREST + 1]
+        return float(special.fdtrc(2, 2 * (nearest.shape[1] - 1), line_snr(nearest)[0]))
+
+    @property
     def p_sharper_than_rhythm(self) -> float:
         """The peak of a rhythm passes for a line unless this is small."""
         if self.trials.locked:
@@ -204,10 +210,9 @@ def _peaks_and_flanks(pieces: Trials) -> Callable[[FloatArray], tuple[FloatArray
         spectra.append((power.clip(min=1e-30), width * max(round(_FLANK / width), 1)))
 
     def power_at(hertz: FloatArray) -> tuple[FloatArray, FloatArray]:
-        peak, below, above = sum(
-            np.interp(hertz + np.array([[0], [-flank], [flank]]), grid, power)
-            for power, flank in spectra
-        )
+        sides = np.array([[0], [-1], [1]])
+        each = [np.interp(hertz + flank * sides, grid, power) for power, flank in spectra]
+        peak, below, above = np.sum(each, axis=0)
         return peak, (below + above) / 2
 
     return power_at
