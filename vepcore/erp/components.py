@@ -8,6 +8,7 @@ import numpy as np
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.erp.epochs import Epochs
 from vepcore.ica import Decomposition, cosines, fit_ica
+from vepcore.ica.libraries import load_picard
 from vepcore.prepare import Eigenspectrum, Segments, eigenspectrum
 from vepcore.prepare.filtering import decimation_factor
 from vepcore.recording import Recording
@@ -80,7 +81,10 @@ def decompose(
     supported = max(2, int(np.sqrt(n_independent / _SAMPLES_PER_WEIGHT)))
     n = n_components or min(spectrum.rank, supported, _MOST_COMPONENTS)
     # Loaded now, so that a second of loading is not counted as the algorithm's time.
-    import_module("picard" if method == "picard" else "mne.preprocessing.infomax_")
+    if method == "picard":
+        load_picard()
+    else:
+        import_module("mne.preprocessing.infomax_")
     return Components(
         fit_ica(samples, spectrum, n, method=method, seed=seed, progress=progress), spectrum
     )

@@ -17,6 +17,7 @@ import numpy as np
 
 from vepcore.arrays import FloatArray, IntArray
 from vepcore.ica.fastica import fastica, nearest_rotation
+from vepcore.ica.libraries import load_picard
 from vepcore.ica.solution import Solution
 from vepcore.ica.whitening import sphere
 from vepcore.io.quiet import quiet
@@ -109,8 +110,7 @@ def _picard(samples: FloatArray, start: FloatArray, max_iter: int) -> Solution:
 
     `samples` are white, shape (n_components, n_samples); `start` is a square unmixing matrix.
     """
-    from picard import picard
-
+    picard = load_picard()
     with quiet():
         _, weights, _, last = picard(
             samples.astype(float),

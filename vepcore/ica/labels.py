@@ -6,13 +6,13 @@ Pion-Tonachini et al. (2019). ICLabel: an automated electroencephalographic inde
 classifier, dataset, and website.
 """
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
 
 from vepcore.arrays import FloatArray
 from vepcore.ica.label_features import network_inputs
+from vepcore.ica.libraries import run_iclabel
 from vepcore.prepare import Segments
 from vepcore.recording import Recording
 from vepcore.text import in_words
@@ -150,14 +150,10 @@ def _probabilities(
     `positions` has shape (n_channels, 3), and `patterns` (n_channels, n_components) in V; the
     result has shape (n_components, 7).
     """
-    # Unless told before it loads, ONNX Runtime sends usage events to its maker.
-    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-    from mne_icalabel.iclabel import run_iclabel
-
     maps = patterns - patterns.mean(axis=0)
     sizes = np.sqrt(np.mean(maps**2, axis=0))
     with np.errstate(all="ignore"):
         inputs = network_inputs(positions, maps, 1e6 * sizes[:, None] * sources, sfreq)
     if not all(np.isfinite(each).all() for each in inputs):
         return np.full((len(sizes), len(CLASSES)), np.nan)
-    return np.asarray(run_iclabel(*inputs, backend="onnx"), dtype=np.float64)
+    return run_iclabel(*inputs)

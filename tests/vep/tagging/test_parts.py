@@ -37,6 +37,11 @@ def test_a_window_holds_whole_cycles_of_every_tag(most, tags, length):
     assert whole_cycles(most, tags, 250.0) == length
 
 
+def test_a_long_window_gives_up_a_few_cycles_for_a_fast_length():
+    # 6007 is prime, and 6000 is 2⁴ · 3 · 5³.
+    assert whole_cycles(6007 * 25, [10.0], 250.0) == 6000 * 25
+
+
 @pytest.mark.parametrize(
     ("lengths", "length"),
     [

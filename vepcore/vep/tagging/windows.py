@@ -17,6 +17,9 @@ _USED = 2 / 3
 _NEARLY = 0.9
 # In cycles. A line this far off its bin leaks 2.5 % of its amplitude into the second bin from it.
 _WHOLE = 0.05
+# A longer window, in samples, is cut to as little as this share, to get a length that is fast to
+# transform.
+_ANY_LENGTH, _NEARLY_ALL = 2**17, 0.98
 # As many as the FFT takes side by side. All at once would copy a long recording several times.
 _CHANNELS_AT_ONCE = 4
 
@@ -42,7 +45,20 @@ def whole_cycles(most: int, tags: Sequence[float], sfreq: float) -> int:
         return 0
     turns = np.outer(lengths, tags) / sfreq
     errors = np.abs(turns - turns.round()).max(axis=1)
-    return int(lengths[np.argmax(errors <= max(_WHOLE, errors.min()))])
+    whole = lengths[errors <= max(_WHOLE, errors.min())].astype(int)
+    if whole[0] <= _ANY_LENGTH:
+        return int(whole[0])
+    return int(min(whole[whole >= _NEARLY_ALL * whole[0]].tolist(), key=_largest_prime_factor))
+
+
+def _largest_prime_factor(number: int) -> int:
+    factor = 2
+    while factor**2 <= number:
+        if number % factor:
+            factor += 1
+        else:
+            number //= factor
+    return number
 
 
 def fourier_coefficients(
