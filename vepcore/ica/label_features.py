@@ -8,6 +8,8 @@ Pion-Tonachini et al. (2019). ICLabel: an automated electroencephalographic inde
 classifier, dataset, and website.
 """
 
+from math import gcd
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
@@ -82,8 +84,16 @@ def _spectrum(windows: FloatArray, sfreq: float) -> FloatArray:
 
 def _autocorrelation(windows: FloatArray, second: int) -> FloatArray:
     """At 100 lags up to a `second`, in samples, of `windows`, shape (n_windows, n_times)."""
-    from scipy.signal import resample_poly
-
     size = fft.next_fast_len(windows.shape[1] + second, real=True)
     lags = fft.irfft((np.abs(fft.rfft(windows, size)) ** 2).mean(axis=0), size)[: second + 1]
-    return np.asarray(resample_poly(lags / lags[0], _N_POINTS, second + (second < _N_POINTS))[1:])
+    return _resampled(lags / lags[0], _N_POINTS, second + (second < _N_POINTS))[1:]
+
+
+def _resampled(values: FloatArray, up: int, down: int) -> FloatArray:
+    """`scipy.signal.resample_poly` of `values`, shape (n,), without that slow import."""
+    up, down = up // gcd(up, down), down // gcd(up, down)
+    period = max(up, down)
+    taps = np.arange(-10 * period, 10 * period + 1)
+    kernel = np.sinc(taps / period) * np.kaiser(len(taps), 5.0)
+    offsets = np.arange(0, len(values) * up, down)[:, None] - up * np.arange(len(values))
+    return np.interp(offsets, taps, up * kernel / kernel.sum(), left=0, right=0) @ values

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import fft
 
 from vepcore.arrays import FloatArray
 from vepcore.erp.averages import Erp, erp_image, erp_of
@@ -74,13 +75,11 @@ def profile_components(
 
     `filtered` is `recording` in that band.
     """
-    from scipy.signal import periodogram
-
     some = epochs.select(np.arange(0, len(epochs), -(-len(epochs) // _MOST_WINDOWS)))
     needed = np.unique(np.searchsorted(recording.spans[:, 0], some.starts, side="right") - 1)
     wide = _widen(replace(recording, spans=recording.spans[needed]), band)
     unmixing, fitted_band = decomposition.unmixing, pass_band(band, recording.sfreq)
-    freqs, power = periodogram(unmixing @ some.take(wide.data), wide.sfreq, "hann")
+    freqs, power = _periodogram(unmixing @ some.take(wide.data), wide.sfreq)
     spans = np.column_stack([some.starts, some.starts + len(some.times)])
     windows = Segments.of(wide).at(spans)
     labels = label_components(
@@ -136,3 +135,15 @@ def card_of(
         profiles.freqs,
         gain**2 * profiles.power[component],
     )
+
+
+def _periodogram(windows: FloatArray, sfreq: float) -> tuple[FloatArray, FloatArray]:
+    """Frequencies in Hz, and one-sided power per Hz of `windows`, shape (..., n_times).
+
+    As `scipy.signal.periodogram` with a Hann taper, without that slow import.
+    """
+    n = windows.shape[-1]
+    taper = np.hanning(n + 1)[:-1]
+    power = np.abs(fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)) ** 2
+    power[..., 1 : (n + 1) // 2] *= 2
+    return fft.rfftfreq(n, 1 / sfreq), power / (sfreq * taper @ taper)
