@@ -9,6 +9,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 import psutil
@@ -29,10 +30,10 @@ CONTROLS: list[tuple[str, str, str, list[Any]]] = [
     ("VEP_identification", "vep.tau", "histogram", [step / 20 for step in range(1, 19)]),
 ]
 PLAYGROUND: list[tuple[str, str, list[Any]]] = [
-    ("count", "lab_sources", list(range(6, 13))),
-    ("flicker", "lab_vep_strength", [step / 20 for step in range(8, 15)]),
-    ("oddball", "lab_p3b", list(range(8, 15))),
-    ("reversal", "lab_delay", list(range(30, 37))),
+    ("Count sources", "lab_sources", list(range(6, 13))),
+    ("Flicker and τ", "lab_vep_strength", [step / 20 for step in range(8, 15)]),
+    ("Oddball", "lab_p3b", list(range(8, 15))),
+    ("Two eyes", "lab_delay", list(range(30, 37))),
 ]
 OF_USE = "[data-testid=stMain] :is(h4, .js-plotly-plot)"
 IDLE = "[data-testid=stApp][data-test-script-state=notRunning]"
@@ -85,7 +86,7 @@ def pages() -> None:
 def playground() -> None:
     with driving.serve() as url:
         for scene, key, values in PLAYGROUND:
-            visitor = Visitor(url, "Simulation_lab", f"lab_scene={scene}")
+            visitor = Visitor(url, "Simulation_lab", urlencode({"lab_scene": scene}))
             visitor.rerun()
             times = 1000 * np.array([visitor.rerun(key, value) for value in values])
             assert not visitor.errors

@@ -24,11 +24,19 @@ with page("Stability") as view:
     ica_controls()
 
     analysis, settings = view.analysis, view.settings.stability
+    first = lead.empty()
+    if not analysis.has_stability:
+        with first:
+            answer(
+                f"{analysis.split_half().count} of {analysis.n_components} components come back in "
+                "two halves of the data. ICASSO's fuller answer follows."
+            )
     stability = analysis.stability()
     counts, key = stability.counts(settings), analysis.stability_key
     layout = CACHE.get(("similarity map", key), lambda: similarity_map(stability))
-    with lead:
+    with first:
         answer(stability_answer(analysis))
+    with lead:
         truth = view.recording.truth
         seconds = stability.centrotypes.seconds
         st.caption(

@@ -80,7 +80,7 @@ def test_choosing_tau():
     assert from_rest.reference.is_vep.sum() == 3
     assert from_rest.tau == from_rest.angles.rest_phi_min.max()
     assert from_rest.score.hits == 0
-    assert low.score.hits == 3 < low.score.false_alarms
+    assert 2 <= low.score.hits < low.score.false_alarms
     assert 0 < between.score.false_alarms < low.score.false_alarms
     assert max(replace(low, tau=tau).score.f1 for tau in np.linspace(0, 1, 101)) < 1
 

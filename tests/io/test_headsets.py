@@ -92,6 +92,8 @@ def received(rows, cycle=256, step=1, **settings):
 )
 def test_samples_go_where_the_counter_puts_them(lost, doubled, cycle):
     kept = np.setdiff1d(COUNT, list(lost - {300, 900}))
+    # One sample lost beside one doubled looks just like a garbled number, and is taken for that.
+    doubled = {row for row in doubled if not {row - 1, row + 1} & lost}
     recording = received(
         np.sort(np.append(kept, np.intersect1d(kept, list(doubled))).astype(int)), *cycle
     )

@@ -8,8 +8,9 @@ from vepcore.recording import Events, Recording
 __all__ = ["pair_markers"]
 
 _SHORTEST_TRIAL = 1.0
-# Trials are equally long, and unlike the pauses between them, within this share of their length.
-_SAME_LENGTH = 0.1
+# As shares of a trial's length. Trials are equally long within the first, which leaves room for a
+# few frames but not for intervals that are jittered on purpose. Pauses differ by over the second.
+_SAME_LENGTH, _OTHER_LENGTH = 0.04, 0.1
 # Of the markers, at least this share is paired. The others bracket a run, or lost their partner.
 _PAIRED = 0.8
 _FEWEST_PAIRS = 3
@@ -38,7 +39,7 @@ def pair_markers(recording: Recording) -> Events | None:
         return None
     length, pauses = np.median(gaps[starts]), gaps[starts[:-1] + 1]
     # Trials that merely follow one another at jittered or equal intervals overlap with `length`.
-    distinct = (np.abs(pauses / length - 1) > _SAME_LENGTH).mean() >= _PAIRED
+    distinct = (np.abs(pauses / length - 1) > _OTHER_LENGTH).mean() >= _PAIRED
     runs = np.diff(np.flatnonzero(np.r_[True, ~same, True]))
     in_twos = not (runs % 2).any() and (runs == 2).sum() >= _TELLING_RUNS
     if not (distinct or in_twos):
