@@ -13,8 +13,8 @@ from vepcore.ica.solution import Solution
 __all__ = ["fastica", "is_non_gaussian", "nearest_rotation"]
 
 _TOLERANCE = 1e-4
-# A block of samples and its sources stay together in a core's second-level cache.
-_BLOCK_VALUES = 32_768
+# A block and its sources fit a core's cache. With smaller ones, threads wait for Python's lock.
+_BLOCK_VALUES = 131_072
 # SD per sample of y·g(y) − g′(y) for a Gaussian y whose variance is held at 1.
 _GAUSSIAN_SD = 0.35
 

@@ -87,17 +87,20 @@ def fourier_coefficients(
     bins = np.round(lines * length / windows.sfreq).astype(int)
     frequencies = frequencies[: max(np.searchsorted(frequencies, top, "right"), *bins + 1, 1)]
     frequencies[bins] = lines
-    angles = 2 * np.pi * np.outer(np.arange(length) / windows.sfreq, lines)
-    cosines, sines = np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
+    cosines, sines = np.empty((2, len(lines), length), dtype=np.float32)
+    for index, hertz in enumerate(lines):
+        angles = 2 * np.pi * hertz / windows.sfreq * np.arange(length)
+        cosines[index], sines[index] = np.cos(angles), np.sin(angles)
     found = np.empty((len(windows), windows.n_channels, len(frequencies)), dtype=np.complex64)
 
     def transform(first: int) -> None:
         channels = slice(first, first + _CHANNELS_AT_ONCE)
         for row, window in zip(found[:, channels], windows, strict=True):
-            centred = window[channels] - window[channels].mean(axis=1, keepdims=True)
-            centred = (scale * centred).astype(np.float32)
+            centred = np.empty(window[channels].shape, dtype=np.float32)
+            np.subtract(window[channels], window[channels].mean(axis=1, keepdims=True), out=centred)
+            centred *= scale
             row[:] = fft.rfft(centred)[:, : len(frequencies)]
-            row[:, bins] = centred @ cosines - 1j * (centred @ sines)
+            row[:, bins] = centred @ cosines.T - 1j * (centred @ sines.T)
 
     list(on_cores(transform, range(0, windows.n_channels, _CHANNELS_AT_ONCE)))
     for row, delay in zip(found, delays, strict=True):
