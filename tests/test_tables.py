@@ -43,3 +43,8 @@ def test_sorting_keeps_the_order_of_ties():
 def test_columns_of_unequal_length_are_refused():
     with pytest.raises(ValueError, match="shorter"):
         Table.of({NAME: ["a", "b"], COUNT: [1]})
+
+
+def test_a_value_that_rounds_to_zero_has_no_sign():
+    share = Column("share", "Share", format="%.1f %%", scale=100)
+    assert [share.text(value) for value in (-1e-5, -0.001, -0.1)] == ["0.0 %", "-0.1 %", "-10.0 %"]

@@ -1,6 +1,7 @@
 """A table of results, defined once for the terminal, the page, the report and the CSV file."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -56,7 +57,8 @@ class Column:
         if isinstance(value, list | tuple):
             return ", ".join(map(self.text, value))
         if self.format and not isinstance(value, str):
-            return self.format % (self.scale * value)
+            # What rounds to zero has no sign.
+            return re.sub(r"^-(?=0(\.0+)?( |$))", "", self.format % (self.scale * value))
         if isinstance(value, float):
             return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
         return str(value)

@@ -10,8 +10,8 @@ from vepcore.report.findings import Block, Chart
 
 __all__ = ["show_blocks"]
 
-# Rows that a table shows before it scrolls.
-_MOST_READ = 17
+# A table of up to this many rows is shown whole, with its texts wrapped. A longer one scrolls.
+_MOST_WHOLE, _SCROLLED = 30, 17
 
 
 def show_blocks(blocks: Iterable[Block]) -> None:
@@ -31,4 +31,4 @@ def show_blocks(blocks: Iterable[Block]) -> None:
                 chart(block.figure, block.name, block.title)
             else:
                 st.markdown(f"**{plain(block.title)}**")
-                show_table(block, most_rows=_MOST_READ)
+                show_table(block, most_rows=_SCROLLED if len(block.rows) > _MOST_WHOLE else None)
