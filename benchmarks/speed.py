@@ -80,7 +80,7 @@ def counts() -> None:
 
 
 def infomax() -> None:
-    """At full rank on real rest. In the second, a source's model takes Infomax long to settle."""
+    """At full rank on real rest."""
     for person in ("Subject00_1", "Subject08_1"):
         analysis = VepAnalysis.of(RECORDINGS / f"rest/eegmat/{person}.edf")
         analysis = analysis.updated({"ica.n_components": analysis.spectrum.rank})
