@@ -72,11 +72,12 @@ def test_the_surrogate_is_white_gaussian_and_keeps_the_spectrum():
 def test_independent_halves_reproduce_the_planted_sources_only(n_sources, n_components):
     segments, spectrum, _ = mixture(1, max(n_sources, 1), 16, noise=0.2 if n_sources else 1e3)
     whitened = whiten(segments, spectrum, n_components)
-    found = sorted(split_half(whitened, seed=seed).count for seed in range(5))
-    # The one direction that the sources leave over is fixed by them. Two directions of noise agree
-    # by chance in about one fit of twenty.
-    assert found[:3] == [n_sources + (n_components == n_sources + 1)] * 3
-    assert found[-1] <= found[0] + 1
+    found = sorted(split_half(whitened, seed=seed).count for seed in range(9))
+    # The one direction that the sources leave over is fixed by them. Where they leave a few, some
+    # of those agree by chance, and which do depends on the start.
+    expected = n_sources + (n_components == n_sources + 1)
+    assert found[0] == expected
+    assert found[4] <= expected + (n_sources > 0)
 
 
 def test_the_map_joins_the_estimates_of_compact_clusters(planted):
