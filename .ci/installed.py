@@ -45,9 +45,9 @@ if __name__ == "__main__":
     assert serves()
     assert len(list(APP_ROOT.glob("pages/*.py"))) == 11
     # Between them, these pages use the lessons, the references and the report's templates.
-    app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300).run()
-    for script in ("9_Simulation_lab.py", "10_Report.py"):
-        assert not app.exception, app.exception
-        assert not app.switch_page(f"pages/{script}").run().error, (script, app.error[0].value)
-    assert not app.exception, app.exception
+    for script in ("app.py", "pages/9_Simulation_lab.py", "pages/10_Report.py"):
+        app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300)
+        (app if script == "app.py" else app.switch_page(script)).run()
+        assert not app.exception, (script, app.exception)
+        assert not app.error, (script, app.error[0].value)
     print("The installed wheel does the main job and draws its pages.")
